@@ -1,0 +1,20 @@
+"""Memetic algorithms with local search chains, and the SOCO benchmark suite."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from malsbench.optimize import minimize
+    from malsbench.suite.function import soco_function
+
+__version__ = "0.1.0"
+__all__ = ["minimize", "soco_function"]
+
+_HOMES = {"minimize": "malsbench.optimize", "soco_function": "malsbench.suite.function"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the commands that need no compiler start quickly."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'malsbench' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

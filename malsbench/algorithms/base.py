@@ -1,0 +1,83 @@
+"""What every algorithm is: a frozen dataclass of parameters that can search a problem."""
+
+import math
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import Field, dataclass, field, fields, replace
+from typing import Any, Self
+
+import numpy as np
+
+from malsbench.errors import InputError, unknown_name
+from malsbench.problem import Problem
+
+MAX_MEMBERS = 10_000
+MAX_COUNT = 10**9
+MAX_SQUARE_DIM = 10_000
+
+
+def parameter(default: Any, meaning: str, low: float = 0, high: float = MAX_COUNT) -> Any:
+    """A field that users may set. Its type is that of its default."""
+    return field(default=default, metadata={"meaning": meaning, "range": (low, high)})
+
+
+@dataclass(frozen=True)
+class Algorithm(ABC):
+    """The first line of a subclass's docstring is its description in `malsbench list`."""
+
+    def __post_init__(self) -> None:
+        for spec in fields(self):
+            if "range" in spec.metadata:
+                object.__setattr__(self, spec.name, _checked(spec, getattr(self, spec.name)))
+
+    @abstractmethod
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        """Work until the problem is finished, yielding after each stretch of evaluations.
+
+        If the problem has been evaluated before, its best point joins the start.
+        """
+
+    def check_dim(self, dim: int) -> None:  # noqa: B027 (most algorithms take any dimension)
+        """Raise an InputError if this many variables would need too much memory."""
+
+    @classmethod
+    def parameters(cls) -> dict[str, Field[Any]]:
+        return {spec.name: spec for spec in fields(cls) if "range" in spec.metadata}
+
+    def with_settings(self, settings: Mapping[str, object]) -> Self:
+        for name in settings:
+            if name not in self.parameters():
+                raise unknown_name("parameter", str(name), self.parameters())
+        changes: dict[str, Any] = dict(settings)
+        return replace(self, **changes)
+
+    def settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.parameters()}
+
+
+def check_square_memory(dim: int) -> None:
+    if dim > MAX_SQUARE_DIM:
+        raise InputError(
+            f"The simplex and CMA-ES hold D² numbers, and stop at D = {MAX_SQUARE_DIM}. "
+            f"For D = {dim}, use another algorithm."
+        )
+
+
+def _checked(spec: Field[Any], given: object) -> bool | int | float:
+    """The value in the field's own type. Text from the command line is accepted too."""
+    text = str(given).strip().lower()
+    if isinstance(spec.default, bool):
+        if text not in ("true", "false"):
+            raise InputError(f"{spec.name} must be true or false, not {given!r}.")
+        return text == "true"
+    try:
+        value = float(given if isinstance(given, numbers.Real) and text != "true" else text)
+    except (ValueError, OverflowError):
+        value = math.nan
+    low, high = spec.metadata["range"]
+    whole = isinstance(spec.default, int)
+    if text == "false" or not low <= value <= high or (whole and not value.is_integer()):
+        kind = "a whole number" if whole else "a number"
+        raise InputError(f"{spec.name} must be {kind} from {low:g} to {high:g}, not {given!r}.")
+    return int(value) if whole else value

@@ -1,0 +1,112 @@
+"""Differential evolution, rand/1/exp (Storn and Price, 1997; Section 7)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
+from malsbench.algorithms.population import Population, random_gene, random_population
+from malsbench.numerics.arrays import Floats, Integers
+from malsbench.numerics.compiler import inline, kernel
+from malsbench.numerics.streams import Stream, below, new_stream, other_than, uniform
+from malsbench.problem import Problem, evaluate
+
+_GENERATIONS_PER_CALL = 10
+
+
+class Winners(NamedTuple):
+    """The trials that won in this generation, each as the run of genes that it changes."""
+
+    genes: Floats
+    starts: Integers
+    lengths: Integers  # 0 where the trial lost
+
+
+@dataclass(frozen=True)
+class DifferentialEvolution(Algorithm):
+    """Differential evolution, rand/1/exp: the paper's strongest reference."""
+
+    population: int = parameter(60, "members", 4, MAX_MEMBERS)
+    weight: float = parameter(0.5, "scale of the difference vector (F)", 0, 2)
+    crossover_rate: float = parameter(0.9, "chance that a trial takes one more gene (CR)", 0, 1)
+
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        stream, size = new_stream(rng), self.population
+        population = random_population(problem, stream, size)
+        winners = Winners(np.empty((size, problem.dim)), np.zeros(size, int), np.zeros(size, int))
+        while not problem.finished:
+            _generations(problem, stream, population, winners, self.weight, self.crossover_rate)
+            yield
+
+
+@kernel
+def _generations(
+    problem: Problem,
+    stream: Stream,
+    population: Population,
+    winners: Winners,
+    weight: float,
+    crossover_rate: float,
+) -> None:
+    """A trial differs from its parent in few genes, so it is made in place and then undone."""
+    points, values = population.points, population.values
+    for _ in range(_GENERATIONS_PER_CALL):
+        for member in range(len(values)):
+            point, genes = points[member], winners.genes[member]
+            start, length = mutant_run(
+                problem, stream, points, member, weight, crossover_rate, genes
+            )
+            swap_run(point, genes, start, length)
+            value = evaluate(problem, point)
+            swap_run(point, genes, start, length)
+            winners.starts[member] = start
+            winners.lengths[member] = length if value <= values[member] else 0
+            values[member] = min(value, values[member])
+        for member in range(len(values)):
+            start, length = winners.starts[member], winners.lengths[member]
+            swap_run(points[member], winners.genes[member], start, length)
+
+
+@inline
+def mutant_run(
+    problem: Problem,
+    stream: Stream,
+    points: Floats,
+    member: int,
+    weight: float,
+    crossover_rate: float,
+    genes: Floats,
+) -> tuple[int, int]:
+    """Write the genes that a trial changes into `genes`; return their start and their number."""
+    base, plus, minus = _three_others(stream, len(points), member)
+    dim = len(genes)
+    start = i = below(stream, dim)
+    length = 0
+    while True:
+        gene = points[base, i] + weight * (points[plus, i] - points[minus, i])
+        inside = problem.lower[i] <= gene <= problem.upper[i]
+        genes[length] = gene if inside else random_gene(problem, stream, i)
+        length += 1
+        i = i + 1 if i + 1 < dim else 0
+        if length == dim or uniform(stream) >= crossover_rate:
+            return start, length
+
+
+@inline
+def swap_run(point: Floats, genes: Floats, start: int, length: int) -> None:
+    i = start
+    for k in range(length):
+        point[i], genes[k] = genes[k], point[i]
+        i = i + 1 if i + 1 < len(point) else 0
+
+
+@inline
+def _three_others(stream: Stream, size: int, member: int) -> tuple[int, int, int]:
+    first = second = third = other_than(stream, size, member)
+    while second == first:
+        second = other_than(stream, size, member)
+    while third == first or third == second:
+        third = other_than(stream, size, member)
+    return first, second, third

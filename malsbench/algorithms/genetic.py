@@ -1,0 +1,79 @@
+"""The steady-state GA (Section 4.1.1)."""
+
+from typing import NamedTuple
+
+from malsbench.algorithms.crossover import blend
+from malsbench.algorithms.population import Population, replace_member
+from malsbench.numerics.arrays import Floats, clip, squared_distance
+from malsbench.numerics.compiler import inline, kernel
+from malsbench.numerics.streams import Stream, Words, below, fill_words, other_than, uniform
+from malsbench.problem import Problem, evaluate
+
+_BGA_TERMS = 16
+
+
+class SteadyStateGA(NamedTuple):
+    mates: int
+    alpha: float
+    mutation_rate: float
+    mutation_range: float
+    child: Floats
+    words: Words
+
+    def evolve(self, problem: Problem, stream: Stream, population: Population, evals: int) -> None:
+        _evolve(self, problem, stream, population, evals)
+
+
+@kernel
+def _evolve(
+    ga: SteadyStateGA, problem: Problem, stream: Stream, population: Population, evals: int
+) -> None:
+    points, values = population.points, population.values
+    worst = _worst(values)
+    for _ in range(evals):
+        if problem.tally.remaining == 0:
+            break
+        parent = below(stream, len(values))
+        mate = _farthest_mate(stream, points, parent, ga.mates)
+        fill_words(stream, ga.words)
+        blend(problem, points[parent], points[mate], ga.alpha, ga.words, ga.child)
+        if uniform(stream) < ga.mutation_rate:
+            _mutate(problem, stream, ga.child, ga.mutation_range)
+        value = evaluate(problem, ga.child)
+        if value < values[worst]:
+            replace_member(population, worst, ga.child, value)
+            worst = _worst(values)
+
+
+@inline
+def _worst(values: Floats) -> int:
+    worst, largest = 0, values[0]
+    for member in range(1, len(values)):
+        if values[member] > largest:
+            worst, largest = member, values[member]
+    return worst
+
+
+@inline
+def _farthest_mate(stream: Stream, points: Floats, parent: int, candidates: int) -> int:
+    """Negative assortative mating."""
+    mate, farthest = parent, -1.0
+    for _ in range(candidates):
+        other = other_than(stream, len(points), parent)
+        distance = squared_distance(points[parent], points[other])
+        if distance > farthest:
+            mate, farthest = other, distance
+    return mate
+
+
+@inline
+def _mutate(problem: Problem, stream: Stream, child: Floats, mutation_range: float) -> None:
+    """BGA: one gene moves by ± range · Σ αₖ 2⁻ᵏ, where each αₖ is 1 with probability 1/16."""
+    size, term = 0.0, 1.0
+    for _ in range(_BGA_TERMS):
+        size += term if uniform(stream) < 1.0 / _BGA_TERMS else 0.0
+        term /= 2.0
+    i = below(stream, len(child))
+    lower, upper = problem.lower[i], problem.upper[i]
+    step = mutation_range * (upper - lower) * size
+    child[i] = clip(child[i] + (step if uniform(stream) < 0.5 else -step), lower, upper)

@@ -1,0 +1,1 @@
+"""The local searches. Each file defines a chain, and the memetic algorithm that uses it."""

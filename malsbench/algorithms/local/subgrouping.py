@@ -1,0 +1,18 @@
+"""Subgrouping Solis-Wets (Fig. 5), the paper's proposal."""
+
+from dataclasses import dataclass
+
+from malsbench.algorithms.base import parameter
+from malsbench.algorithms.local.solis_wets import MaSolisWets
+
+
+@dataclass(frozen=True)
+class MaSubgrouping(MaSolisWets):
+    """MA-SSW-Chains, the paper's proposal: Solis-Wets steps on a changing run of variables."""
+
+    subset_share: float = parameter(0.2, "share of the variables in a subset", 0, 1)
+    max_vars: int = parameter(50, "most variables in a subset (maxVars)", 1)
+    subset_evals: int = parameter(50, "evaluations spent on each subset (maxEvalSubSet)", 1)
+
+    def subsets(self, dim: int) -> tuple[int, int]:
+        return max(1, min(int(self.subset_share * dim), self.max_vars)), self.subset_evals

@@ -1,0 +1,45 @@
+"""Every built-in algorithm, by name. A module is imported only when it is needed."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from malsbench.errors import unknown_name
+
+if TYPE_CHECKING:
+    from malsbench.algorithms.base import Algorithm
+
+REGISTRY = {
+    "ma-ssw": "local.subgrouping:MaSubgrouping",
+    "ma-sw": "local.solis_wets:MaSolisWets",
+    "ma-simplex": "local.simplex:MaSimplex",
+    "ma-mtsls1": "local.mts_ls1:MaMtsLs1",
+    "ma-mtsls2": "local.mts_ls2:MaMtsLs2",
+    "ma-cma": "local.cma_chain:MaCma",
+    "de": "de:DifferentialEvolution",
+    "chc": "chc:Chc",
+    "ipop-cmaes": "ipop:IpopCmaes",
+}
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower())).removesuffix("chains")
+
+
+def built_in_name(name: str) -> str | None:
+    """Our name for any spelling of an algorithm, such as the paper's MA-SSW-Chains."""
+    if not all(character.isalnum() or character in "-_ " for character in name):
+        return None
+    return next((known for known in REGISTRY if _bare(known) == _bare(name)), None)
+
+
+def canonical_name(name: str) -> str:
+    known = built_in_name(name)
+    if known is None:
+        raise unknown_name("algorithm", name, REGISTRY)
+    return known
+
+
+def default_algorithm(name: str) -> "Algorithm":
+    module, attribute = REGISTRY[canonical_name(name)].split(":")
+    algorithm: Algorithm = getattr(import_module(f"malsbench.algorithms.{module}"), attribute)()
+    return algorithm

@@ -1,0 +1,17 @@
+"""The error for bad input, which the command line prints without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something that the user gave is wrong. The message names the cause and the remedy."""
+
+
+def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
+    """An error that offers the nearest valid names, or all of them if none is near."""
+    spelled = {choice.lower(): choice for choice in valid}
+    near = [spelled[match] for match in get_close_matches(name.lower(), spelled, cutoff=0.6)]
+    if near:
+        return InputError(f"Unknown {kind} {name!r}. Did you mean {' or '.join(near)}?")
+    return InputError(f"Unknown {kind} {name!r}. Choose from: {', '.join(spelled.values())}.")

@@ -1,0 +1,1 @@
+"""Compiler settings, vector maths and random streams."""

@@ -1,0 +1,103 @@
+"""Random numbers for kernels: SplitMix64 (Steele, Lea and Flood, 2014).
+
+Its n-th output is a hash of a counter, so a loop that draws many numbers vectorises.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from malsbench.numerics.arrays import Floats
+from malsbench.numerics.compiler import inline, kernel
+from malsbench.numerics.intrinsics import float_from
+from malsbench.numerics.vector_math import log2, sin_half_turn
+
+Stream: TypeAlias = NDArray[np.uint64]  # one element: the counter
+Words: TypeAlias = NDArray[np.int32]
+
+_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_ONE_BITS = np.uint64(0x3FF0000000000000)
+WORD_SCALE = 2.0**-32  # a random word times this is uniform on [−1/2, 1/2)
+
+
+def new_stream(rng: np.random.Generator) -> Stream:
+    return rng.integers(0, 2**64, size=1, dtype=np.uint64)
+
+
+def word_buffer(count: int) -> Words:
+    """Room for at least `count` words. They are drawn in pairs."""
+    return np.empty(count + count % 2, np.int32)
+
+
+@inline
+def _hash(z: np.uint64) -> np.uint64:
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inline
+def _unit(bits: np.uint64) -> float:
+    return float_from((bits >> np.uint64(12)) | _ONE_BITS) - 1.0
+
+
+@inline
+def random_bits(stream: Stream) -> np.uint64:
+    stream[0] += _GAMMA
+    return _hash(stream[0])
+
+
+@inline
+def uniform(stream: Stream) -> float:
+    """Uniform on [0, 1)."""
+    return _unit(random_bits(stream))
+
+
+@inline
+def below(stream: Stream, count: int) -> int:
+    """Uniform on 0 … count − 1."""
+    return int(uniform(stream) * count)
+
+
+@inline
+def other_than(stream: Stream, count: int, taken: int) -> int:
+    """Uniform on 0 … count − 1, leaving out `taken`."""
+    drawn = below(stream, count - 1)
+    return drawn + (drawn >= taken)
+
+
+@inline
+def fill_words(stream: Stream, words: Words) -> None:
+    """32 random bits each, for half the cost of as many uniforms."""
+    pairs = words.view(np.uint64)
+    counter = stream[0]
+    for i in range(len(pairs)):
+        counter += _GAMMA
+        pairs[i] = _hash(counter)
+    stream[0] = counter
+
+
+@kernel
+def fill_normal(stream: Stream, out: Floats) -> None:
+    """Standard normal numbers, two at a time by Box and Muller's method."""
+    half = len(out) // 2
+    sines, cosines = out[:half], out[half:]
+    counter = stream[0]
+    for i in range(half):
+        sines[i], cosines[i] = _normal_pair(counter)
+        counter += _GAMMA + _GAMMA
+    if len(out) % 2:
+        out[-1], _ = _normal_pair(counter)
+        counter += _GAMMA + _GAMMA
+    stream[0] = counter
+
+
+@inline
+def _normal_pair(counter: np.uint64) -> tuple[float, float]:
+    radial, angular = _hash(counter + _GAMMA), _hash(counter + _GAMMA + _GAMMA)
+    radius = math.sqrt(-2.0 * math.log(2.0) * log2(1.0 - _unit(radial)))
+    radius = radius if angular & np.uint64(1) else -radius  # the other half of the circle
+    turn = _unit(angular) - 0.5
+    return radius * sin_half_turn(turn), radius * sin_half_turn(0.5 - abs(turn))

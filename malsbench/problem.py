@@ -1,0 +1,141 @@
+"""An objective with bounds: the one place that counts evaluations and keeps the best point."""
+
+import math
+import sys
+import weakref
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from malsbench.numerics.arrays import (
+    Floats,
+    Integers,
+    Record,
+    aligned_copy,
+    copy,
+    record,
+    record_type,
+)
+from malsbench.numerics.compiler import inline, kernel
+
+_DOUBLES = types.CPointer(types.float64)
+OBJECTIVE_SIGNATURE = types.float64(_DOUBLES, types.intp, _DOUBLES)
+
+_LARGEST = sys.float_info.max
+_TALLY = record_type(
+    evaluations=np.int64,
+    remaining=np.int64,  # drops to 0 when the target is reached
+    best_score=np.float64,  # as `evaluate` returned it
+    best_value=np.float64,  # as the objective returned it
+    checkpoints_passed=np.int64,
+    ls_seconds=np.float64,
+)
+
+
+class Objective(NamedTuple):
+    """A C function `double f(double *x, intptr_t dim, double *data)`."""
+
+    address: int
+    data: Floats
+    owner: object  # whatever keeps the code at `address` alive
+
+
+class Problem(NamedTuple):
+    """All that an algorithm sees. It is a tuple so that kernels can take it whole."""
+
+    lower: Floats
+    upper: Floats
+    max_evals: int
+    target: float
+    tally: Record
+    best_point: Floats
+    checkpoints: Integers  # evaluation counts, rising, and then one that is never reached
+    history: Floats  # the best value at each checkpoint passed
+    function_address: int
+    data_address: int
+
+    @property
+    def dim(self) -> int:
+        return len(self.lower)
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.tally["remaining"] == 0)
+
+    def best_at_checkpoints(self) -> list[float]:
+        """A run that stopped early keeps its last best at the checkpoints it never reached."""
+        passed = self.history[: self.tally.checkpoints_passed].tolist()
+        return passed + [float(self.tally.best_value)] * (len(self.history) - len(passed))
+
+
+def new_problem(
+    objective: Objective,
+    lower: Floats,
+    upper: Floats,
+    max_evals: int,
+    target: float = -math.inf,
+    checkpoints: Sequence[int] = (),
+) -> Problem:
+    """A problem that is finished after `max_evals` evaluations, or one at or below `target`."""
+    problem = Problem(
+        lower=aligned_copy(lower),
+        upper=aligned_copy(upper),
+        max_evals=int(max_evals),
+        target=float(target),
+        tally=record(_TALLY, remaining=max_evals, best_score=math.inf, best_value=math.inf),
+        best_point=aligned_copy(lower),
+        checkpoints=np.array([*checkpoints, max_evals + 1], np.int64),
+        history=np.empty(len(checkpoints)),
+        function_address=objective.address,
+        data_address=objective.data.ctypes.data,
+    )
+    # The problem holds bare addresses, so what they point to must live as long as it does.
+    weakref.finalize(problem.best_point, id, objective)
+    return problem
+
+
+@intrinsic
+def _call(typing_context: Any, function: Any, point: Any, dim: Any, data: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = ir.DoubleType().as_pointer()
+        shape = ir.FunctionType(ir.DoubleType(), [pointer, args[2].type, pointer])
+        point, data = builder.inttoptr(args[1], pointer), builder.inttoptr(args[3], pointer)
+        return builder.call(builder.inttoptr(args[0], shape.as_pointer()), [point, args[2], data])
+
+    return types.float64(types.intp, types.uintp, types.intp, types.intp), emit
+
+
+@inline
+def evaluate(problem: Problem, point: Floats) -> float:
+    """Spend one evaluation on a contiguous point, and return a score that can be compared.
+
+    The score is the objective's value, except that +inf becomes the largest float and NaN
+    becomes +inf. A finished problem scores every point +inf and calls nothing, so a kernel
+    may always finish its loop.
+    """
+    tally = problem.tally
+    if tally.remaining == 0:
+        return math.inf
+    value = _call(problem.function_address, point.ctypes.data, len(point), problem.data_address)
+    score = math.inf if math.isnan(value) else min(value, _LARGEST)
+    tally.evaluations += 1
+    tally.remaining -= 1
+    if score < tally.best_score or tally.evaluations == 1:
+        tally.best_score, tally.best_value = score, value
+        copy(point, problem.best_point)
+        if value <= problem.target:
+            tally.remaining = 0
+    while tally.evaluations >= problem.checkpoints[tally.checkpoints_passed]:
+        problem.history[tally.checkpoints_passed] = tally.best_value
+        tally.checkpoints_passed += 1
+    return score
+
+
+@kernel
+def evaluate_one(problem: Problem, point: Floats) -> float:
+    """`evaluate`, for Python."""
+    return evaluate(problem, point)

@@ -1,0 +1,1 @@
+"""The 19 SOCO functions: one table, their formulas, and the shifts."""
