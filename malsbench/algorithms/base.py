@@ -41,6 +41,10 @@ class Algorithm(ABC):
     def check_dim(self, dim: int) -> None:  # noqa: B027 (most algorithms take any dimension)
         """Raise an InputError if this many variables would need too much memory."""
 
+    def evaluation_cost(self, dim: int) -> float:
+        """Roughly the nanoseconds per evaluation on the suite. It weighs the progress bar."""
+        return 150.0 + dim
+
     @classmethod
     def parameters(cls) -> dict[str, Field[Any]]:
         return {spec.name: spec for spec in fields(cls) if "range" in spec.metadata}

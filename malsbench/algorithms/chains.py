@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from time import perf_counter
+from time import thread_time
 from typing import Protocol
 
 import numpy as np
@@ -74,7 +74,7 @@ class ChainAlgorithm(Algorithm):
 
     def refine(self, problem: Problem, stream: Stream, store: "ChainStore", member: int) -> None:
         """Steps 5 to 11: one stretch of local search on a member."""
-        started = perf_counter()
+        started = thread_time()
         points, values, _ = store.population
         point, before = points[member], float(values[member])
         chain = store.take(member)
@@ -82,7 +82,7 @@ class ChainAlgorithm(Algorithm):
             chain = self.start_chain(problem, point, before, nearest_distance(points, member))
         values[member] = after = chain.advance(problem, stream, point, before, self.stretch)
         store.put(member, chain if before - after > self.min_gain else None)
-        problem.tally["ls_seconds"] += perf_counter() - started
+        problem.tally["ls_seconds"] += thread_time() - started
 
 
 class ChainStore:

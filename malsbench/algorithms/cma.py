@@ -101,6 +101,11 @@ def state_bytes(dim: int, offspring: int) -> int:
     return 8 * dim * (2 * dim + 3 * rows)
 
 
+def sample_cost(dim: int) -> float:
+    """Roughly the nanoseconds that CMA-ES adds to an evaluation."""
+    return 15.0 * dim + dim * dim / 30
+
+
 class Cma:
     """One run of CMA-ES, as a `Chain`. `deviations` are the first standard deviations."""
 

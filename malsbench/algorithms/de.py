@@ -107,6 +107,6 @@ def _three_others(stream: Stream, size: int, member: int) -> tuple[int, int, int
     first = second = third = other_than(stream, size, member)
     while second == first:
         second = other_than(stream, size, member)
-    while third == first or third == second:
+    while third in (first, second):
         third = other_than(stream, size, member)
     return first, second, third

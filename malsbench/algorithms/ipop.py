@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, check_square_memory, parameter
-from malsbench.algorithms.cma import Cma, default_offspring
+from malsbench.algorithms.cma import Cma, default_offspring, sample_cost
 from malsbench.numerics.streams import new_stream
 from malsbench.problem import Problem, evaluate_one
 
@@ -23,11 +23,16 @@ class IpopCmaes(Algorithm):
     sigma_share: float = parameter(1 / 3, "the first σ, as a share of the domain", 1e-15, 1)
     growth: float = parameter(2.0, "a restart multiplies the population by this", 1, 10)
     flat_tolerance: float = parameter(1e-12, "restart if values differ by less, relatively", 0, 1)
-    step_tolerance: float = parameter(1e-30, "restart if steps shrink below this of the first", 0, 1)
+    step_tolerance: float = parameter(
+        1e-30, "restart if steps shrink below this of the first", 0, 1
+    )
     max_condition: float = parameter(1e14, "restart if C's condition number is larger", 1, 1e300)
 
     def check_dim(self, dim: int) -> None:
         check_square_memory(dim)
+
+    def evaluation_cost(self, dim: int) -> float:
+        return super().evaluation_cost(dim) + sample_cost(dim)
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
         stream, offspring = new_stream(rng), float(default_offspring(problem.dim))

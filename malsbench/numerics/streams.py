@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from malsbench.numerics.arrays import Floats
+from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.intrinsics import float_from
 from malsbench.numerics.vector_math import log2, sin_half_turn
@@ -28,7 +28,7 @@ def new_stream(rng: np.random.Generator) -> Stream:
 
 def word_buffer(count: int) -> Words:
     """Room for at least `count` words. They are drawn in pairs."""
-    return np.empty(count + count % 2, np.int32)
+    return aligned(count + count % 2, dtype=np.int32)
 
 
 @inline

@@ -1,4 +1,7 @@
-"""The eleven basic functions of z = x − shift, in forms that do not cancel near the optimum."""
+"""The eleven basic functions of z = x − shift, in forms that do not cancel near the optimum.
+
+All take `work`, a vector that is theirs alone, though most have no use for it.
+"""
 
 import math
 
@@ -7,19 +10,22 @@ from malsbench.numerics.compiler import inline
 from malsbench.numerics.intrinsics import add, bits_of, float_from, multiply
 from malsbench.numerics.vector_math import EXPONENT_BIAS, MANTISSA_BITS, exp2, log2, sin_squared_pi
 
+PADDING = 16  # working space is a multiple of this long
+
 _MANTISSA_MASK = (1 << MANTISSA_BITS) - 1
 _ONE_BITS = EXPONENT_BIAS << MANTISSA_BITS
 _EXACT_BELOW = 1e300
+_TWENTIETH_LOG_OF_ZERO = -54.0  # 2^-1080 is below every positive number
 _BLOCK = 992  # so many mantissas, each below 2, cannot overflow
 
 
 @inline
-def sphere(x: Floats, shift: Floats) -> float:
+def sphere(x: Floats, shift: Floats, work: Floats) -> float:
     return squared_distance(x, shift)
 
 
 @inline
-def schwefel_2_21(x: Floats, shift: Floats) -> float:
+def schwefel_2_21(x: Floats, shift: Floats, work: Floats) -> float:
     largest = 0
     for i in range(len(x)):
         # Magnitudes order as their bits do, and a maximum of integers vectorises.
@@ -28,7 +34,7 @@ def schwefel_2_21(x: Floats, shift: Floats) -> float:
 
 
 @inline
-def rosenbrock(x: Floats, shift: Floats) -> float:
+def rosenbrock(x: Floats, shift: Floats, work: Floats) -> float:
     total = 0.0
     for i in range(len(x) - 1):
         z, following = x[i] - shift[i], x[i + 1] - shift[i + 1]
@@ -37,7 +43,7 @@ def rosenbrock(x: Floats, shift: Floats) -> float:
 
 
 @inline
-def rastrigin(x: Floats, shift: Floats) -> float:
+def rastrigin(x: Floats, shift: Floats, work: Floats) -> float:
     total = 0.0
     for i in range(len(x)):
         z = x[i] - shift[i]
@@ -60,7 +66,7 @@ def griewank(x: Floats, shift: Floats, frequencies: Floats) -> float:
 
 
 @inline
-def ackley(x: Floats, shift: Floats) -> float:
+def ackley(x: Floats, shift: Floats, work: Floats) -> float:
     squares, ripples = 0.0, 0.0
     for i in range(len(x)):
         z = x[i] - shift[i]
@@ -78,7 +84,7 @@ def _split(magnitude: float) -> tuple[float, int]:
 
 
 @inline
-def schwefel_2_22(x: Floats, shift: Floats) -> float:
+def schwefel_2_22(x: Floats, shift: Floats, work: Floats) -> float:
     """Exact below 1e300. A larger product P counts as 1e300 · (1 + ln(P / 1e300))."""
     total, mantissa, exponent, zeros = 0.0, 1.0, 0, 0
     for start in range(0, len(x), _BLOCK):
@@ -99,7 +105,7 @@ def schwefel_2_22(x: Floats, shift: Floats) -> float:
 
 
 @inline
-def schwefel_1_2(x: Floats, shift: Floats) -> float:
+def schwefel_1_2(x: Floats, shift: Floats, work: Floats) -> float:
     """Two variables a turn, so that the running sum waits for one addition, not two."""
     total, prefix = 0.0, 0.0
     for pair in range(len(x) // 2):
@@ -113,25 +119,45 @@ def schwefel_1_2(x: Floats, shift: Floats) -> float:
 
 
 @inline
-def _schaffer_term(a: float, b: float) -> float:
-    p = a * a + b * b
-    twentieth = exp2(0.05 * log2(p))
-    tenth = twentieth * twentieth
-    term = tenth * tenth * twentieth * (sin_squared_pi(50.0 / math.pi * tenth) + 1.0)
-    return term if 0.0 < p < math.inf else p
+def _sum_of_g(work: Floats, count: int) -> float:
+    """Σ p^0.25 (sin²(50 p^0.1) + 1) over the first `count` numbers of `work`.
 
-
-@inline
-def schaffer(x: Floats, shift: Floats) -> float:
+    Three short loops overlap in the processor far better than one long one, and padding with
+    zeros spares each its scalar tail.
+    """
+    terms = work[: -(-count // PADDING) * PADDING]
+    padding = terms[count:]
+    for i in range(len(padding)):
+        padding[i] = 0.0
+    for i in range(len(terms)):
+        terms[i] = 0.05 * log2(terms[i])
+    for i in range(len(terms)):
+        terms[i] = exp2(terms[i]) if terms[i] > _TWENTIETH_LOG_OF_ZERO else 0.0
     total = 0.0
-    for i in range(len(x) - 1):
-        total = add(total, _schaffer_term(x[i] - shift[i], x[i + 1] - shift[i + 1]))
+    for i in range(len(terms)):
+        tenth = terms[i] * terms[i]
+        ripple = sin_squared_pi(50.0 / math.pi * tenth) + 1.0
+        total = add(total, tenth * tenth * terms[i] * ripple)
     return total
 
 
 @inline
-def extended_f10(x: Floats, shift: Floats) -> float:
-    return schaffer(x, shift) + _schaffer_term(x[-1] - shift[-1], x[0] - shift[0])
+def _pair_squares(x: Floats, shift: Floats, work: Floats) -> None:
+    for i in range(len(x) - 1):
+        work[i] = (x[i] - shift[i]) ** 2 + (x[i + 1] - shift[i + 1]) ** 2
+
+
+@inline
+def schaffer(x: Floats, shift: Floats, work: Floats) -> float:
+    _pair_squares(x, shift, work)
+    return _sum_of_g(work, len(x) - 1)
+
+
+@inline
+def extended_f10(x: Floats, shift: Floats, work: Floats) -> float:
+    _pair_squares(x, shift, work)
+    work[len(x) - 1] = (x[-1] - shift[-1]) ** 2 + (x[0] - shift[0]) ** 2
+    return _sum_of_g(work, len(x))
 
 
 @inline
@@ -144,7 +170,7 @@ def _bohachevsky_terms(z: float) -> tuple[float, float]:
 
 
 @inline
-def bohachevsky(x: Floats, shift: Floats) -> float:
+def bohachevsky(x: Floats, shift: Floats, work: Floats) -> float:
     total = 0.0
     for i in range(len(x)):
         as_first, as_second = _bohachevsky_terms(x[i] - shift[i])

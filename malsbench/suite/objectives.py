@@ -29,16 +29,16 @@ _FORMULAS: dict[int, Callable[..., float]] = {
 }
 
 
-def _formula(number: int, *vectors: Floats) -> float:
-    return _FORMULAS[number](*vectors)
+def _formula(number: int, x: Floats, shift: Floats, work: Floats) -> float:
+    return _FORMULAS[number](x, shift, work)
 
 
 @overload(_formula, prefer_literal=True, strict=False, jit_options={"forceinline": True})
-def _pick_formula(number: Any, *vectors: Any) -> Callable[..., float]:
+def _pick_formula(number: Any, x: Any, shift: Any, work: Any) -> Callable[..., float]:
     """Look the number up while compiling. numba can cache a closure over numbers, but not one
     over other compiled functions."""
     formula = _FORMULAS[number.literal_value]
-    return lambda number, *vectors: formula(*vectors)
+    return lambda number, x, shift, work: formula(x, shift, work)
 
 
 def hybrid_parts(first_share: float, dim: int) -> tuple[Integers, Integers]:
@@ -57,30 +57,32 @@ def _deal(x: Floats, first: Floats, second: Floats) -> None:
     copy(x[2 * pairs :], (first if len(first) > pairs else second)[pairs:])
 
 
+@inline
+def _row_length(dim: int) -> int:
+    return -(-dim // formulas.PADDING) * formulas.PADDING
+
+
 def _source(number: int) -> Callable[..., float]:
-    """`data` is two rows of D numbers: the optimum, and constants or working space."""
+    """`data` has three rows: the optimum, the formula's `work`, and a hybrid's dealt point."""
     definition = SUITE[number]
     first, second = definition.parts or (0, 0)
     first_is_longer = definition.first_share > 0.5
     shorter_share = min(definition.first_share, 1 - definition.first_share)
 
     def basic(x: Any, dim: int, data: Any) -> float:
-        return _formula(number, carray(x, dim), carray(data, dim))
-
-    def with_constants(x: Any, dim: int, data: Any) -> float:
-        rows = carray(data, (2, dim))
-        return _formula(number, carray(x, dim), rows[0], rows[1])
+        rows = carray(data, (3, _row_length(dim)))
+        return _formula(number, carray(x, dim), rows[0, :dim], rows[1])
 
     def hybrid(x: Any, dim: int, data: Any) -> float:
-        rows = carray(data, (2, dim))
-        optimum, dealt = rows[0], rows[1]
+        rows = carray(data, (3, _row_length(dim)))
+        optimum, work, dealt = rows[0, :dim], rows[1], rows[2, :dim]
         pairs = int(dim * shorter_share)
         cut = dim - pairs if first_is_longer else pairs
         _deal(carray(x, dim), dealt[:cut], dealt[cut:])
-        error = _formula(first, dealt[:cut], optimum[:cut])
-        return error + _formula(second, dealt[cut:], optimum[cut:])
+        error = _formula(first, dealt[:cut], optimum[:cut], work)
+        return error + _formula(second, dealt[cut:], optimum[cut:], work)
 
-    return hybrid if definition.parts else with_constants if number == 5 else basic
+    return hybrid if definition.parts else basic
 
 
 @cache
@@ -94,11 +96,11 @@ def compiled(number: int) -> Any:
 def soco_objective(number: int, optimum: Floats) -> Objective:
     """The error of function `number`. It has working space, so give each thread its own."""
     definition, dim = SUITE[number], len(optimum)
-    data = aligned(2, dim)
+    data = aligned(3, dim + -dim % formulas.PADDING)
     if definition.parts:
-        data[0] = optimum[np.concatenate(hybrid_parts(definition.first_share, dim))]
+        data[0, :dim] = optimum[np.concatenate(hybrid_parts(definition.first_share, dim))]
     else:
-        data[0] = optimum
+        data[0, :dim] = optimum
     if number == 5:
-        data[1] = 1.0 / (2.0 * np.pi * np.sqrt(np.arange(1, dim + 1)))
+        data[1, :dim] = 1.0 / (2.0 * np.pi * np.sqrt(np.arange(1, dim + 1)))
     return Objective(compiled(number).address, data, compiled(number))

@@ -1,16 +1,14 @@
 """Shift vectors, and the optimum that they give each function."""
 
 import hashlib
-from collections.abc import Mapping
-from typing import TypeAlias
 
 import numpy as np
 
+from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.suite.objectives import hybrid_parts
+from malsbench.suite.shift_files import ShiftFile
 from malsbench.suite.table import SUITE
-
-Shifts: TypeAlias = Mapping[int, Floats]  # by function number
 
 
 def built_in_shift(number: int, dim: int, family: str = "malsbench") -> Floats:
@@ -24,19 +22,24 @@ def built_in_shift(number: int, dim: int, family: str = "malsbench") -> Floats:
     return low + (high - low) * unit
 
 
-def optimum_of(number: int, dim: int, shifts: Shifts | None = None) -> Floats:
+def optimum_of(number: int, dim: int, shifts: ShiftFile | None = None) -> Floats:
     """The point where the error is 0, under `shifts` or the built-in vectors."""
 
     def leading(owner: int, count: int) -> Floats:
-        return built_in_shift(owner, count) if shifts is None else shifts[owner][:count].copy()
+        return built_in_shift(owner, count) if shifts is None else shifts.leading(owner, count)
 
     definition = SUITE[number]
     if definition.parts and not definition.shift_range:
         _, shifted = hybrid_parts(definition.first_share, dim)
         optimum = np.zeros(dim)
         optimum[shifted] = leading(definition.parts[1], len(shifted))
-        return optimum
-    optimum = leading(number, dim)
+    else:
+        optimum = leading(number, dim)
     if number == 2:
         optimum[0] = 0.0  # the organisers' code leaves this variable unshifted
+    if shifts and np.abs(optimum).max() > definition.half_width:
+        raise InputError(
+            f"{shifts.path} puts the optimum of f{number} outside its domain, "
+            f"±{definition.half_width:g}. Check the order of the columns and the decimal marks."
+        )
     return optimum

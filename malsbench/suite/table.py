@@ -1,6 +1,9 @@
 """What each SOCO function is made of. Nothing here needs the compiler."""
 
+import re
 from typing import NamedTuple
+
+from malsbench.errors import InputError
 
 MIN_DIM = 8  # each part of a hybrid then has a pair of variables
 MAX_DIM = 100_000
@@ -39,3 +42,14 @@ SUITE = {
 }
 FUNCTION_NAMES = tuple(f"f{number}" for number in SUITE)
 GROUPS = {"all": FUNCTION_NAMES, "f1-f11": FUNCTION_NAMES[:11], "f12-f19": FUNCTION_NAMES[11:]}
+
+
+def function_number(name: str) -> int | None:
+    """4 for f4, F04, f_4 or $f_{4}$. None for any other kind of name."""
+    match = re.fullmatch(r"\$?f(?:unc(?:tion)?)?[ _-]?\{?(\d{1,6})\}?\$?", name, re.IGNORECASE)
+    return int(match[1]) if match else None
+
+
+def check_dim(dim: int) -> None:
+    if not MIN_DIM <= dim <= MAX_DIM:
+        raise InputError(f"The dimension must be from {MIN_DIM} to {MAX_DIM}, not {dim}.")

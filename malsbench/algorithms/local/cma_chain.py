@@ -6,7 +6,7 @@ import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, check_square_memory, parameter
 from malsbench.algorithms.chains import Chain, GeneticChains, first_step
-from malsbench.algorithms.cma import Cma, default_offspring, state_bytes
+from malsbench.algorithms.cma import Cma, default_offspring, sample_cost, state_bytes
 from malsbench.numerics.arrays import Floats
 from malsbench.problem import Problem
 
@@ -22,6 +22,9 @@ class MaCma(GeneticChains):
 
     def check_dim(self, dim: int) -> None:
         check_square_memory(dim)
+
+    def evaluation_cost(self, dim: int) -> float:
+        return super().evaluation_cost(dim) + self.ls_share * sample_cost(dim)
 
     def chain_bytes(self, dim: int) -> int:
         return state_bytes(dim, self._offspring(dim))

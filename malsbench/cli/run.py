@@ -1,0 +1,144 @@
+"""malsbench run"""
+
+import shlex
+import time
+from collections import defaultdict
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from malsbench.cli.terminal import columns, duration, scientific
+
+if TYPE_CHECKING:
+    from malsbench.study.plan import Study, Task
+    from malsbench.study.store import StoredStudy
+    from malsbench.study.workers import Workers
+
+
+@click.command()
+@click.option(
+    "--alg", multiple=True, help="Algorithms, or your own file.py:name.  [default: ma-ssw]"
+)
+@click.option("--dim", multiple=True, help="Dimensions.  [default: 50,100,200,500,1000]")
+@click.option("--func", multiple=True, help="Functions, such as 1,4,12-19 or f4.  [default: all]")
+@click.option("--runs", type=int, help="Runs of each function.  [default: 25]")
+@click.option("--seed", type=int, help="The study's seed.  [default: 0]")
+@click.option("--evals-per-dim", type=int, help="A run's budget, over D.  [default: 5000]")
+@click.option("--no-early-stop", is_flag=True, help="Go on below an error of 1e-14.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter.")
+@click.option("--shifts", metavar="PATH", help="Shift vectors: a CSV file, or the C headers.")
+@click.option("--config", metavar="NAME|FILE", help="A TOML study. Flags narrow or override it.")
+@click.option("--out", type=Path, default="results/local", show_default=True, metavar="DIR")
+@click.option(
+    "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Workers.  [default: all cores]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@click.option("--dry-run", is_flag=True, help="List what is left to do, and estimate its time.")
+def run(
+    no_early_stop: bool,
+    settings: tuple[str, ...],
+    config: str | None,
+    out: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    dry_run: bool,
+    **given: Any,
+) -> None:
+    """Run algorithms on the suite, and write error tables.
+
+    Lists take commas, or repeat the flag. The same command again makes only the missing runs.
+    """
+    from malsbench.study.config import load_parts
+    from malsbench.study.plan import plan
+    from malsbench.study.selection import parse_settings
+    from malsbench.study.workers import usable_cores
+
+    flags = {key: value for key, value in given.items() if value not in (None, ())}
+    flags["set"] = parse_settings(settings)
+    if no_early_stop:
+        flags["early_stop"] = False
+    studies = plan(load_parts(config, flags), out)
+    jobs = jobs or usable_cores()
+    if dry_run:
+        _show_plan(studies, jobs)
+        return
+    with closing(_workers(jobs, scheduler)) as workers:
+        _run_studies(studies, workers, out)
+
+
+def _workers(jobs: int, scheduler: str | None) -> "Workers":
+    from malsbench.study.cluster import DaskWorkers
+    from malsbench.study.workers import LocalWorkers
+
+    return DaskWorkers(scheduler) if scheduler else LocalWorkers(jobs)
+
+
+def _run_studies(studies: list["Study"], workers: "Workers", out: Path) -> None:
+    from malsbench.study.runner import catching_signals, run_tasks
+    from malsbench.study.store import writing
+
+    started = time.monotonic()
+    with ExitStack() as stack:
+        progress = stack.enter_context(catching_signals())
+        writers = [
+            stack.enter_context(writing(s.folder, s.protocol, s.revisions())) for s in studies
+        ]
+        left = 0
+        for study, writer in zip(studies, writers, strict=True):
+            tasks = study.missing(writer.study)
+            done = len(study.tasks) - len(tasks)
+            click.echo(f"{study.folder}: {len(tasks)} runs to make, {done} already done.", err=True)
+            if tasks and not progress.signal:
+                run_tasks(tasks, workers, writer, progress)
+            _show_errors(study, writer.study)
+            left += len(study.missing(writer.study))
+    if progress.signal:
+        click.echo(f"Stopped with {left} runs left. Repeat the same command to go on.", err=True)
+        raise SystemExit(128 + progress.signal)
+    if progress.failures:
+        key, reason = next(iter(progress.failures.items()))
+        raise click.ClickException(
+            f"{len(progress.failures)} runs failed, first {key}: {reason}\n"
+            "The others are saved. Mend the cause, and repeat the same command."
+        )
+    elapsed = duration(time.monotonic() - started)
+    click.echo(f"Done in {elapsed}. Next: malsbench stats {shlex.quote(str(out))}")
+
+
+def _show_errors(study: "Study", stored: "StoredStudy") -> None:
+    from malsbench.study.summary import by_dimension, write_tables
+
+    summaries = write_tables(stored)
+    for label in study.entrants:
+        if counts := {s.runs for s in summaries if s.algorithm == label}:
+            dims, table = by_dimension(summaries, label)
+            runs = " to ".join(map(str, sorted({min(counts), max(counts)})))
+            rows = [[name, *map(scientific, means)] for name, means in table.items()]
+            click.echo(f"\n{label}: mean error of {runs} run{'' if runs == '1' else 's'}")
+            click.echo(columns([["", *(f"D = {dim}" for dim in dims)], *rows]))
+    click.echo(f"\nWrote {study.folder / 'errors.csv'}, and a table for each algorithm beside it.")
+
+
+def _show_plan(studies: list["Study"], jobs: int) -> None:
+    from malsbench.study.estimate import full_seconds
+    from malsbench.study.store import load_for
+
+    times: list[float] = []
+    for study in studies:
+        tasks = study.missing(load_for(study.folder, study.protocol, study.revisions()))
+        click.echo(f"{study.folder}: {len(tasks)} of {len(study.tasks)} runs are left.")
+        groups: dict[tuple[int, str], list[Task]] = defaultdict(list)
+        for task in tasks:
+            groups[task.dim, task.entrant.label].append(task)
+        rows: list[list[object]] = [["algorithm", "D", "runs", "on one core"]]
+        for (dim, label), group in sorted(groups.items()):
+            seconds = [full_seconds(task) for task in group]
+            rows.append([label, dim, len(group), duration(sum(seconds))])
+            times += seconds
+        if tasks:
+            click.echo(columns(rows))
+    if times:
+        estimate = duration(max(sum(times) / jobs, *times))
+        click.echo(f"Estimated time with {jobs} jobs: {estimate}, less what early stops save.")

@@ -1,0 +1,31 @@
+"""Plain tables and durations for the terminal."""
+
+import math
+from collections.abc import Sequence
+
+
+def scientific(value: float) -> str:
+    return "-" if math.isnan(value) else "0" if value == 0 else f"{value:.2e}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds:.1f} s"
+
+
+def printable(text: str) -> str:
+    """A label cannot move the cursor or change colours."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
+def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
+    """Aligned columns: the first `left` to the left, the others to the right."""
+    texts = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    lines = (
+        "  ".join(c.ljust(widths[i]) if i < left else c.rjust(widths[i]) for i, c in enumerate(row))
+        for row in texts
+    )
+    return "\n".join("  " + line.rstrip() for line in lines)

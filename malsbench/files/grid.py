@@ -1,0 +1,124 @@
+"""A CSV file or a workbook as rows of text cells."""
+
+import csv
+import io
+import re
+import unicodedata
+import zipfile
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from malsbench.errors import InputError
+from malsbench.files.text import MEGABYTE, decode, read_bytes
+
+MAX_TABLE_BYTES = 200 * MEGABYTE
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods")
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060")) | {0xA0: " "}
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str  # the file, and the sheet if there are several
+    rows: list[list[str]]  # trimmed cells; no empty rows
+    lines: list[int]  # each row's number in the file
+    form: str  # how it was read, in words
+    separator: str = ""
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, line {self.lines[row]}"
+
+    def check_widths(self, header: int, rows: Iterable[int]) -> None:
+        """Cells beyond the header mean that the columns have slipped."""
+        width = max(i for i, title in enumerate(self.rows[header]) if title) + 1
+        for row in rows:
+            if any(self.rows[row][width:]):
+                raise InputError(
+                    f"{self.place(row)} has more cells than the header. Give every column a "
+                    "title, and put quotes round cells that contain the separator."
+                )
+
+
+def read_grids(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Grid]:
+    """One grid for a text file, and one for each filled sheet of a workbook."""
+    data = read_bytes(path, limit)
+    if data.startswith((_ZIP, _OLD_EXCEL)):
+        grids = _sheets(data, path, limit)
+    else:
+        grids = [text_grid(*decode(data, path), str(path))]
+    grids = [grid for grid in grids if grid.rows]
+    if not grids:
+        raise InputError(f"{path} is empty. Check that it is the right file.")
+    return grids
+
+
+def text_grid(text: str, encoding: str, name: str) -> Grid:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    declared = re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+    rows, lines = [], []
+    try:
+        separator = declared[1] if declared else _find_separator(text)
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                rows.append(cells)
+                lines.append(reader.line_num)
+    except csv.Error as error:
+        raise InputError(f"{name} is not a table ({error}). Look for an unclosed quote.") from None
+    form = f"{encoding}, separated by {_SEPARATORS.get(separator, repr(separator))}"
+    return Grid(name, rows, lines, form, separator)
+
+
+def _find_separator(text: str) -> str:
+    """The one that cuts most rows into the same number of cells."""
+    sample = [line for line in text.split("\n", 300)[:300] if line.strip()]
+
+    def regularity(separator: str) -> float:
+        rows = csv.reader(sample, delimiter=separator, skipinitialspace=True)
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        # Commas also stand inside numbers, and spaces anywhere, so they need a clearer lead.
+        return max(widths.values(), default=0) * {",": 0.9, " ": 0.3}.get(separator, 1.0)
+
+    best = max(_SEPARATORS, key=regularity)
+    return best if regularity(best) else ","
+
+
+def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if data.startswith(_ZIP):
+            unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            if unpacked > limit:
+                raise InputError(
+                    f"{path} unpacks to more than the limit of {limit // MEGABYTE} MB. "
+                    "Save it as CSV, or split it."
+                )
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(f"Cannot read the workbook {path} ({error}). Save it as CSV.") from None
+    grids = []
+    for sheet in sheets:
+        name = f"{path}, sheet {sheet.name}" if len(sheets) > 1 else str(path)
+        rows = [[_cell_text(cell) for cell in row] for row in sheet.to_python()]
+        first_line = sheet.start[0] + 1 if sheet.start else 1
+        lines = [first_line + i for i, row in enumerate(rows) if any(row)]
+        grids.append(Grid(name, [row for row in rows if any(row)], lines, "workbook"))
+    return grids
+
+
+class TypedNumber(str):
+    """The text of a cell that a workbook stored as a number, so its point is a decimal point."""
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, float):
+        return TypedNumber(repr(cell).removesuffix(".0"))
+    return unicodedata.normalize("NFC", str(cell).translate(_INVISIBLE)).strip()

@@ -1,0 +1,84 @@
+"""Numbers as people write them: 1,5 or 1.2E−03 or 0.00E + 00 or 1.2e-3 ± 4e-4."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+from malsbench.errors import InputError
+from malsbench.files.grid import TypedNumber
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_DASHES = dict.fromkeys(map(ord, "−–—‐‑"), "-")
+_SUPERSCRIPT_POWER = re.compile(r"10(?=[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
+_WRITTEN = re.compile(
+    r"""'?(?P<sign>[+-]?)\s*(?P<digits>[\d.,](?:[\d.,]|[ '’](?=\d{3}(?!\d)))*)
+    (?:\s*(?:[eEdD]|[x×*·]\s*10\s*\^)\s*(?P<power>[+-]?\s*\d+))?
+    \s*(?P<percent>%)?
+    (?:\s*(?:±|\+/-|\+-).*|\s*\([-+\d\s.,eE]*\))?  # a spread, which we do not use
+    \s*[*†‡]*""",
+    re.VERBOSE | re.ASCII,
+)
+# A whole part, perhaps in groups of three, and a fraction: one pattern for each decimal mark
+_WITH_MARK = {
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}([, '’]\d{3})+)(\.\d*)?"),
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}([. '’]\d{3})+)(,\d*)?"),
+}
+
+
+def parse_numbers(
+    cells: Sequence[str], place: Callable[[int], str], separator: str = ""
+) -> list[float]:
+    """Every cell as a number, or NaN if it is none. All the cells share one decimal mark."""
+    if separator != ";" and all(map(_PLAIN.fullmatch, cells)):
+        return list(map(float, cells))
+    readings = [_readings(cell) for cell in cells]
+    mark = _decimal_mark(cells, readings, place, separator)
+    return [reading.get(mark, math.nan) for reading in readings]
+
+
+def _readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark with which it is a number."""
+    if isinstance(cell, TypedNumber):
+        return dict.fromkeys(_WITH_MARK, float(cell))
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", _SUPERSCRIPT_POWER.sub("10^", cell))
+    match = _WRITTEN.fullmatch(cell.translate(_DASHES).removeprefix('="').strip('$ "'))
+    if not match or not re.search(r"\d", match["digits"]):
+        return {}
+    digits = match["digits"]
+    power = int((match["power"] or "0").replace(" ", "")[:9]) - (2 if match["percent"] else 0)
+    readings = {}
+    for mark, pattern in _WITH_MARK.items():
+        grouped = re.search(rf"[^\d{mark}]", digits)
+        if pattern.fullmatch(digits) and not (grouped and match["power"]):
+            bare = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
+            readings[mark] = float(f"{match['sign']}{bare}e{power}")
+    return readings
+
+
+def _decimal_mark(
+    cells: Sequence[str],
+    readings: list[dict[str, float]],
+    place: Callable[[int], str],
+    separator: str,
+) -> str:
+    proof: dict[str, int] = {}
+    for i, reading in enumerate(readings):
+        if len(reading) == 1:
+            proof.setdefault(next(iter(reading)), i)
+    if len(proof) == 2:
+        point, comma = proof["."], proof[","]
+        raise InputError(
+            f"{place(point)} has a decimal point ({cells[point]}), but {place(comma)} has a "
+            f"decimal comma ({cells[comma]}). Use one of them throughout."
+        )
+    if proof:
+        return next(iter(proof))
+    for i, reading in enumerate(readings):
+        if len(set(reading.values())) > 1 and ("," in cells[i] or separator == ";"):
+            raise InputError(
+                f"{place(i)}: {cells[i]} could be {reading['.']:g} or {reading[',']:g}. "
+                "Save the numbers without thousands separators, or in exponent notation."
+            )
+    return "."

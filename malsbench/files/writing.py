@@ -1,0 +1,76 @@
+"""Output files: whole or absent, and with users' text kept as text."""
+
+import csv
+import io
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from malsbench.errors import InputError
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"Cannot write to {path}: {error.strerror}. Make room or give permission there, "
+        "or choose another folder with --out."
+    )
+
+
+def make_folder(folder: Path) -> None:
+    """Create the folder, and find out now if it cannot take files."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise cannot_write(folder, error) from None
+
+
+def write_file(path: Path, content: str | bytes, durable: bool = False) -> None:
+    """Replace the file in one step. `durable` also waits until it is on the disk."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Numbers keep full precision. Text that a spreadsheet would run gets a leading apostrophe."""
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows([_csv_cell(c) for c in row] for row in rows)
+    return out.getvalue()
+
+
+def _csv_cell(cell: object) -> object:
+    if isinstance(cell, str):
+        return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    return "" if cell != cell else cell
+
+
+def unquoted(label: str) -> str:
+    """A label without the apostrophe that `csv_text` gave it."""
+    return label[1:] if label.startswith(("'=", "'+", "'-", "'@")) else label
+
+
+def file_stems(labels: Iterable[str]) -> dict[str, str]:
+    """A distinct file name for each label, valid on every system."""
+    stems: dict[str, str] = {}
+    for label in labels:
+        stem = base = re.sub(r"[^a-z0-9.]+", "-", label.lower()).strip("-.")[:100] or "unnamed"
+        copies = 1
+        while stem in stems.values():
+            copies += 1
+            stem = f"{base}-{copies}"
+        stems[label] = stem
+    return stems

@@ -1,0 +1,66 @@
+"""How long the missing runs will take, from a brief measurement on this machine."""
+
+from functools import cache
+from time import perf_counter
+
+import numpy as np
+
+from malsbench.algorithms.base import Algorithm
+from malsbench.errors import InputError
+from malsbench.numerics.arrays import Floats
+from malsbench.numerics.compiler import kernel
+from malsbench.problem import Problem, evaluate
+from malsbench.study.execute import prepare, soco_problem
+from malsbench.study.plan import Task
+from malsbench.study.user_algorithm import describe
+from malsbench.suite.shifts import optimum_of
+
+_SAMPLE_NANOSECONDS = 3e7
+
+
+def full_seconds(task: Task) -> float:
+    """The time of a run that uses its whole budget: the function's part and the algorithm's."""
+    algorithm, dim = task.entrant.algorithm, task.dim
+    if (algorithm, dim) not in _own_seconds:
+        try:
+            prepare(task)
+            total = _seconds_per_evaluation(algorithm, task.function, dim)
+        except Exception as error:
+            raise InputError(f"{task.key} fails: {describe(error)}") from None
+        _own_seconds[algorithm, dim] = max(0.0, total - _function_seconds(task.function, dim))
+    return task.budget * (_own_seconds[algorithm, dim] + _function_seconds(task.function, dim))
+
+
+_own_seconds: dict[tuple[Algorithm, int], float] = {}
+
+
+def _problem(number: int, dim: int, budget: int) -> Problem:
+    return soco_problem(number, optimum_of(number, dim), budget)
+
+
+def _seconds_per_evaluation(algorithm: Algorithm, number: int, dim: int) -> float:
+    # At least two whole cycles of Fig. 1
+    problem = _problem(
+        number, dim, max(5000, int(_SAMPLE_NANOSECONDS / algorithm.evaluation_cost(dim)))
+    )
+    started = perf_counter()
+    for _ in algorithm.search(problem, np.random.default_rng(0)):
+        pass
+    return (perf_counter() - started) / int(problem.tally.evaluations)
+
+
+@cache
+def _function_seconds(number: int, dim: int) -> float:
+    count = 10 + 2_000_000 // dim
+    problem = _problem(number, dim, 2 * count)
+    point = problem.upper / 3
+    evaluate_repeatedly(problem, point, 1)
+    started = perf_counter()
+    evaluate_repeatedly(problem, point, count)
+    return (perf_counter() - started) / count
+
+
+@kernel
+def evaluate_repeatedly(problem: Problem, point: Floats, count: int) -> None:
+    for _ in range(count):
+        evaluate(problem, point)
