@@ -53,6 +53,9 @@ class ChainAlgorithm(Algorithm):
     def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
         """The default state. `spacing` is the distance to the nearest member, or inf."""
 
+    def stretch_evals(self, dim: int) -> int:
+        return self.stretch
+
     def chain_bytes(self, dim: int) -> int:
         """The size of a chain, for those that are large enough to matter."""
         return 1
@@ -60,7 +63,8 @@ class ChainAlgorithm(Algorithm):
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
         stream = new_stream(rng)
         method = self.population_method(problem)
-        between_stretches = round(self.stretch * (1 - self.ls_share) / self.ls_share)  # Eq. 2
+        stretch = self.stretch_evals(problem.dim)
+        between_stretches = round(stretch * (1 - self.ls_share) / self.ls_share)  # Eq. 2
         population = random_population(problem, stream, self.population)  # step 1
         store = ChainStore(population, CHAIN_MEMORY // self.chain_bytes(problem.dim))
         while not problem.finished:  # step 12
@@ -80,7 +84,8 @@ class ChainAlgorithm(Algorithm):
         chain = store.take(member)
         if chain is None:
             chain = self.start_chain(problem, point, before, nearest_distance(points, member))
-        values[member] = after = chain.advance(problem, stream, point, before, self.stretch)
+        stretch = self.stretch_evals(problem.dim)
+        values[member] = after = chain.advance(problem, stream, point, before, stretch)
         store.put(member, chain if before - after > self.min_gain else None)
         problem.tally["ls_seconds"] += thread_time() - started
 

@@ -18,6 +18,7 @@ REGISTRY = {
     "de": "de:DifferentialEvolution",
     "chc": "chc:Chc",
     "ipop-cmaes": "ipop:IpopCmaes",
+    "ma-de": "ma_de:MaDe",
 }
 
 

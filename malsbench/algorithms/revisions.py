@@ -16,15 +16,16 @@ from pathlib import Path
 from malsbench.algorithms.registry import REGISTRY
 
 RELEASED = {
-    "ma-ssw": (1, "617773f836"),
-    "ma-sw": (1, "cbc9856db6"),
-    "ma-simplex": (1, "4704a62357"),
-    "ma-mtsls1": (1, "76c05cd197"),
-    "ma-mtsls2": (1, "0e410719a7"),
-    "ma-cma": (1, "1cc800113b"),
-    "de": (1, "10732544c4"),
-    "chc": (1, "4ecf5559b3"),
-    "ipop-cmaes": (1, "981fc679e1"),
+    "ma-ssw": (1, "c503f2191b"),
+    "ma-sw": (1, "cca0671ebd"),
+    "ma-simplex": (1, "eedcd73615"),
+    "ma-mtsls1": (1, "ffbbf4593d"),
+    "ma-mtsls2": (1, "6af8c6c1e1"),
+    "ma-cma": (1, "6e9b63e05b"),
+    "de": (1, "a9aca28866"),
+    "chc": (1, "7dc755cd20"),
+    "ipop-cmaes": (1, "fc65835bc5"),
+    "ma-de": (1, "db3e7e999f"),
 }
 
 _PACKAGE = Path(__file__).parent.parent

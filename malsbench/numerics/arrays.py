@@ -52,6 +52,12 @@ def clip(value: float, lower: float, upper: float) -> float:
 
 
 @inline
+def add_scaled(target: Floats, factor: float, source: Floats) -> None:
+    for i in range(len(source)):
+        target[i] += factor * source[i]
+
+
+@inline
 def dot(first: Floats, second: Floats) -> float:
     total = 0.0
     for i in range(len(first)):

@@ -11,6 +11,7 @@ from malsbench.numerics.arrays import (
     Floats,
     Integers,
     Record,
+    add_scaled,
     aligned,
     aligned_copy,
     clip,
@@ -138,7 +139,7 @@ def _admit(chain: SimplexChain, value: float) -> None:
     state = chain.state
     vertex = chain.order[state.ready]
     chain.values[vertex] = value
-    _accumulate(chain.total, chain.vertices[vertex])
+    add_scaled(chain.total, 1.0, chain.vertices[vertex])
     insert_sorted(chain.order, state.ready, vertex, chain.values)
     state.ready += 1
     if state.ready == len(chain.order):
@@ -198,10 +199,4 @@ def _replace_worst(chain: SimplexChain, point: Floats, value: float) -> None:
         state.updates = 0
         copy(chain.vertices[0], total)
         for other in range(1, len(chain.vertices)):
-            _accumulate(total, chain.vertices[other])
-
-
-@inline
-def _accumulate(total: Floats, vertex: Floats) -> None:
-    for i in range(len(total)):
-        total[i] += vertex[i]
+            add_scaled(total, 1.0, chain.vertices[other])

@@ -7,7 +7,16 @@ import numpy as np
 
 from malsbench.algorithms.base import parameter
 from malsbench.algorithms.chains import Chain, GeneticChains, first_step
-from malsbench.numerics.arrays import Floats, Record, aligned, clip, copy, record, record_type
+from malsbench.numerics.arrays import (
+    Floats,
+    Record,
+    add_scaled,
+    aligned,
+    clip,
+    copy,
+    record,
+    record_type,
+)
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, fill_normal
 from malsbench.problem import Problem, evaluate
@@ -106,14 +115,8 @@ def _draw_move(chain: SolisWetsChain, stream: Stream) -> None:
     fill_normal(stream, deviates)
     copy(chain.bias, move)
     tail = move[state.subset_start : state.subset_start + len(deviates)]
-    _add_scaled(tail, state.step_size, deviates[: len(tail)])
-    _add_scaled(move, state.step_size, deviates[len(tail) :])
-
-
-@inline
-def _add_scaled(target: Floats, factor: float, source: Floats) -> None:
-    for i in range(len(source)):
-        target[i] += factor * source[i]
+    add_scaled(tail, state.step_size, deviates[: len(tail)])
+    add_scaled(move, state.step_size, deviates[len(tail) :])
 
 
 @inline
