@@ -4,8 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
+from malsbench.cli import main
 from malsbench.problem import new_problem
+from malsbench.stats.analysis import analyse_paths
+from malsbench.stats.comparison import Options
+from malsbench.study.protocol import Protocol, Row, RunKey
+from malsbench.study.store import read_study, writing
 from malsbench.user_objective import UserObjective
 
 ROOT = Path(__file__).parent.parent
@@ -58,3 +64,42 @@ def rosenbrock(x):
 
 def ellipsoid(x):
     return float(np.logspace(0, 6, len(x)) @ x**2)
+
+
+def invoke(*args, code=0):
+    """Run a command in this process, which is quicker, and return what it printed."""
+    result = CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result.output
+
+
+def stored_errors(folder):
+    rows = read_study(folder).rows
+    assert len({row.key for row in rows}) == len(rows)
+    return {row.key: (row.error, row.evaluations, row.checkpoints) for row in rows}
+
+
+def write_study(folder, errors, revision="1", machine="a", **protocol):
+    """A study with made-up errors, given by (algorithm, function number, dim, run)."""
+    algorithms = {key[0]: {"revision": revision, "parameters": {}} for key in errors}
+    with writing(folder, Protocol(**protocol), algorithms) as writer:
+        for (label, number, dim, run), error in errors.items():
+            key, seconds = RunKey(label, f"f{number}", dim, run), dim / 25
+            row = Row(key, error, 5000 * dim, seconds, seconds / 4, (error,) * 8, machine)
+            writer.add(row, {"cpu": machine})
+    return folder
+
+
+def graded(labels, dims=(50,), runs=1, functions=range(1, 20)):
+    """Errors in which each algorithm is worse than the one before it, on every function."""
+    return {
+        (label, number, dim, run): (1.0 + place) * number + run / 100
+        for place, label in enumerate(labels)
+        for number in functions
+        for dim in dims
+        for run in range(1, runs + 1)
+    }
+
+
+def analysed(*paths, alg=(), dim=(), func=(), **options):
+    return analyse_paths(paths, Options(**options), alg, dim, func)

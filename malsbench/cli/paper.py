@@ -1,5 +1,39 @@
+"""malsbench paper"""
+
+from pathlib import Path
+
 import click
+
+from malsbench.cli.terminal import default_out, say, show_table
 
 
 @click.command()
-def paper() -> None: ...
+@click.argument("paths", nargs=-1, required=True, type=Path, metavar="PATH...")
+@click.option("--out", type=Path, metavar="DIR", help="[default: comparison/ in the first PATH]")
+def paper(paths: tuple[Path, ...], out: Path | None) -> None:
+    """Set a study beside the paper's tables, figures and claims.
+
+    The study may be partial: `malsbench run --config paper` makes the whole of it.
+    """
+    from malsbench.files.writing import make_folder
+    from malsbench.paper.claims import CLAIMS, judge
+    from malsbench.paper.evidence import Evidence
+    from malsbench.paper.page import PAGE, agreement_table, paper_files
+    from malsbench.report.publish import publish
+    from malsbench.stats.sources import read_paths
+
+    reading = read_paths(paths)
+    evidence = Evidence(reading)
+    out = out or default_out(paths[0], "comparison")
+    make_folder(out)
+    for line in [f"Read {source}" for source in reading.sources] + [
+        f"Note: {n}" for n in evidence.notes
+    ]:
+        say(line)
+    verdicts = [judge(claim, evidence) for claim in CLAIMS]
+    for verdict in verdicts:
+        say(f"\n{verdict.claim}: {verdict.verdict}")
+        say("  " + verdict.evidence.replace(". ", ".\n  "))
+    show_table(agreement_table(evidence))
+    publish(out, PAGE, paper_files(evidence, verdicts, reading.sources))
+    say(f"\nWrote {out / PAGE}, with CSV files, figures and LaTeX tables beside it.")

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from malsbench.cli.terminal import columns, duration, scientific
+from malsbench.cli.terminal import columns, duration
+from malsbench.report.document import scientific
 
 if TYPE_CHECKING:
     from malsbench.study.plan import Study, Task

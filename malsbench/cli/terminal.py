@@ -1,11 +1,24 @@
-"""Plain tables and durations for the terminal."""
+"""What the commands share: plain tables and durations for the terminal."""
 
-import math
 from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from malsbench.report.document import Table
 
 
-def scientific(value: float) -> str:
-    return "-" if math.isnan(value) else "0" if value == 0 else f"{value:.2e}"
+def default_out(first: Path, name: str) -> Path:
+    return (first if first.is_dir() else first.parent) / name
+
+
+def say(text: str) -> None:
+    click.echo(printable(text))
+
+
+def show_table(table: Table, caption: str | None = None) -> None:
+    rows = [[f"{c.text} ({c.aside})" if c.aside else c.text for c in row] for row in table.cells()]
+    say(f"\n{caption or table.caption}\n{columns([table.header, *rows], table.text_columns)}")
 
 
 def duration(seconds: float) -> str:

@@ -37,6 +37,10 @@ def parse_numbers(
     return [reading.get(mark, math.nan) for reading in readings]
 
 
+def is_number(cell: str) -> bool:
+    return bool(_readings(cell))
+
+
 def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
     if isinstance(cell, TypedNumber):

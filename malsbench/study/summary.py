@@ -39,7 +39,7 @@ def summarise(rows: Iterable[Row]) -> list[Summary]:
     for key, error in {row.key: row.error for row in rows}.items():
         cells[key.algorithm, key.function, key.dim].append(error if error >= SOLVED else 0.0)
     order = sorted(cells, key=lambda cell: (cell[0], function_number(cell[1]) or 0, cell[2]))
-    return [Summary(*cell, *describe_errors(cells[cell])) for cell in order]
+    return [Summary._make(cell + describe_errors(cells[cell])) for cell in order]
 
 
 def by_dimension(summaries: list[Summary], label: str) -> tuple[list[int], dict[str, list[float]]]:

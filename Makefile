@@ -1,0 +1,51 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+MALSBENCH = $(BIN)/malsbench
+
+# These narrow or spread the studies: make reproduce-paper DIMS=50,100 RUNS=5 JOBS=8
+DIMS ?= 50 100 200 500 1000
+RUNS ?=
+JOBS ?=
+SCHEDULER ?=
+
+comma = ,
+FLAGS = $(if $(RUNS),--runs $(RUNS)) $(if $(JOBS),--jobs $(JOBS)) $(if $(SCHEDULER),--scheduler $(SCHEDULER))
+RUNNER = $(VENV)/.has-$(if $(SCHEDULER),cluster,base)
+PAPER = $(MALSBENCH) run --config paper --out results/paper $(FLAGS)
+
+.PHONY: install reproduce-quick reproduce-paper test check-wheel bench
+
+install: $(VENV)/.has-base
+
+reproduce-quick: $(RUNNER)
+	$(MALSBENCH) run --config quick --out results/quick $(FLAGS)
+	$(MALSBENCH) stats results/quick
+
+reproduce-paper: $(RUNNER)
+	$(PAPER) --dim "$(DIMS)" --dry-run
+	@set -e; for dim in $$(printf '%s\n' $(subst $(comma), ,$(DIMS)) | sort -n); do \
+		$(PAPER) --dim $$dim; \
+		$(MALSBENCH) stats results/paper | tail -n 1; \
+		$(MALSBENCH) paper results/paper; \
+	done
+
+test: $(VENV)/.has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+check-wheel: $(VENV)/.has-test
+	bash .ci/check-wheel $(BIN)/python
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "malsbench needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(if $(filter base,$*),,[$*])'
+	@touch $@

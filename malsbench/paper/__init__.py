@@ -1,0 +1,1 @@
+"""The published numbers and claims, and the comparison of a study with them."""

@@ -1,0 +1,70 @@
+"""What a study can say about the paper: its tests on just the algorithms that the paper names."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from malsbench.errors import InputError
+from malsbench.paper import published
+from malsbench.stats.analysis import analyse, time_table
+from malsbench.stats.comparison import Comparison, Options, Setting, compare
+from malsbench.stats.pooling import pool
+from malsbench.stats.sources import Reading
+from malsbench.study.protocol import Protocol
+from malsbench.study.selection import variant_label
+from malsbench.suite.table import GROUPS, PAPER_DIMS, SUITE
+
+FLOOR = 1e-8  # smaller errors count as equal when we measure the distance to the paper
+
+
+def share_labels(name: str) -> list[str]:
+    default = published.SHARES[0]
+    return [variant_label(name, {"ls_share": s} if s != default else {}) for s in published.SHARES]
+
+
+class Evidence:
+    def __init__(self, reading: Reading) -> None:
+        frame, self.notes = reading.observations, reading.notes
+        fits = (frame["evals_per_dim"] == Protocol().evals_per_dim) & frame["dim"].isin(PAPER_DIMS)
+        if not fits.any():
+            raise InputError(
+                "None of these runs follows the paper: 5000·D evaluations at D = 50, 100, 200, 500 "
+                "or 1000. Make some with `malsbench run --config paper --dim 50`."
+            )
+        if not fits.all():
+            self.notes.append(
+                f"Left out {(~fits).sum()} results not of the paper's budget and dimensions."
+            )
+        self.analysis = analyse(pool(frame[fits], True, self.notes), Options(), [], [])
+        times = time_table(self.analysis.pool.timed)
+        # Like the paper, prefer runs without early stops.
+        times = times[times["functions"] == len(SUITE)].sort_values("early_stop")
+        self.times = times.drop_duplicates(["algorithm", "dim"]).set_index(["algorithm", "dim"])
+
+    def runs(self, labels: Sequence[str], dim: int) -> int:
+        """The fewest runs that any of these algorithms has on any of the 19 functions."""
+        table = self.analysis.table(Setting(dim), "runs", labels)
+        return (
+            int(table.fillna(0).min(axis=None)) if table.shape == (len(SUITE), len(labels)) else 0
+        )
+
+    def compare(
+        self, labels: Sequence[str], dim: int, measure: str = "mean", group: str = "all"
+    ) -> Comparison | None:
+        """With the first as the control. None until all have a run on every function."""
+        if len(labels) < 2 or not self.runs(labels, dim):
+            return None
+        scores = self.analysis.table(Setting(dim), measure, labels).loc[list(GROUPS[group])]
+        options = replace(self.analysis.options, control=labels[0])
+        return compare(scores, Setting(dim), group, options)
+
+    def errors(self) -> pd.DataFrame:
+        """Every cell of Tables 11 to 16, with ours beside it."""
+        ours = self.analysis.cells[["algorithm", "function", "dim", "runs", "mean", "median"]]
+        cells = published.errors().rename(columns={"error": "paper"}).merge(ours, how="left")
+        for measure in ("mean", "median"):
+            logs = np.log10(cells[[measure, "paper"]].clip(FLOOR))
+            cells[f"log10_{measure}_over_paper"] = logs[measure] - logs["paper"]
+        return cells.fillna({"runs": 0}).astype({"runs": int})

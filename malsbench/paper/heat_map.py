@@ -1,0 +1,40 @@
+"""How far each of our errors is from Tables 11 to 16."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+
+from malsbench.report.style import WIDTH
+from malsbench.suite.table import FUNCTION_NAMES
+
+_EDGES = (-8, -4, -2, -1, 1, 2, 4, 8)
+
+
+def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
+    figure = Figure((WIDTH, 6.2))
+    tables = cells.groupby(["table", "algorithm"])
+    panels = figure.subplots(1, len(tables), sharey=True)
+    figure.subplots_adjust(left=0.05, right=0.99, top=0.92, bottom=0.2, wspace=0.08)
+    colours = colormaps["RdBu_r"].with_extremes(bad="#bbbbbb")
+    norm = BoundaryNorm(_EDGES, colours.N, extend="both")
+    for axes, ((number, name), rows) in zip(panels, tables, strict=True):
+        table = rows.pivot(index="function", columns="dim", values=f"log10_{measure}_over_paper")
+        values = table.loc[list(FUNCTION_NAMES)].to_numpy(float)
+        image = axes.imshow(values, cmap=colours, norm=norm, aspect="auto", interpolation="nearest")
+        for row, column in np.argwhere(np.abs(values) > 1):
+            value = values[row, column]
+            colour = "white" if abs(value) >= 4 else "black"
+            axes.text(column, row, f"{value:+.0f}", ha="center", va="center", size=7, color=colour)
+        axes.set_xticks(range(table.shape[1]), map(str, table.columns), fontsize=7)
+        axes.set_yticks(range(len(FUNCTION_NAMES)), FUNCTION_NAMES)
+        axes.set_title(f"Table {number}\n{name}", fontsize=9)
+        axes.set_xlabel("D", labelpad=1)
+    bar = figure.colorbar(
+        image, figure.add_axes((0.25, 0.085, 0.5, 0.025)), orientation="horizontal"
+    )
+    bar.set_label(
+        f"log10(our {measure} / the paper's value): blue is better than the paper, grey is not run"
+    )
+    return figure

@@ -1,0 +1,178 @@
+"""The page and the CSV files of `malsbench paper`."""
+
+from typing import Any
+
+import pandas as pd
+
+from malsbench.files.writing import csv_text
+from malsbench.paper import published
+from malsbench.paper.claims import METHOD, OPEN, Verdict
+from malsbench.paper.evidence import Evidence, share_labels
+from malsbench.paper.frames import PaperTable, implied_ranks, paper_tables
+from malsbench.paper.heat_map import heat_map
+from malsbench.report.csv_files import frame_text
+from malsbench.report.document import Cell, Section, Table, number, scientific
+from malsbench.report.publish import page_files
+from malsbench.report.rank_figures import rank_bars
+from malsbench.report.style import drawing, looks, picture
+from malsbench.report.tables import rank_table
+from malsbench.suite.table import FUNCTION_NAMES, PAPER_DIMS
+
+PAGE = "paper.html"
+_HEADINGS = {"dim": "D", "r_plus": "R+", "r_minus": "R-", "statistic": "F"}
+
+
+def paper_files(
+    evidence: Evidence, verdicts: list[Verdict], sources: list[str]
+) -> dict[str, str | bytes]:
+    tables = list(paper_tables(evidence))
+    files: dict[str, str | bytes] = {
+        f"table-{t.number:02}.csv": frame_text(t.frame) for t in tables
+    }
+    files["claims.csv"] = csv_text([Verdict._fields, *verdicts])
+    rows: list[list[Cell | str]] = [
+        [v.claim, Cell(v.verdict, v.verdict != OPEN), v.evidence] for v in verdicts
+    ]
+    claims = Table("claims", METHOD, list(Verdict._fields), rows, text_columns=3, prose=True)
+    with drawing():
+        sections = [
+            Section("Claims", [claims]),
+            _distance(evidence),
+            Section("Tables 1–10", [_small_table(t) for t in tables if t.number <= 10]),
+            Section("Figs 6–14", _figures(evidence, files)),
+            Section("Tables 11–16", [_error_table(t) for t in tables if t.number > 10]),
+            Section("Sources", [sources + evidence.notes, published.CITATION]),
+        ]
+    return files | page_files(PAGE, "MA-SSW-Chains: our results beside the paper's", sections)
+
+
+def agreement_table(evidence: Evidence) -> Table:
+    cells = evidence.errors().dropna(subset="median")
+    rows: list[list[Cell | str]] = []
+    for name, own in cells.groupby("algorithm", sort=False):
+        row: list[Cell | str] = [name]
+        for dim in PAPER_DIMS:
+            logs = own[own["dim"] == dim][["log10_median_over_paper", "log10_mean_over_paper"]]
+            median, mean = (logs.abs() <= 1).sum()
+            row.append(Cell(f"{median} of {len(logs)}", aside=str(mean)) if len(logs) else "-")
+        rows.append(row)
+    caption = (
+        "Functions on which our median (mean) is within 10× of the paper, both floored at 1e-8."
+    )
+    return Table("agreement", caption, ["algorithm", *(f"D = {dim}" for dim in PAPER_DIMS)], rows)
+
+
+def _distance(evidence: Evidence) -> Section:
+    def drawn(measure: str) -> Any:
+        caption = f"Powers of ten between our {measure} and the paper's value, where more than one."
+        return picture(heat_map(evidence.errors(), measure), f"heat-map-{measure}", caption)
+
+    by_mean = Section("The same for our mean", [drawn("mean")], folded=True)
+    return Section("Distance from the paper", [agreement_table(evidence), drawn("median"), by_mean])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, str) else "-" if pd.isna(value) else f"{value:.5g}"
+
+
+def _small_table(table: PaperTable) -> Table:
+    frame, name, caption = (
+        table.frame,
+        f"table-{table.number:02}",
+        f"Table {table.number}. {table.title}.",
+    )
+    if "ours" in frame:  # a time
+        stars = frame["early_stop"].map({True: "*"}).fillna("")
+        ours = frame["ours"].map(lambda x: _text(float(f"{x:.3g}"))) + stars
+        rows: list[list[Cell | str]] = [
+            [label, *(Cell(ours[i], aside=_text(paper)) for i, paper in own["paper"].items())]
+            for label, own in frame.groupby("algorithm", sort=False)
+        ]
+        caption += (
+            " Ours (the paper's)."
+            + " * With early stops, which the paper's runs lack." * any(stars)
+        )
+        return Table(name, caption, ["algorithm", *(f"D = {dim}" for dim in PAPER_DIMS)], rows)
+    bare = [column.removeprefix("paper_") for column in frame.columns]
+    header = [
+        "paper: " * (short != column) + _HEADINGS.get(short, short)
+        for short, column in zip(bare, frame.columns, strict=True)
+    ]
+    return Table(
+        name, caption, header, [list(map(_text, row)) for row in frame.astype(object).to_numpy()]
+    )
+
+
+def _error_table(table: PaperTable) -> Section:
+    cells = table.frame.set_index(["function", "dim"])
+    dims = sorted(set(table.frame["dim"]))
+    rows: list[list[Cell | str]] = [
+        [
+            function if column == "paper" else "",
+            column,
+            *(scientific(cells.loc[(function, d), column]) for d in dims),
+        ]
+        for function in FUNCTION_NAMES
+        for column in ("paper", "mean", "median")
+    ]
+    fewest = cells["runs"].groupby("dim").min()
+    rows.append(["runs", "fewest", *(str(fewest[dim]) for dim in dims)])
+    title, header = (
+        f"Table {table.number}. {table.title}",
+        ["function", "", *(f"D = {d}" for d in dims)],
+    )
+    caption = f"{title}: the paper's average, and our mean and median."
+    return Section(
+        title, [Table(f"table-{table.number}", caption, header, rows, 2)], table.number > 11
+    )
+
+
+def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
+    """Also adds each figure's numbers to `files`."""
+    plans = {
+        figure: (
+            share_labels(name),
+            "all",
+            f"Shares of local search in {name} (0.2 is the default)",
+        )
+        for figure, name in published.SHARE_FIGURES.items()
+    }
+    for figure, group in published.RANK_FIGURES.items():
+        plans[figure] = (
+            list(published.SCALABLE),
+            group,
+            f"The five local searches on {group.replace('all', 'f1-f19')}",
+        )
+    blocks: list[Any] = [
+        "The paper gives these as pictures only. Its Table 4 fixes the values of Fig. 12."
+    ]
+    for figure, (labels, group, title) in plans.items():
+        name, title = f"fig-{figure:02}", f"Fig. {figure}. {title}"
+        candidates = (evidence.compare(labels, dim, group=group) for dim in PAPER_DIMS)
+        found = [comparison for comparison in candidates if comparison]
+        rows = [
+            (c.setting.dim, evidence.runs(labels, c.setting.dim), *r)
+            for c in found
+            for r in c.ranks.items()
+        ]
+        files[f"{name}.csv"] = csv_text([("dim", "runs", "algorithm", "rank"), *rows])
+        if not found:
+            blocks.append(f"{title}: not enough runs. It needs all of {', '.join(labels)}.")
+            continue
+        runs = ", ".join(str(evidence.runs(labels, c.setting.dim)) for c in found)
+        drawn = rank_bars(found, looks(labels, published.MEMETIC), title)
+        blocks.append(picture(drawn, name, f"{title}. Runs behind each cluster: {runs}."))
+        if figure == 12:
+            table, theirs = (
+                rank_table(name, "Fig. 12 in numbers: ours (the paper's).", found),
+                implied_ranks(),
+            )
+            for row, cells in zip(table.rows, table.cells(), strict=True):
+                values = theirs.loc[[c.setting.dim for c in found], cells[0].text]
+                row[1:] = [
+                    c._replace(aside=number(v)) for c, v in zip(cells[1:], values, strict=True)
+                ]
+            blocks.append(table)
+    return blocks

@@ -1,0 +1,1 @@
+"""Sentences, tables and figures, for the terminal, HTML and LaTeX."""

@@ -1,0 +1,56 @@
+"""What a report is made of, whatever it is written as."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Cell(NamedTuple):
+    text: str
+    marked: bool = False  # bold: the best of its row, or a significant result
+    aside: str = ""  # small, after the text
+
+
+@dataclass
+class Table:
+    name: str  # of its file
+    caption: str
+    header: list[str]
+    rows: list[list[Cell | str]]
+    text_columns: int = 1  # these are set to the left, and the numbers after them to the right
+    prose: bool = False  # its cells may wrap
+
+    def cells(self) -> list[list[Cell]]:
+        return [[Cell(c) if isinstance(c, str) else c for c in row] for row in self.rows]
+
+
+class Picture(NamedTuple):
+    name: str
+    caption: str
+    png: bytes
+    pdf: bytes
+
+
+@dataclass
+class Section:
+    title: str
+    blocks: list["str | list[str] | Table | Picture | Section"] = field(default_factory=list)
+    folded: bool = False  # for a section inside another
+
+
+def scientific(value: float) -> str:
+    return "-" if math.isnan(value) else "0" if value == 0 else f"{value:.2e}"
+
+
+def number(value: float, digits: int = 2) -> str:
+    return "-" if math.isnan(value) else f"{value:.{digits}f}"
+
+
+def p_value(p: float, limit: float) -> str:
+    """With as many digits as it takes to stay on its side of the limit."""
+    texts = (f"{p:.{digits}g}" for digits in range(3, 18))
+    return next(text for text in texts if (float(text) <= limit) == (p <= limit))
+
+
+def verdict(significant: bool) -> Cell:
+    return Cell("yes" if significant else "no", significant)

@@ -1,0 +1,45 @@
+"""Writes a page with its figures and LaTeX tables into a folder."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from malsbench.files.writing import file_stems, write_file
+from malsbench.report.document import Picture, Section, Table
+from malsbench.report.latex import latex_table
+from malsbench.report.templating import render
+
+_INDEX = ".written"
+
+
+def _assets(blocks: Iterable[object]) -> Iterator[Table | Picture]:
+    for block in blocks:
+        if isinstance(block, Section):
+            yield from _assets(block.blocks)
+        elif isinstance(block, Table | Picture):
+            yield block
+
+
+def page_files(name: str, title: str, sections: list[Section]) -> dict[str, str | bytes]:
+    files: dict[str, str | bytes] = {name: render("page.html", title=title, sections=sections)}
+    assets = list(_assets(sections))
+    tables = {asset.name: asset for asset in assets if isinstance(asset, Table)}
+    pictures = {asset.name: asset for asset in assets if isinstance(asset, Picture)}
+    for key, stem in file_stems(tables).items():
+        files[f"latex/{stem}.tex"] = latex_table(tables[key])
+    for key, stem in file_stems(pictures).items():
+        files[f"figures/{stem}.png"] = pictures[key].png
+        files[f"figures/{stem}.pdf"] = pictures[key].pdf
+    return files
+
+
+def publish(folder: Path, page: str, files: Mapping[str, str | bytes]) -> None:
+    """Write the files, and remove those that we wrote for an earlier version of this page."""
+    index = folder / f"{_INDEX}-{Path(page).stem}"
+    earlier = index.read_text("utf-8", "replace").splitlines() if index.exists() else []
+    for name, content in files.items():
+        write_file(folder / name, content)
+    for name in set(earlier).difference(files):
+        path = folder / name
+        if path.is_file() and path.resolve().is_relative_to(folder.resolve()):
+            path.unlink()
+    write_file(index, "".join(f"{name}\n" for name in files))

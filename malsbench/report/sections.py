@@ -1,0 +1,178 @@
+"""The report of `stats`, section by section."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from malsbench import __version__
+from malsbench.report import curve_figures, rank_figures, tables
+from malsbench.report.conclusions import conclusion, too_few
+from malsbench.report.document import Picture, Section
+from malsbench.report.style import Look, drawing, looks, picture
+from malsbench.stats.analysis import Analysis, time_table
+from malsbench.stats.comparison import Comparison
+from malsbench.stats.tables import NO_DIM
+from malsbench.suite.table import SOLVED
+
+MAX_DRAWN_ALGORITHMS = 48
+MAX_DRAWN_SETTINGS = 16
+MAX_PANELS = 48
+
+
+def report_sections(analysis: Analysis) -> list[Section]:
+    styles = looks(analysis.labels, analysis.main_labels)
+    with drawing():
+        sections = [
+            _conclusion(analysis),
+            Section("Tests", _tests(analysis.main, analysis.options.alpha)),
+            Section("Figures", _figures(analysis, styles)),
+            _scores(analysis),
+            _variants(analysis, styles),
+            Section(
+                "Time", [*tables.time_tables(time_table(analysis.pool.timed), analysis.labels)]
+            ),
+            Section("Sources", [analysis.sources, f"Made by malsbench {__version__}."]),
+        ]
+    return [section for section in sections if section.blocks]
+
+
+def _by_group(comparisons: Sequence[Comparison]) -> dict[str, list[Comparison]]:
+    groups = dict.fromkeys(c.group for c in comparisons)
+    return {group: [c for c in comparisons if c.group == group] for group in groups}
+
+
+def _scope(group: str) -> str:
+    return "all functions" if group == "all" else group
+
+
+def _findings(comparisons: Sequence[Comparison], alpha: float) -> list[str]:
+    return [f"{c.title}: {conclusion(c, alpha)}" for c in comparisons if c.group == "all"]
+
+
+def _conclusion(analysis: Analysis) -> Section:
+    options, section = analysis.options, Section("Conclusion")
+    section.blocks += [
+        _findings(analysis.main, options.alpha) or "There are no two algorithms to compare.",
+        f"A score is the {options.measure} of an algorithm's runs on a function, and "
+        f"{'higher' if options.maximize else 'lower'} is better. α = {options.alpha:g}."
+        + " An error below 1e-14 counts as 0."
+        * analysis.pool.soco,
+    ]
+    if analysis.notes:
+        count = len(analysis.notes)
+        section.blocks.append(Section(f"Notes on the data ({count})", [analysis.notes], count > 8))
+    return section
+
+
+def _tests(comparisons: Sequence[Comparison], alpha: float) -> list[Any]:
+    blocks: list[Any] = [
+        tables.rank_table(
+            f"ranks {group}", f"Mean ranks on {_scope(group)}. Lower is better.", found
+        )
+        for group, found in _by_group(comparisons).items()
+    ]
+    if any(c.omnibus for c in comparisons):
+        blocks.append(tables.omnibus_table("iman-davenport", comparisons, alpha))
+    for c in comparisons:
+        details = Section(
+            f"Holm and Wilcoxon: {c.title}", [conclusion(c, alpha)], len(comparisons) > 3
+        )
+        if c.holm:
+            details.blocks.append(tables.holm_table(c, alpha))
+            if math.isnan(c.wilcoxon[0].critical):
+                details.blocks.append(too_few(c, alpha))
+        details.blocks.append(tables.wilcoxon_table(c, alpha))
+        blocks.append(details)
+    return blocks
+
+
+def _drawable(labels: int, settings: int) -> bool:
+    return labels <= MAX_DRAWN_ALGORITHMS and settings <= MAX_DRAWN_SETTINGS
+
+
+def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
+    if not _drawable(len(analysis.main_labels), len(analysis.entered)):
+        return [
+            f"Figures are drawn for up to {MAX_DRAWN_ALGORITHMS} algorithms and "
+            f"{MAX_DRAWN_SETTINGS} dimensions or milestones. Narrow them with --alg or --dim."
+        ]
+    blocks: list[Any] = []
+    for group, found in _by_group(analysis.main).items():
+        title = f"Mean rank on {_scope(group)}"
+        blocks.append(
+            picture(rank_figures.rank_bars(found, styles, title), f"ranks {group}", f"{title}.")
+        )
+    for c in (c for c in analysis.main if c.group == "all" and c.omnibus):
+        figure = rank_figures.critical_difference_diagram(c, styles, analysis.options.alpha)
+        caption = (
+            f"{c.title}: a bar joins algorithms that Nemenyi's test cannot tell apart. It weighs "
+            "every pair at once, so it finds fewer differences than Holm's."
+        )
+        blocks.append(picture(figure, f"critical-difference {c.setting}", caption))
+    return blocks + _scaling(analysis, styles) + _convergence(analysis, styles)
+
+
+def _scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
+    cells, measure, pictures = analysis.cells, analysis.options.measure, []
+    main = cells["algorithm"].isin(analysis.main_labels)
+    cells = cells[main & (cells["dim"] != NO_DIM) & (cells["milestone"] == "")]
+    if cells["dim"].nunique() > 1 and cells["function"].nunique() <= MAX_PANELS:
+        order = {name: i for i, name in enumerate(analysis.pool.functions)}
+        rows = cells.assign(panel=cells["function"]).sort_values(
+            "panel", key=lambda s: s.map(order)
+        )
+        floor = SOLVED if analysis.pool.soco else None
+        y_name = f"{measure} {'error' if floor else 'score'}"
+        figure = curve_figures.against_dimension(rows, measure, styles, y_name, floor)
+        caption = f"The {y_name} against the dimension." + " 0 is drawn at 1e-14." * bool(floor)
+        pictures.append(picture(figure, "error-by-dimension", caption))
+    times = time_table(analysis.pool.timed)
+    times = times[times["algorithm"].isin(analysis.main_labels)]
+    if times["dim"].nunique() > 1:
+        kinds = times["early_stop"].map({True: "with early stops", False: "without early stops"})
+        rows = times.assign(panel=kinds)
+        figure = curve_figures.against_dimension(rows, "seconds", styles, "seconds per run", 1e-6)
+        pictures.append(
+            picture(figure, "time-by-dimension", "The mean time against the dimension.")
+        )
+    return pictures
+
+
+def _convergence(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
+    runs = analysis.pool.runs.dropna(subset="seconds")
+    sections: list[Section] = []
+    for setting, labels in analysis.entered.items():
+        here = runs[(runs["dim"] == setting.dim) & runs["algorithm"].isin(labels)]
+        if len(here) and not setting.milestone:
+            figure = curve_figures.convergence(here, analysis.pool.functions, styles, str(setting))
+            caption = f"{setting}: the median and the quartiles of the runs. 0 is drawn at 1e-14."
+            drawn = picture(figure, f"convergence {setting}", caption)
+            sections.append(Section(f"Convergence: {setting}", [drawn], folded=bool(sections)))
+    return sections
+
+
+def _scores(analysis: Analysis) -> Section:
+    section = Section(
+        "Errors" if analysis.pool.soco else "Scores", ["The best of each row is marked."]
+    )
+    for setting, labels in analysis.entered.items():
+        section.blocks.append(tables.score_table(analysis, setting, labels, "errors"))
+    return section
+
+
+def _variants(analysis: Analysis, styles: Mapping[str, Look]) -> Section:
+    section = Section("Variants")
+    for name, comparisons in analysis.variants.items():
+        found, title = _by_group(comparisons)["all"], f"Variants of {name}, ranked among themselves"
+        ranks = tables.rank_table(f"variants {name}", f"{title}.", found)
+        family = Section(name, [_findings(found, analysis.options.alpha), ranks], folded=True)
+        if _drawable(len(ranks.rows), len(found)):
+            figure = rank_figures.rank_bars(found, styles, title)
+            family.blocks.append(picture(figure, f"variants {name}", f"{title}."))
+        for c in found:
+            labels = [label for label in analysis.labels if label in c.ranks.index]
+            family.blocks.append(
+                tables.score_table(analysis, c.setting, labels, f"variants {name} errors")
+            )
+        section.blocks.append(family)
+    return section

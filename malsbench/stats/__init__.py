@@ -1,0 +1,1 @@
+"""Reading score tables; ranks and the tests. Nothing here imports the compiler."""

@@ -1,0 +1,190 @@
+"""From pooled runs to every comparison: the main ones, and those among an algorithm's variants."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from malsbench.algorithms.registry import REGISTRY
+from malsbench.errors import InputError
+from malsbench.stats import pooling
+from malsbench.stats.comparison import Comparison, Options, Setting, compare
+from malsbench.stats.pooling import Pool, listed
+from malsbench.stats.sources import read_paths
+from malsbench.stats.tables import CELL
+from malsbench.study.selection import split_label
+from malsbench.study.summary import Summary, describe_errors
+from malsbench.suite.table import GROUPS
+
+MAX_ALGORITHMS = 200
+MAX_SETTINGS = 100
+
+
+@dataclass
+class Analysis:
+    pool: Pool
+    options: Options
+    cells: pd.DataFrame  # as errors.csv, with a milestone
+    labels: list[str]
+    notes: list[str]
+    sources: list[str] = field(default_factory=list)  # how each was read
+    entered: dict[Setting, list[str]] = field(default_factory=dict)  # in the main comparison
+    main: list[Comparison] = field(default_factory=list)
+    variants: dict[str, list[Comparison]] = field(default_factory=dict)
+
+    def table(self, setting: Setting, column: str, labels: Sequence[str]) -> pd.DataFrame:
+        """A row per function and a column per algorithm, of those that have anything there."""
+        cells = self.cells
+        here = cells[(cells["dim"] == setting.dim) & (cells["milestone"] == setting.milestone)]
+        table = here.pivot(index="function", columns="algorithm", values=column)
+        table = table.reindex(self.pool.functions)[[x for x in labels if x in table.columns]]
+        return table.dropna(how="all")
+
+    @property
+    def main_labels(self) -> list[str]:
+        return [x for x in self.labels if any(x in there for there in self.entered.values())]
+
+
+def analyse_paths(
+    paths: Sequence[Path],
+    options: Options,
+    algorithms: Sequence[str] = (),
+    dims: Sequence[str] = (),
+    functions: Sequence[str] = (),
+) -> Analysis:
+    """The last three arguments are as --alg, --dim and --func give them."""
+    reading = read_paths(paths, options.measure)
+    everything, notes = reading.observations, reading.notes
+    named = pooling.named_algorithms(everything, algorithms)
+    chosen = pooling.select(everything, named, dims, functions, notes)
+    if options.control is not None:
+        labels = list(chosen["algorithm"].unique())
+        options = replace(options, control=pooling.match_label(options.control, labels)[0])
+    pool = pooling.pool(chosen, pooling.is_soco(everything) and not options.maximize, notes)
+    return replace(analyse(pool, options, named, notes), sources=reading.sources)
+
+
+def analyse(pool: Pool, options: Options, named: Sequence[str], notes: list[str]) -> Analysis:
+    """`named` are the labels that --alg asked for."""
+    labels = _in_order(list(pool.runs["algorithm"].unique()), named)
+    pairs = pool.runs[["dim", "milestone"]].drop_duplicates().itertuples(index=False)
+    settings = sorted((Setting(*pair) for pair in pairs), key=Setting.order)
+    if len(labels) > MAX_ALGORITHMS or len(settings) > MAX_SETTINGS:
+        raise InputError(
+            f"There are {len(labels)} algorithms and {len(settings)} dimensions or milestones; the "
+            f"limits are {MAX_ALGORITHMS} and {MAX_SETTINGS}. Narrow them with --alg or --dim."
+        )
+    analysis = Analysis(pool, options, _summarise(pool.runs), labels, notes)
+    named = [*named, *filter(None, [options.control])]
+    everywhere = _main_entrants(labels, named)
+    for setting in settings:
+        scores = analysis.table(setting, options.measure, labels)
+        entered = analysis.entered[setting] = _main_entrants(list(scores.columns), named)
+        if absent := [label for label in everywhere if label not in entered]:
+            notes.append(f"{setting}: no results of {listed(absent)}, so left out there.")
+        analysis.main += _comparisons(analysis, setting, scores[entered])
+        for name, family in _families(list(scores.columns)).items():
+            if len(family) > 1 and family != entered:
+                found = _comparisons(analysis, setting, scores[family])
+                analysis.variants.setdefault(name, []).extend(found)
+    analysis.variants = {name: found for name, found in analysis.variants.items() if found}
+    notes[:] = dict.fromkeys(notes)
+    return analysis
+
+
+def _in_order(labels: list[str], named: Sequence[str]) -> list[str]:
+    """As --alg names them; else ours as in the registry, and then others as they were found."""
+    names = [split_label(label)[0] for label in (*named, *REGISTRY, *labels)]
+    position = {name: i for i, name in reversed(list(enumerate(names)))}
+    return sorted(
+        labels, key=lambda label: (position[split_label(label)[0]], split_label(label)[1])
+    )
+
+
+def _summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    errors, counts = runs["error"].to_numpy(), runs["count"].to_numpy()
+    rows = [
+        (*cell, counts[index].sum(), *describe_errors(errors[index].tolist())[1:])
+        for cell, index in runs.groupby(CELL, sort=False).indices.items()
+    ]
+    return pd.DataFrame(rows, columns=[*CELL, *Summary._fields[3:]])
+
+
+def _families(labels: list[str]) -> dict[str, list[str]]:
+    families = defaultdict(list)
+    for label in labels:
+        families[split_label(label)[0]].append(label)
+    return families
+
+
+def _main_entrants(labels: list[str], named: Sequence[str]) -> list[str]:
+    """A variant joins if it was named, if its default is absent, or if there is nobody else."""
+    if len(_families(labels)) == 1:
+        return labels
+    return [
+        x for x in labels if x in named or x == (name := split_label(x)[0]) or name not in labels
+    ]
+
+
+def _comparisons(analysis: Analysis, setting: Setting, scores: pd.DataFrame) -> list[Comparison]:
+    if scores.shape[1] < 2:
+        return []
+    scores = _complete(scores.dropna(how="all"), setting, analysis.notes)
+    if scores.shape[1] < 2 or scores.empty:
+        return []
+    runs = analysis.table(setting, "runs", scores.columns).reindex(scores.index)
+    _note_unequal_runs(runs, setting, analysis.notes)
+    control = analysis.options.control
+    if control and control not in scores and set(scores) <= set(analysis.entered[setting]):
+        analysis.notes.append(f"{setting}: {control} is absent, so the best there is the control.")
+    groups = {"all": scores}
+    if analysis.pool.soco:
+        groups |= {name: scores[scores.index.isin(GROUPS[name])] for name in list(GROUPS)[1:]}
+    return [
+        compare(rows, setting, name, analysis.options) for name, rows in groups.items() if len(rows)
+    ]
+
+
+def _complete(scores: pd.DataFrame, setting: Setting, notes: list[str]) -> pd.DataFrame:
+    """Ranks need a full table. A gap costs its function, unless the algorithm is mostly gaps."""
+    counts = scores.count()
+    for label in counts.index[counts < counts.median() / 2]:
+        notes.append(
+            f"{setting}: {label} has only {counts[label]} of {len(scores)} functions, so it is "
+            "left out there. Use --func to compare it on those."
+        )
+        scores = scores.drop(columns=label).dropna(how="all")
+    for label in scores.columns[scores.isna().any()]:
+        lacking = listed(scores.index[scores[label].isna()])
+        notes.append(f"{setting}: {label} has no score on {lacking}, so that is left out for all.")
+    return scores.dropna()
+
+
+def _note_unequal_runs(runs: pd.DataFrame, setting: Setting, notes: list[str]) -> None:
+    if runs.max().max() > runs.min().min():
+        by_count = defaultdict(list)
+        for label in runs.columns[runs.notna().any()]:
+            ends = dict.fromkeys((runs[label].min(), runs[label].max()))
+            by_count[" to ".join(f"{end:g}" for end in ends)].append(label)
+        counts = "; ".join(f"{count} of {listed(names)}" for count, names in by_count.items())
+        notes.append(f"{setting}: unequal numbers of runs: {counts}.")
+
+
+def time_table(timed: pd.DataFrame) -> pd.DataFrame:
+    """The mean time of a run and the local search's share of it, as in Tables 1 and 2."""
+    keys = ["algorithm", "dim", "early_stop"]
+    groups = timed.groupby(keys)
+    # Each function weighs the same, however many runs it has so far.
+    means = timed.groupby([*keys, "function"])[["seconds", "ls_seconds", "evaluations"]].mean()
+    means = means.groupby(keys).mean()
+    return pd.DataFrame(
+        {
+            "runs": groups.size(),
+            "functions": groups["function"].nunique(),
+            "seconds": means["seconds"],
+            "ls_percent": 100 * means["ls_seconds"] / means["seconds"],
+            "microseconds_per_evaluation": 1e6 * means["seconds"] / means["evaluations"],
+        }
+    ).reset_index()

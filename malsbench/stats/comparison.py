@@ -1,0 +1,61 @@
+"""One comparison: some algorithms on some functions at one dimension, with all the tests."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import pandas as pd
+
+from malsbench.stats import nonparametric
+from malsbench.stats.nonparametric import Holm, ImanDavenport, Wilcoxon
+from malsbench.stats.tables import NO_DIM
+
+
+class Setting(NamedTuple):
+    dim: int
+    milestone: str = ""
+
+    def __str__(self) -> str:
+        parts = [f"D = {self.dim}"] * (self.dim != NO_DIM)
+        parts += [f"milestone {self.milestone}"] * bool(self.milestone)
+        return ", ".join(parts) or "All results"
+
+    def order(self) -> tuple[int, int, str]:
+        return self.dim, len(self.milestone), self.milestone  # so whole numbers sort by value
+
+
+@dataclass(frozen=True)
+class Options:
+    measure: str = "mean"
+    alpha: float = 0.05
+    control: str | None = None
+    maximize: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    setting: Setting
+    group: str
+    functions: int
+    ranks: pd.Series  # best first
+    omnibus: ImanDavenport | None  # it needs three algorithms and two functions
+    holm: list[Holm]
+    wilcoxon: list[Wilcoxon]
+
+    @property
+    def title(self) -> str:
+        plural = "function" if self.functions == 1 else "functions"
+        scope = f"{self.functions} {plural}" if self.group == "all" else self.group
+        return f"{self.setting}, {scope}"
+
+
+def compare(scores: pd.DataFrame, setting: Setting, group: str, options: Options) -> Comparison:
+    scores, n, alpha = -scores if options.maximize else scores, len(scores), options.alpha
+    ranks = nonparametric.mean_ranks(scores).sort_values(kind="stable")
+    omnibus, holm = None, []
+    if len(ranks) > 2 and n > 1:
+        omnibus = nonparametric.iman_davenport(ranks, n, alpha)
+        control = options.control if options.control in ranks.index else ranks.index[0]
+        holm = nonparametric.holm(ranks, n, alpha, str(control), omnibus.significant)
+    wilcoxon = nonparametric.wilcoxon(scores, list(combinations(scores.columns, 2)), alpha)
+    return Comparison(setting, group, n, ranks, omnibus, holm, wilcoxon)

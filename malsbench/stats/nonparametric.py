@@ -1,0 +1,160 @@
+"""Friedman's ranks, and the Iman-Davenport, Holm and Wilcoxon tests (Section 5).
+
+A score table has a row per function and a column per algorithm, and lower is better.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+_EXACT_UP_TO = 1000  # functions; beyond, Wilcoxon's distribution is taken as normal
+
+
+class ImanDavenport(NamedTuple):
+    friedman: float
+    statistic: float
+    critical: float
+    p: float
+    significant: bool
+
+
+class Holm(NamedTuple):
+    control: str
+    algorithm: str
+    z: float  # positive where the control is better
+    p: float
+    threshold: float
+    p_adjusted: float
+    significant: bool
+
+
+class Wilcoxon(NamedTuple):
+    first: str
+    second: str
+    r_plus: float  # the ranks where the first is better
+    r_minus: float
+    critical: float  # NaN if so few functions can show nothing
+    p: float
+    significant: bool
+
+
+def mean_ranks(scores: pd.DataFrame) -> pd.Series:
+    """Rank 1 is the best, and ties share their average rank."""
+    return scores.rank(axis=1).mean()
+
+
+def iman_davenport(ranks: pd.Series, n: int, alpha: float) -> ImanDavenport:
+    """From the mean ranks over n ≥ 2 functions. As in the paper, ties are not corrected for."""
+    k = len(ranks)
+    # Twice a rank sum is a whole number, so full agreement and full ties come out exactly.
+    spread = sum((round(2 * n * rank) - n * (k + 1)) ** 2 for rank in ranks)
+    friedman = 3 * spread / (n * k * (k + 1))
+    room = n * n * k * (k * k - 1) - 3 * spread
+    statistic = (n - 1) * 3 * spread / room if room else math.inf
+    degrees = k - 1, (k - 1) * (n - 1)
+    critical = float(special.fdtri(*degrees, 1 - alpha))
+    p = float(special.fdtrc(*degrees, statistic)) if room else 0.0
+    return ImanDavenport(friedman, statistic, critical, p, p <= alpha)
+
+
+def rank_error(k: int, n: int) -> float:
+    """The standard error of a difference between two mean ranks."""
+    return math.sqrt(k * (k + 1) / (6 * n))
+
+
+def holm(ranks: pd.Series, n: int, alpha: float, control: str, allowed: bool) -> list[Holm]:
+    """Each algorithm against the control. `allowed` is the verdict of Iman-Davenport."""
+    z = (ranks.drop(control) - ranks[control]) / rank_error(len(ranks), n)
+    rows, adjusted = [], 0.0
+    for step, name in enumerate(sorted(z.index, key=lambda name: -abs(z[name]))):
+        p, remaining = math.erfc(abs(z[name]) / math.sqrt(2)), len(z) - step
+        adjusted = max(adjusted, min(1.0, remaining * p))
+        significant = allowed and adjusted <= alpha
+        rows.append(
+            Holm(control, name, float(z[name]), p, alpha / remaining, adjusted, significant)
+        )
+    return rows
+
+
+@lru_cache(maxsize=16)
+def _signed_rank_cdf(n: int) -> NDArray[np.float64]:
+    """P(R+ ≤ t) for t = 0, 1, … up to the middle, when each rank is a coin toss."""
+    mass = np.zeros(n * (n + 1) // 4 + 2)
+    mass[0] = 1.0
+    for rank in range(1, n + 1):
+        mass[rank:] = mass[rank:] + mass[: max(0, len(mass) - rank)]
+        mass /= 2
+    return mass.cumsum()
+
+
+def _normal_moments(n: int) -> tuple[float, float]:
+    return n * (n + 1) / 4, math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
+
+
+def wilcoxon_p(smaller_sum: float, n: int) -> float:
+    """Two-sided. A sum between two whole numbers counts as the larger, as it does in a table."""
+    t = math.ceil(smaller_sum)
+    if n <= _EXACT_UP_TO:
+        return min(1.0, 2 * float(_signed_rank_cdf(n)[t]))
+    mean, deviation = _normal_moments(n)
+    return min(1.0, 2 * float(special.ndtr((t + 0.5 - mean) / deviation)))
+
+
+def wilcoxon_critical(n: int, alpha: float) -> float:
+    """The largest rank sum with p ≤ α, or NaN if there is none."""
+    if n <= _EXACT_UP_TO:
+        largest = int(np.searchsorted(2 * _signed_rank_cdf(n), alpha, "right")) - 1
+    else:
+        mean, deviation = _normal_moments(n)
+        largest = math.floor(mean - 0.5 + deviation * special.ndtri(alpha / 2))
+    return largest if largest >= 0 else math.nan
+
+
+def _average_ranks(sizes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Sizes that agree to 11 digits tie: in floating point, 0.3 − 0.2 is not 0.2 − 0.1."""
+    order = np.argsort(sizes)
+    ordered = sizes[order]
+    tie = np.r_[0, np.cumsum(ordered[1:] * (1 - 1e-11) > ordered[:-1])]
+    counts = np.bincount(tie)
+    ranks = np.empty(len(sizes))
+    ranks[order] = (counts.cumsum() - (counts - 1) / 2)[tie]
+    return ranks
+
+
+def wilcoxon(
+    scores: pd.DataFrame, pairs: Sequence[tuple[str, str]], alpha: float
+) -> list[Wilcoxon]:
+    """The signed-rank test for each pair. The ranks of zero differences are split evenly."""
+    n, columns = len(scores), {name: scores[name].to_numpy(float) for name in scores}
+    critical, rows = wilcoxon_critical(n, alpha), []
+    for first, second in pairs:
+        lead = columns[second] / 2 - columns[first] / 2  # halved, so that it cannot overflow
+        r_plus = float(_average_ranks(np.abs(lead)) @ (np.sign(lead) + 1) / 2)
+        r_minus = n * (n + 1) / 2 - r_plus
+        smaller = min(r_plus, r_minus)
+        p = wilcoxon_p(smaller, n)
+        rows.append(Wilcoxon(first, second, r_plus, r_minus, critical, p, smaller <= critical))
+    return rows
+
+
+def critical_difference(k: int, n: int, alpha: float) -> float:
+    """Nemenyi's: two of k mean ranks differ if they are further apart than this."""
+    from scipy.stats import studentized_range
+
+    return float(studentized_range.ppf(1 - alpha, k, np.inf)) / math.sqrt(2) * rank_error(k, n)
+
+
+def cliques(sorted_ranks: Sequence[float], difference: float) -> list[tuple[int, int]]:
+    """The first and last index of each longest run of ranks that do not differ."""
+    runs: list[tuple[int, int]] = []
+    for first, rank in enumerate(sorted_ranks):
+        last = max(i for i, other in enumerate(sorted_ranks) if other - rank <= difference)
+        if last > first and (not runs or last > runs[-1][1]):
+            runs.append((first, last))
+    return runs

@@ -1,0 +1,110 @@
+"""Every study and table under the paths given, as one frame of observations."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from malsbench.errors import InputError
+from malsbench.files.grid import TABLE_SUFFIXES, read_grids
+from malsbench.stats.tables import read_table
+from malsbench.study.protocol import COLUMNS
+from malsbench.study.store import MANIFEST, RUNS, read_study
+
+# What only our own studies can tell
+_UNKNOWN = {
+    **dict.fromkeys(COLUMNS[5:-1], math.nan),
+    **dict.fromkeys(("seed", "shifts", "revision", "environment", "text"), ""),
+    "evals_per_dim": 0,
+    "early_stop": True,
+}
+
+
+@dataclass
+class Reading:
+    observations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sources: list[str] = field(default_factory=list)  # how each was read
+    notes: list[str] = field(default_factory=list)
+
+
+def read_paths(paths: Sequence[Path], measure: str = "mean") -> Reading:
+    reading, frames, seen = Reading(), [], set()
+    for given in paths:
+        found = list(_sources(given))
+        if not found:
+            raise InputError(
+                f"Found no results in {given}. Make some with `malsbench run`, or name a CSV "
+                "or Excel file."
+            )
+        for path in found:
+            if path.resolve() not in seen:
+                seen.add(path.resolve())
+                frames += (
+                    _study(path, reading) if path.is_dir() else _tables(path, measure, reading)
+                )
+    if not frames:
+        raise InputError(f"{paths[0]} has no finished runs yet. Make some with `malsbench run`.")
+    reading.observations = pd.concat(frames, ignore_index=True)
+    return reading
+
+
+def _sources(path: Path) -> Iterator[Path]:
+    """Studies at any depth, and the tables that lie directly in a folder that is not ours."""
+    if not path.exists():
+        raise InputError(
+            f"{path} does not exist. Check the path, or make results with `malsbench run`."
+        )
+    if not path.is_dir():
+        ours = path.name in (RUNS, MANIFEST) and path.with_name(MANIFEST).exists()
+        yield path.parent if ours else path
+        return
+    yield from sorted(manifest.parent for manifest in path.rglob(MANIFEST))
+    if not (path / MANIFEST).exists() and not (path / "report.html").exists():
+        files = [f for f in sorted(path.iterdir()) if f.suffix.lower() in TABLE_SUFFIXES]
+        yield from (f for f in files if f.is_file() and not f.name.startswith((".", "~$")))
+
+
+def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
+    study = read_study(folder)
+    if study.torn:
+        reading.notes.append(f"The last line of {folder / RUNS} is incomplete, and is left out.")
+    protocol = study.protocol
+    reading.sources.append(
+        f"{folder}: a study of {len(study.rows)} runs; {protocol.evals_per_dim}·D evaluations, "
+        f"{protocol.shifts} shifts, seed {protocol.seed}"
+    )
+    if not study.rows:
+        return []
+    frame = pd.DataFrame([row.cells() for row in study.rows], columns=COLUMNS)
+    revisions = {label: entry["revision"] for label, entry in study.algorithms.items()}
+    return [
+        frame.assign(
+            **asdict(protocol) | {"seed": str(protocol.seed)},
+            run=frame["run"].astype(str),
+            revision=frame["algorithm"].map(revisions),
+            source=str(folder / RUNS),
+            line=study.lines,
+            milestone="",
+            text="",
+            count=1.0,
+        )
+    ]
+
+
+def _tables(path: Path, measure: str, reading: Reading) -> list[pd.DataFrame]:
+    """A workbook may have sheets of notes beside its results."""
+    frames, faults = [], []
+    for grid in read_grids(path):
+        try:
+            frame, how = read_table(grid, measure)
+        except InputError as fault:
+            faults.append(fault)
+        else:
+            frames.append(frame.assign(**{k: v for k, v in _UNKNOWN.items() if k not in frame}))
+            reading.sources.append(f"{grid.name}: {how}")
+    if not frames:
+        raise faults[0]
+    reading.notes += [f"Left out a sheet. {fault}" for fault in faults]
+    return frames

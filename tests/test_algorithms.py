@@ -1,0 +1,194 @@
+"""What is particular to each algorithm."""
+
+import weakref
+
+import numpy as np
+import pytest
+
+from malsbench import minimize, soco_function
+from malsbench.algorithms import chains, revisions
+from malsbench.algorithms.cma import Cma
+from malsbench.algorithms.ipop import IpopCmaes, RestartMonitor
+from malsbench.algorithms.local.lbfgs import lbfgs_chain
+from malsbench.algorithms.population import Population, nearest_distance
+from malsbench.algorithms.registry import REGISTRY, canonical_name, default_algorithm
+from malsbench.numerics.streams import new_stream
+from malsbench.suite.function import SocoFunction
+from malsbench.suite.shifts import built_in_shift
+from tests.helpers import Recorder, problem_of, rosenbrock, sphere
+
+
+def stream(seed=0):
+    return new_stream(np.random.default_rng(seed))
+
+
+def moves(name, fun, dim, evals, **settings):
+    """Where a new chain from the origin looks."""
+    calls, start = Recorder(fun), np.zeros(dim)
+    problem = problem_of(calls, [-9] * dim, [9] * dim, evals)
+    chain = (
+        default_algorithm(name)
+        .with_settings(settings)
+        .start_chain(problem, start, fun(start), np.inf)
+    )
+    chain.advance(problem, stream(), start, fun(start), evals)
+    return np.array(calls.points)
+
+
+def test_solis_wets_mirrors_and_halves_after_four_failures():
+    points = moves("ma-sw", sphere, 2000, 16)
+    assert np.array_equal(points[0::2], -points[1::2])
+    assert points[0::2].std(axis=1) == pytest.approx([0.2] * 4 + [0.1] * 4, rel=0.06)
+
+
+@pytest.mark.parametrize(("dim", "size"), [(100, 20), (1000, 50)])
+def test_subgrouping_moves_one_run_of_variables_for_50_evaluations(dim, size):
+    changed = moves("ma-ssw", sphere, dim, 100) != 0
+    assert (changed.sum(axis=1) == size).all()
+    assert (changed[:50] == changed[0]).all() and (changed[50:] == changed[50]).all()
+    assert (changed[0] != changed[50]).any()
+    assert (changed[0] != np.roll(changed[0], 1)).sum() == 2
+
+
+def test_mts_ls1_follows_fig_3():
+    expected = [[-0.4, 0], [0.2, 0], [0, -0.4], [0, 0.2], [-0.2, 0], [0.1, 0]]
+    assert moves("ma-mtsls1", sphere, 2, 6).tolist() == expected
+
+
+def test_mts_ls2_moves_a_quarter_and_comes_back_halfway():
+    first, second = moves("ma-mtsls2", sphere, 4000, 2)
+    assert np.array_equal(second, -first / 2)
+    assert [(first == step).mean() for step in (-0.4, 0.4)] == pytest.approx([0.125] * 2, abs=0.02)
+
+
+@pytest.mark.parametrize(("share", "between"), [(0.2, 2000), (0.5, 500), (0.8, 125)])
+def test_the_ga_gets_the_evaluations_of_eq_2(share, between):
+    counts = []
+
+    def note(intermediate_result):
+        counts.append(intermediate_result.nfev)
+
+    minimize(
+        rosenbrock,
+        [(-5, 5)] * 9,
+        "ma-ssw",
+        6000,
+        seed=0,
+        callback=note,
+        options={"ls_share": share},
+    )
+    assert counts[:2] == [100 + between + 500, 100 + 2 * (between + 500)]
+
+
+def test_the_population_restarts_when_no_member_can_gain():
+    calls, counts = Recorder(lambda x: 1.0), [0]
+
+    def note(intermediate_result):
+        counts.append(intermediate_result.nfev)
+
+    options = {"population": 4, "stretch": 10, "ls_share": 1}
+    minimize(calls, [(0, 1)] * 3, "ma-sw", 80, seed=0, callback=note, options=options)
+    # Four stretches, a restart of all but the best, and stretches for the three new members
+    assert np.diff(counts)[:9].tolist() == [14, 10, 10, 10, 3, 10, 10, 10, 3]
+
+
+class Dummy:
+    pass
+
+
+def test_chains_resume_end_with_their_member_and_are_freed():
+    population = Population(np.zeros((4, 1)), np.array([3.0, 1, 2, 4]), np.zeros(4, int))
+    store, made = chains.ChainStore(population, capacity=2), [Dummy() for _ in range(4)]
+    alive = [weakref.ref(chain) for chain in made]
+    for member in range(3):
+        store.put(member, made[member])
+    del made
+    assert alive[0]() is None  # the worst, over capacity
+    assert store.best_candidate() == 1
+    population.births[2] += 1
+    assert store.take(1) is alive[1]() is not None
+    assert alive[2]() is None
+    store.put(1, None)
+    assert store.best_candidate() == 2
+    population.births[1] += 1
+    assert store.best_candidate() == 1
+
+
+def test_a_twin_gives_no_step_of_zero():
+    assert nearest_distance(np.array([[0.0, 0], [0, 0], [3, 4]]), 0) == 5
+    assert chains.first_step(nearest_distance(np.zeros((3, 2)), 0), 2, 0.2) == 0.2
+
+
+def cma_until_restart(fun, dim, budget=60_000, **limits):
+    problem, point = problem_of(fun, [-5] * dim, [5] * dim, budget), np.ones(dim)
+    cma, randomness = Cma(point, np.ones(dim), 8), stream()
+    monitor = RestartMonitor(IpopCmaes(**limits), cma)
+    while not problem.finished and not (reason := monitor.reason()):
+        cma.advance(problem, randomness, point, np.inf, cma.batch_size)
+        monitor.note_batch()
+    return reason
+
+
+@pytest.mark.parametrize(
+    ("fun", "reason"),
+    [
+        (lambda x: 1.0, "flat fitness"),
+        (sphere, "vanishing steps"),
+        (lambda x: 1e20 * x[0] ** 2 + x[1:] @ x[1:], "ill-conditioned"),
+        (lambda x: sphere(x - 3.3), "no effect"),
+    ],
+)
+def test_ipop_names_its_reason_to_restart(fun, reason):
+    assert cma_until_restart(fun, 4).startswith(reason)
+
+
+def test_cma_survives_a_singular_covariance_and_a_thousand_variables():
+    def valley(x):
+        return 1e30 * (x[0] + x[1]) ** 2 + (x[0] - x[1]) ** 2
+
+    problem = problem_of(valley, [-5, -5], [5, 5], 30_000)
+    assert (
+        Cma(np.ones(2), np.ones(2), 6).advance(problem, stream(), np.ones(2), np.inf, 30_000) < 1e-9
+    )
+    f = soco_function(1, 1000)
+    short, longer = (
+        minimize(f, np.c_[f.lower, f.upper], "ipop-cmaes", n, seed=0).fun for n in (100, 3000)
+    )
+    assert longer < 0.8 * short
+
+
+@pytest.mark.parametrize("hold_kinks", [True, False])
+def test_lbfgs_solves_the_smooth_part_only_if_it_holds_the_kinks(hold_kinks):
+    def mixed(x):
+        return rosenbrock(x[:8]) + np.sqrt(np.abs(x[8:])).sum()
+
+    point = np.zeros(12)
+    problem = problem_of(mixed, [-5] * 12, [5] * 12, 2000)
+    value = lbfgs_chain(point, mixed(point), hold_kinks).advance(
+        problem, None, point, mixed(point), 2000
+    )
+    assert (value < 1e-9) == hold_kinks
+
+
+@pytest.mark.parametrize("number", [2, 4, 8, 11])
+def test_ma_de_solves_under_other_shifts(number):
+    f = SocoFunction(number, built_in_shift(number, 50, "test"))
+    assert minimize(f, np.c_[f.lower, f.upper], "ma-de", target=1e-8, seed=0).success
+
+
+def test_the_papers_spellings_work():
+    spelled = ["MA-SSW-Chains", "MA-MTSLS1-Chains", "IPOP-CMA-ES", "DE"]
+    assert list(map(canonical_name, spelled)) == ["ma-ssw", "ma-mtsls1", "ipop-cmaes", "de"]
+
+
+@pytest.mark.parametrize("name", revisions.RELEASED)
+def test_a_change_of_code_has_been_declared(name):
+    assert name in REGISTRY
+    assert revisions.RELEASED[name][1] == revisions.algorithm_digest(name), revisions.__doc__
+
+
+def test_a_digest_ignores_only_comments_and_docstrings():
+    code = 'def f(x):\n    """Old."""\n    return x + 1\n'
+    reworded = code.replace("Old.", "New\n\n    words.").replace("1\n", "1  # why\n\n")
+    assert revisions.code_digest(code) == revisions.code_digest(reworded)
+    assert revisions.code_digest(code) != revisions.code_digest(code.replace("1", "2"))

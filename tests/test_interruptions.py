@@ -1,0 +1,186 @@
+"""Real processes, really killed. Whatever happens, the errors equal an undisturbed study's."""
+
+import os
+import resource
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+import pytest
+
+from tests.helpers import COMMAND, invoke, malsbench, stored_errors
+
+# At D = 9 it waits while the file `hold` exists, so a test can strike in mid-study.
+GATED = """
+import os, pathlib, time
+
+def search(problem, rng):
+    gate = pathlib.Path({folder!r})
+    while problem.dim == 9 and (gate / "hold").exists():
+        (gate / f"waiting-{{os.getpid()}}").touch()
+        time.sleep(0.02)
+    while True:
+        problem(rng.uniform(problem.lower, problem.upper))
+"""
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+@contextmanager
+def started(*command, **options):
+    process = subprocess.Popen(
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+        **options,
+    )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+class Gated:
+    def __init__(self, folder):
+        self.folder, self.out = folder, folder / "out"
+        (folder / "gated.py").write_text(GATED.format(folder=str(folder)))
+        self.flags = ["run", "--alg", f"ma-ssw,ipop-cmaes,{folder}/gated.py:search", "--dim", "8,9"]
+        self.flags += ["--func", "4,12", "--runs", 2, "--evals-per-dim", 400, "--out", self.out]
+
+    @contextmanager
+    def held(self, *flags):
+        """The running command, and the id of a worker that waits in a run."""
+        (self.folder / "hold").touch()
+        with started(*COMMAND, *self.flags, *flags) as process:
+            yield process, int(until(lambda: list(self.folder.glob("waiting-*")))[0].name[8:])
+
+    def release(self):
+        (self.folder / "hold").unlink()
+
+
+@pytest.fixture
+def study(tmp_path):
+    return Gated(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    study = Gated(tmp_path_factory.mktemp("undisturbed"))
+    invoke(*study.flags, "--jobs", 1)
+    assert len(stored_errors(study.out)) == 24
+    return stored_errors(study.out)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_study_leaves_no_worker_and_resumes(study, undisturbed, number):
+    with study.held("--jobs", 2) as (process, _):
+        until(lambda: stored_errors(study.out))
+        assert "Another `malsbench run`" in invoke(*study.flags, code=1)
+        children = psutil.Process(process.pid).children(recursive=True)
+        (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+        output = process.communicate(timeout=60)[0]
+        until(lambda: all(map(gone, children)))
+    assert "Traceback" not in output
+    if number != signal.SIGKILL:
+        assert process.returncode == 128 + number and "Repeat the same command" in output
+        assert (study.out / "errors.csv").exists()
+    assert 0 < len(stored_errors(study.out)) < 24
+    study.release()
+    invoke(*study.flags, "--jobs", 1)
+    assert stored_errors(study.out) == undisturbed
+
+
+def test_a_dead_workers_run_is_made_again(study, undisturbed):
+    with study.held("--jobs", 2) as (process, worker):
+        os.kill(worker, signal.SIGKILL)
+        study.release()
+        assert process.wait(120) == 0
+    assert stored_errors(study.out) == undisturbed
+
+
+def test_a_full_disk_loses_nothing(study, undisturbed):
+    def shrink():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+
+    quiet = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    output = malsbench(*study.flags, "--jobs", 1, code=1, preexec_fn=shrink, env=quiet)
+    assert "Make room" in output and 0 < len(stored_errors(study.out)) < 24
+    invoke(*study.flags, "--jobs", 1)
+    assert stored_errors(study.out) == undisturbed
+
+
+@pytest.fixture
+def address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+DASK = sys.executable, "-m", "dask"
+LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+
+
+@contextmanager
+def scheduler(address):
+    with started(*DASK, "scheduler", "--port", address.rpartition(":")[2], *LOOPBACK) as process:
+        assert any("Scheduler at" in line for line in process.stdout)
+        yield process
+
+
+@contextmanager
+def worker(address, *flags):
+    with started(
+        *DASK, "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK, *flags
+    ) as process:
+        assert any("Registered to" in line for line in process.stdout)
+        yield process
+
+
+def test_dask_gives_the_same_errors_though_a_worker_dies(study, undisturbed, address):
+    with (
+        scheduler(address),
+        worker(address),
+        worker(address),
+        study.held("--scheduler", address) as (process, victim),
+    ):
+        (study.folder / "gated.py").unlink()  # workers need no shared disk
+        os.kill(victim, signal.SIGKILL)
+        study.release()
+        assert process.wait(120) == 0, process.stdout.read()
+    assert stored_errors(study.out) == undisturbed
+
+
+def test_dask_faults_are_explained(study, address, monkeypatch):
+    flags = *study.flags, "--scheduler", address
+    assert "Cannot reach a Dask scheduler" in malsbench(*flags, code=1)
+    with scheduler(address) as head:
+        with worker(address, "--preload", "import malsbench; malsbench.__version__ = '0.0.1'"):
+            assert "malsbench is 0.0.1 on the worker" in malsbench(*flags, code=1)
+        with started(*COMMAND, *flags) as process:
+            assert any("Waiting for Dask workers" in line for line in process.stdout)
+            head.kill()
+            output = process.communicate(timeout=120)[0]
+            assert "Lost the Dask scheduler" in output and "Traceback" not in output
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "[cluster]" in invoke(*flags, code=1)

@@ -1,0 +1,88 @@
+import math
+
+import mpmath
+import numba
+import numpy as np
+import pytest
+import scipy.stats
+
+from malsbench.numerics import compiler, streams
+from malsbench.numerics.vector_math import exp2, log2, sin_squared_pi
+
+RNG = np.random.default_rng(0)
+MAGNITUDES = np.r_[10 ** RNG.uniform(-323, 308, 1500), 5e-324, 2.0**-1022, 1.79e308]
+
+
+@pytest.mark.parametrize(
+    ("ours", "exact", "arguments"),
+    [
+        (
+            sin_squared_pi,
+            lambda x: mpmath.sinpi(x) ** 2,
+            np.r_[0, 0.5, -1, 2.0**51 + 0.5, RNG.uniform(-9, 9, 1500), MAGNITUDES, -MAGNITUDES],
+        ),
+        (
+            log2,
+            lambda x: mpmath.log(x, 2),
+            np.r_[1, 1 + 1e-15, RNG.uniform(0.5, 2, 1500), MAGNITUDES],
+        ),
+        (exp2, lambda x: 2**x, np.r_[0, 1e-300, 1021, -1021, RNG.uniform(-1021, 1021, 1500)]),
+    ],
+)
+def test_vector_maths_is_good_to_a_few_ulp(ours, exact, arguments):
+    @numba.njit
+    def each(values):
+        for i in range(len(values)):
+            values[i] = ours(values[i])
+        return values
+
+    with mpmath.workprec(120):
+        expected = np.array([float(exact(mpmath.mpf(x))) for x in arguments])
+    assert (np.abs(each(arguments.copy()) - expected) <= 8 * np.spacing(np.abs(expected))).all()
+
+
+@numba.njit
+def draw(stream, count):
+    words = np.empty(count, np.int32)
+    streams.fill_words(stream, words)
+    uniforms = np.array([streams.uniform(stream) for _ in range(count)])
+    others = np.array([streams.other_than(stream, 5, 2) for _ in range(count)])
+    return words * streams.WORD_SCALE + 0.5, uniforms, others
+
+
+def test_the_stream_is_splitmix64():
+    first = numba.njit(lambda stream: streams.random_bits(stream))(np.zeros(1, np.uint64))
+    assert first == 0xE220A8397B1DCDAF  # the generator's known first output from seed 0
+
+
+def test_draws_are_uniform_and_independent():
+    words, uniforms, others = draw(streams.new_stream(np.random.default_rng(1)), 240_000)
+    for values in (words, uniforms):
+        assert scipy.stats.kstest(values, "uniform").pvalue > 1e-3
+        triples = np.histogramdd(values.reshape(-1, 3), 10, [(0, 1)] * 3)[0]
+        assert scipy.stats.chisquare(triples.ravel()).pvalue > 1e-3
+    counts = np.bincount(others)
+    assert counts[2] == 0 and scipy.stats.chisquare(counts[[0, 1, 3, 4]]).pvalue > 1e-3
+
+
+def test_normals_are_normal_and_pairs_independent():
+    values = np.empty(200_001)
+    streams.fill_normal(streams.new_stream(np.random.default_rng(2)), values)
+    sines, cosines = values[:-1].reshape(2, -1)
+    for sample in (sines, cosines, (sines + cosines) / math.sqrt(2)):
+        assert scipy.stats.kstest(sample, "norm").pvalue > 1e-3
+    assert abs(np.corrcoef(sines**2, cosines**2)[0, 1]) < 0.01
+
+
+def test_an_edit_to_any_inlined_module_changes_the_cache(tmp_path, monkeypatch):
+    source = tmp_path / "numerics" / "helper.py"
+    source.parent.mkdir()
+    monkeypatch.setattr(compiler, "_PACKAGE", tmp_path)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    folders = []
+    for text in ("a = 1", "a = 2", "a = 1"):
+        source.write_text(text)
+        folders.append(compiler.cache_folder.__wrapped__())
+    assert folders[0] == folders[2] != folders[1]
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(source))  # a file, so no folder can be made
+    assert compiler.cache_folder.__wrapped__() is None
