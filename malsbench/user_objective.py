@@ -94,6 +94,10 @@ def _as_number(value: Any) -> float:
 
 
 def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
+    @numba.njit
+    def with_args(point: Floats) -> float:  # numba cannot unpack arguments inside a `try`
+        return float(fun(point, *args))
+
     def call(x: Any, count: int, address: Any) -> float:
         values, data = numba.carray(x, count), numba.carray(address, 1 + dim + count)
         point, free = data[1 : dim + 1], data[dim + 1 :]
@@ -104,7 +108,7 @@ def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
             for i in range(count):
                 point[int(free[i])] = values[i]
         try:
-            return float(fun(point.copy(), *args))
+            return with_args(point.copy())
         except Exception:
             data[0] = 1.0
             return -math.inf

@@ -121,7 +121,8 @@ def pool(frame: pd.DataFrame, soco: bool, notes: list[str]) -> Pool:
         )
     ours = frame[frame["shifts"] != ""]
     # A table names no seed. Its run 3 of an algorithm that we ran too must meet our run 3.
-    seeds = frame["algorithm"].map(ours.groupby("algorithm")["seed"].first()).fillna("")
+    seed_of = ours.groupby("algorithm")["seed"].first().to_dict()
+    seeds = [seed_of.get(label, "") for label in frame["algorithm"].tolist()]
     frame = frame.assign(seed=frame["seed"].mask(frame["seed"] == "", seeds))
     runs = _without_summaries(_each_run_once(frame, notes))
     return Pool(runs, ours.drop_duplicates([*_RUN, "early_stop"]), functions, soco)

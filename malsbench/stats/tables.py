@@ -33,7 +33,8 @@ def read_table(grid: Grid, measure: str) -> tuple[pd.DataFrame, str]:
     rows = pd.DataFrame({"line": [grid.lines[i] for i in body], "milestone": "", "run": ""})
     rows["dim"] = _sheet_dim(grid)
     for role, index in layout.keys.items():
-        rows[role] = _key_values(grid, body, role, column(index), titles[index])
+        if role in ("algorithm", "function") or any(column(index)):
+            rows[role] = _key_values(grid, body, role, column(index), titles[index])
     rows["count"] = math.nan
     if layout.counts is not None:
         rows["count"] = pd.to_numeric(pd.Series(column(layout.counts)), errors="coerce")
@@ -50,7 +51,7 @@ def read_table(grid: Grid, measure: str) -> tuple[pd.DataFrame, str]:
     frame["source"] = grid.name
 
     remarks = [f"scores from {titles[i]!r}" for i in layout.scores if layout.kind == LONG]
-    if layout.kind == LONG and "run" not in layout.keys:
+    if layout.kind == LONG and not rows["run"].any():
         others = {titles[i]: column(i) for i in layout.ignored}
         remarks += _number_repeats(frame, others, grid.name)
     frame.loc[frame["run"] != "", "count"] = 1.0

@@ -27,7 +27,9 @@ class DaskWorkers:
             raise InputError(
                 "--scheduler needs Dask. In the malsbench checkout, run: pip install '.[cluster]'"
             ) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we explain failures ourselves
+        for name in list(logging.root.manager.loggerDict):  # we explain failures ourselves
+            if name.partition(".")[0] in ("distributed", "tornado"):
+                logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         self._address = address
         try:
             with warnings.catch_warnings(action="ignore"):
