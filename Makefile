@@ -39,8 +39,9 @@ test: $(VENV)/.has-test
 check-wheel: $(VENV)/.has-test
 	bash .ci/check-wheel $(BIN)/python
 
+# OpenBLAS chooses its best kernel, for the peers and for us.
 bench: $(VENV)/.has-bench
-	$(BIN)/python -m benchmarks
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "malsbench needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -1,0 +1,35 @@
+"""python -m benchmarks [SECTION ...]"""
+
+import sys
+
+from benchmarks import commands, late_phase, on_suite, peers
+from benchmarks.timing import print_table
+from malsbench.study.environment import environment
+from malsbench.study.execute import one_blas_thread
+
+SECTIONS = {
+    "functions": on_suite.functions,
+    "algorithms": on_suite.algorithms,
+    "late": late_phase.late_phase,
+    "de": peers.de,
+    "cma": peers.cma_es,
+    "jobs": commands.two_jobs,
+    "start": commands.start_up,
+}
+
+
+def main(names: list[str]) -> None:
+    if not set(names) <= set(SECTIONS):
+        sys.exit(f"The sections are {', '.join(SECTIONS)}.")
+    one_blas_thread()
+    print(", ".join(f"{name} {value}" for name, value in environment().items()), end="\n\n")
+    lines = []
+    for name in names or SECTIONS:
+        print(f"Measuring: {name}", file=sys.stderr, flush=True)
+        lines += SECTIONS[name]()
+    header = ["what (D = 1000 unless stated)", "ours", "beside", "its time", "ratio", "target"]
+    print_table(header, [line.cells() for line in lines])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

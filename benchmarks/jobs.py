@@ -1,0 +1,61 @@
+"""The pieces of work that are timed. Each is compiled before its clock starts."""
+
+from collections import deque
+
+import numpy as np
+
+from benchmarks.timing import Job
+from malsbench.algorithms.registry import default_algorithm
+from malsbench.numerics.arrays import Floats, aligned_copy
+from malsbench.problem import Problem
+from malsbench.study.estimate import evaluate_repeatedly
+from malsbench.study.execute import soco_problem, warm_up
+from malsbench.suite.shifts import optimum_of
+from malsbench.suite.table import SUITE
+from tests.plain_suite import plain_function
+
+SCALABLE = ("ma-ssw", "ma-sw", "ma-simplex", "ma-mtsls1", "ma-mtsls2", "de", "chc", "ma-de")
+
+
+def problem_of(number: int, dim: int, budget: int) -> Problem:
+    return soco_problem(number, optimum_of(number, dim), budget)
+
+
+def _point(number: int, dim: int) -> Floats:
+    """Within 1 of the optimum, where no product overflows and NumPy's sine is at its fastest."""
+    offsets = np.random.default_rng(number).uniform(-1, 1, dim)
+    width = SUITE[number].half_width
+    return aligned_copy(np.clip(optimum_of(number, dim) + offsets, -width, width))
+
+
+def our_function(number: int, dim: int, count: int) -> Job:
+    problem, point = problem_of(number, dim, 2**60), _point(number, dim)
+    evaluate_repeatedly(problem, point, 1)
+
+    def job() -> int:
+        evaluate_repeatedly(problem, point, count)
+        return count
+
+    return job
+
+
+def numpy_function(number: int, dim: int, count: int) -> Job:
+    function, point = plain_function(number, optimum_of(number, dim)), _point(number, dim)
+
+    def job() -> int:
+        for _ in range(count):
+            function(point)
+        return count
+
+    return job
+
+
+def our_search(name: str, number: int, dim: int, budget: int) -> Job:
+    warm_up(name, number)
+
+    def job() -> int:
+        problem = problem_of(number, dim, budget)
+        deque(default_algorithm(name).search(problem, np.random.default_rng(1)), maxlen=0)
+        return int(problem.tally.evaluations)
+
+    return job

@@ -1,0 +1,51 @@
+"""The functions and the scalable algorithms, beside NumPy and each other."""
+
+from statistics import mean
+
+from benchmarks.jobs import SCALABLE, numpy_function, our_function, our_search
+from benchmarks.timing import Job, Line, microseconds_each, print_table
+from malsbench.suite.table import SUITE
+
+DIM, SMALL_DIM = 1000, 100
+_EVALS_PER_DIM = 80  # one whole cycle of ma-de, and 32 of the paper's algorithms
+
+
+def functions() -> list[Line]:
+    jobs: dict[tuple[str, int], Job] = {}
+    for number in SUITE:
+        jobs["ours", number] = our_function(number, DIM, 10_000)
+        jobs["numpy", number] = numpy_function(number, DIM, 300)
+    cost = microseconds_each(jobs, repeats=9)
+    rows = [
+        [
+            f"f{number} {function.name}",
+            f"{cost['ours', number]:.3f}",
+            f"{cost['ours', number] / cost['ours', 1]:.1f}",
+            f"{cost['numpy', number]:.1f}",
+        ]
+        for number, function in SUITE.items()
+    ]
+    print_table([f"function, D = {DIM}", "µs", "× the sphere", "NumPy, µs"], rows)
+    ours, numpy = (mean(cost[who, number] for number in SUITE) for who in ("ours", "numpy"))
+    return [Line("the 19 functions", ours, "NumPy formulas", numpy, "µs", at_least=30)]
+
+
+def algorithms() -> list[Line]:
+    jobs: dict[tuple[str, int, int], Job] = {}
+    for number in SUITE:
+        jobs["numpy", DIM, number] = numpy_function(number, DIM, 300)
+        for name in SCALABLE:
+            for dim in (DIM, SMALL_DIM):
+                jobs[name, dim, number] = our_search(name, number, dim, _EVALS_PER_DIM * dim)
+    each = microseconds_each(jobs, repeats=3)
+
+    def cost(name: str, dim: int = DIM) -> float:
+        return mean(each[name, dim, number] for number in SUITE)
+
+    lines = [Line("ma-ssw", cost("ma-ssw"), "NumPy formulas", cost("numpy"), "µs", at_least=16)]
+    for name in SCALABLE[1:]:
+        limit = 2 if name == "ma-de" else 1.5
+        lines.append(Line(name, cost(name), "ma-ssw", cost("ma-ssw"), "µs", at_most=limit))
+    name = max(SCALABLE, key=lambda name: cost(name) / cost(name, SMALL_DIM))
+    what, beside = f"steepest growth: {name}", f"itself, D = {SMALL_DIM}"
+    return [*lines, Line(what, cost(name), beside, cost(name, SMALL_DIM), "µs", at_most=10)]
