@@ -79,12 +79,12 @@ def stored_errors(folder):
     return {row.key: (row.error, row.evaluations, row.checkpoints) for row in rows}
 
 
-def write_study(folder, errors, revision="1", machine="a", **protocol):
+def write_study(folder, errors, revision="1", machine="a", slowness=1, **protocol):
     """A study with made-up errors, given by (algorithm, function number, dim, run)."""
     algorithms = {key[0]: {"revision": revision, "parameters": {}} for key in errors}
     with writing(folder, Protocol(**protocol), algorithms) as writer:
         for (label, number, dim, run), error in errors.items():
-            key, seconds = RunKey(label, f"f{number}", dim, run), dim / 25
+            key, seconds = RunKey(label, f"f{number}", dim, run), dim / 25 * slowness
             row = Row(key, error, 5000 * dim, seconds, seconds / 4, (error,) * 8, machine)
             writer.add(row, {"cpu": machine})
     return folder

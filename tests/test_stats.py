@@ -220,3 +220,19 @@ def test_stats_and_help_never_import_numba(tmp_path):
         "main(['stats', sys.argv[1]], standalone_mode=False); assert 'numba' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code, tmp_path]).returncode == 0
+
+
+def test_times_from_different_cpus_are_never_averaged(tmp_path):
+    write_study(tmp_path / "fast", graded(["a", "b"], [50]), machine="fast")
+    slow = graded(["a"], [50], runs=5) | graded(["a", "b"], [100])
+    write_study(tmp_path / "slow", slow, machine="slow", slowness=3)
+    analysis = analysed(tmp_path)
+    times = time_table(analysis.pool.timed)[["algorithm", "dim", "seconds", "cpu"]]
+    assert times.to_numpy().tolist() == [
+        ["a", 50, 2, "fast"],
+        ["a", 100, 12, "slow"],
+        ["b", 50, 2, "fast"],
+        ["b", 100, 12, "slow"],
+    ]
+    assert any("fast at D = 50; slow at D = 100" in note for note in analysis.notes)
+    assert analysis.cells["runs"].max() == 5

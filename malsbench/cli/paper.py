@@ -26,10 +26,10 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     evidence = Evidence(reading)
     out = out or default_out(paths[0], "comparison")
     make_folder(out)
-    for line in [f"Read {source}" for source in reading.sources] + [
-        f"Note: {n}" for n in evidence.notes
-    ]:
-        say(line)
+    for source in reading.sources:
+        say(f"Read {source}")
+    for note in evidence.notes:
+        say(f"Note: {note}")
     verdicts = [judge(claim, evidence) for claim in CLAIMS]
     for verdict in verdicts:
         say(f"\n{verdict.claim}: {verdict.verdict}")

@@ -107,13 +107,9 @@ def _show_comparison(comparison: "Comparison", alpha: float) -> None:
     else:
         show_table(tables.rank_table("", "Mean ranks", [comparison]))
     many = len(comparison.wilcoxon) > _MOST_PAIRS_SHOWN
-    only = (
-        (comparison.holm[0].control if comparison.holm else comparison.ranks.index[0])
-        if many
-        else None
-    )
+    leader = comparison.holm[0].control if comparison.holm else comparison.ranks.index[0]
     caption = "Wilcoxon's test" + " (wilcoxon.csv has every pair)" * many
-    show_table(tables.wilcoxon_table(comparison, alpha, only), caption)
+    show_table(tables.wilcoxon_table(comparison, alpha, leader if many else None), caption)
     say(f"\n{conclusion(comparison, alpha)}")
 
 

@@ -40,11 +40,11 @@ def paper_tables(evidence: Evidence) -> Iterator[PaperTable]:
 
 def _times(evidence: Evidence, column: str, theirs: dict[str, dict[int, float]]) -> pd.DataFrame:
     rows = [(name, dim, value) for name, values in theirs.items() for dim, value in values.items()]
-    ours = evidence.times[[column, "early_stop"]].rename(columns={column: "ours"})
+    ours = evidence.times[[column, "early_stop", "cpu"]].rename(columns={column: "ours"})
     frame = pd.DataFrame(rows, columns=["algorithm", "dim", "paper"]).join(
         ours, ["algorithm", "dim"]
     )
-    return frame[["algorithm", "dim", "ours", "paper", "early_stop"]]
+    return frame[["algorithm", "dim", "ours", "paper", "early_stop", "cpu"]]
 
 
 def _fields(result: object, *names: str) -> dict[str, Any]:

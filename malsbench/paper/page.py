@@ -16,6 +16,7 @@ from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import drawing, looks, picture
 from malsbench.report.tables import rank_table
+from malsbench.stats.pooling import cpus_by_dim
 from malsbench.suite.table import FUNCTION_NAMES, PAPER_DIMS
 
 PAGE = "paper.html"
@@ -78,11 +79,8 @@ def _text(value: Any) -> str:
 
 
 def _small_table(table: PaperTable) -> Table:
-    frame, name, caption = (
-        table.frame,
-        f"table-{table.number:02}",
-        f"Table {table.number}. {table.title}.",
-    )
+    frame, name = table.frame, f"table-{table.number:02}"
+    caption = f"Table {table.number}. {table.title}."
     if "ours" in frame:  # a time
         stars = frame["early_stop"].map({True: "*"}).fillna("")
         ours = frame["ours"].map(lambda x: _text(float(f"{x:.3g}"))) + stars
@@ -90,10 +88,11 @@ def _small_table(table: PaperTable) -> Table:
             [label, *(Cell(ours[i], aside=_text(paper)) for i, paper in own["paper"].items())]
             for label, own in frame.groupby("algorithm", sort=False)
         ]
-        caption += (
-            " Ours (the paper's)."
-            + " * With early stops, which the paper's runs lack." * any(stars)
-        )
+        caption += " Ours (the paper's)."
+        if frame["cpu"].notna().any():
+            caption += f" Ours are on {cpus_by_dim(frame)}."
+        if any(stars):
+            caption += " * With early stops, which the paper's runs lack."
         return Table(name, caption, ["algorithm", *(f"D = {dim}" for dim in PAPER_DIMS)], rows)
     bare = [column.removeprefix("paper_") for column in frame.columns]
     header = [
@@ -119,10 +118,8 @@ def _error_table(table: PaperTable) -> Section:
     ]
     fewest = cells["runs"].groupby("dim").min()
     rows.append(["runs", "fewest", *(str(fewest[dim]) for dim in dims)])
-    title, header = (
-        f"Table {table.number}. {table.title}",
-        ["function", "", *(f"D = {d}" for d in dims)],
-    )
+    title = f"Table {table.number}. {table.title}"
+    header = ["function", "", *(f"D = {d}" for d in dims)]
     caption = f"{title}: the paper's average, and our mean and median."
     return Section(
         title, [Table(f"table-{table.number}", caption, header, rows, 2)], table.number > 11
@@ -165,10 +162,8 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
         drawn = rank_bars(found, looks(labels, published.MEMETIC), title)
         blocks.append(picture(drawn, name, f"{title}. Runs behind each cluster: {runs}."))
         if figure == 12:
-            table, theirs = (
-                rank_table(name, "Fig. 12 in numbers: ours (the paper's).", found),
-                implied_ranks(),
-            )
+            table = rank_table(name, "Fig. 12 in numbers: ours (the paper's).", found)
+            theirs = implied_ranks()
             for row, cells in zip(table.rows, table.cells(), strict=True):
                 values = theirs.loc[[c.setting.dim for c in found], cells[0].text]
                 row[1:] = [

@@ -79,10 +79,8 @@ def critical_difference_diagram(
     axes.text(1, -0.5, f"{comparison.title}: critical difference {difference:.2f} at α = {alpha:g}")
     for i, (label, rank) in enumerate(ranks.items()):
         left, look, overhang = i < on_left, looks[label], 0.03 * (k - 1)
-        y, x = (
-            first_label + pitch * (i if left else k - 1 - i),
-            1 - overhang if left else k + overhang,
-        )
+        x = 1 - overhang if left else k + overhang
+        y = first_label + pitch * (i if left else k - 1 - i)
         line([rank, rank, x], [0, y, y], look.colour, 1.5)
         axes.plot(rank, 0, marker=look.marker, color=look.colour, clip_on=False)
         x += overhang / 2 * (-1 if left else 1)

@@ -130,7 +130,7 @@ def _scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
     times = times[times["algorithm"].isin(analysis.main_labels)]
     if times["dim"].nunique() > 1:
         kinds = times["early_stop"].map({True: "with early stops", False: "without early stops"})
-        rows = times.assign(panel=kinds)
+        rows = times.assign(panel=times["cpu"] + ", " + kinds).sort_values("dim")
         figure = curve_figures.against_dimension(rows, "seconds", styles, "seconds per run", 1e-6)
         pictures.append(
             picture(figure, "time-by-dimension", "The mean time against the dimension.")

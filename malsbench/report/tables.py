@@ -9,6 +9,7 @@ from malsbench.report.document import Cell, Table, number, p_value, scientific, 
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison, Setting
 from malsbench.stats.nonparametric import Wilcoxon
+from malsbench.stats.pooling import cpus_by_dim
 
 
 def rank_table(name: str, caption: str, comparisons: Sequence[Comparison]) -> Table:
@@ -104,7 +105,7 @@ def time_tables(times: pd.DataFrame, labels: Sequence[str]) -> list[Table]:
     tables = []
     for early_stop, rows in times.groupby("early_stop"):
         kind = "with early stops" if early_stop else "without early stops"
-        for column, caption, form in (
+        for column, what, form in (
             ("seconds", "Mean seconds per run", "{:.3g}"),
             ("ls_percent", "Local search's share of the time, in percent", "{:.1f}"),
         ):
@@ -115,5 +116,6 @@ def time_tables(times: pd.DataFrame, labels: Sequence[str]) -> list[Table]:
                 if label in table.index
             ]
             header = ["algorithm", *(f"D = {dim}" for dim in table.columns)]
-            tables.append(Table(f"time {column} {kind}", f"{caption}, {kind}.", header, body))
+            caption = f"{what}, {kind}, on {cpus_by_dim(rows)}."
+            tables.append(Table(f"time {column} {kind}", caption, header, body))
     return [table for table in tables if table.rows]

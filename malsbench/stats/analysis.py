@@ -186,5 +186,6 @@ def time_table(timed: pd.DataFrame) -> pd.DataFrame:
             "seconds": means["seconds"],
             "ls_percent": 100 * means["ls_seconds"] / means["seconds"],
             "microseconds_per_evaluation": 1e6 * means["seconds"] / means["evaluations"],
+            "cpu": groups["cpu"].first(),
         }
     ).reset_index()

@@ -19,7 +19,7 @@ _MOST_NAMED = 20
 @dataclass(frozen=True)
 class Pool:
     runs: pd.DataFrame  # each once, all with a score
-    timed: pd.DataFrame  # our own runs, each once with and once without the early stop
+    timed: pd.DataFrame  # our own runs, on one CPU for each dimension and kind of stop
     functions: list[str]  # in their order, also those without a score
     soco: bool
 
@@ -125,7 +125,29 @@ def pool(frame: pd.DataFrame, soco: bool, notes: list[str]) -> Pool:
     seeds = [seed_of.get(label, "") for label in frame["algorithm"].tolist()]
     frame = frame.assign(seed=frame["seed"].mask(frame["seed"] == "", seeds))
     runs = _without_summaries(_each_run_once(frame, notes))
-    return Pool(runs, ours.drop_duplicates([*_RUN, "early_stop"]), functions, soco)
+    return Pool(runs, _timed(ours, notes), functions, soco)
+
+
+def _timed(ours: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Seconds compare only on one CPU, so each dimension keeps the one that covers the most."""
+    keys = ["early_stop", "dim", "cpu"]
+    cover = ours.drop_duplicates([*keys, "algorithm", "function"]).groupby(keys).size()
+    chosen = cover.sort_values(ascending=False, kind="stable").reset_index()[keys]
+    kept = ours.merge(chosen.drop_duplicates(keys[:2]))
+    if ours["cpu"].nunique() > 1:
+        notes.append(
+            "The runs are from several CPUs. All their errors count, but the times are only "
+            f"those on {cpus_by_dim(kept)}."
+        )
+    return kept.drop_duplicates([*_RUN, "early_stop"])
+
+
+def cpus_by_dim(frame: pd.DataFrame) -> str:
+    """As in "A at D = 50 and 100; B at D = 200", or just "A"."""
+    dims = frame.sort_values("dim").groupby("cpu", sort=False)["dim"].unique()
+    if len(dims) == 1:
+        return str(dims.index[0])
+    return "; ".join(f"{cpu} at D = {listed(own)}" for cpu, own in dims.items())
 
 
 def _one_protocol(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

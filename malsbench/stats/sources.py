@@ -16,7 +16,7 @@ from malsbench.study.store import MANIFEST, RUNS, read_study
 # What only our own studies can tell
 _UNKNOWN = {
     **dict.fromkeys(COLUMNS[5:-1], math.nan),
-    **dict.fromkeys(("seed", "shifts", "revision", "environment", "text"), ""),
+    **dict.fromkeys(("seed", "shifts", "revision", "environment", "cpu", "text"), ""),
     "evals_per_dim": 0,
     "early_stop": True,
 }
@@ -79,11 +79,13 @@ def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
         return []
     frame = pd.DataFrame([row.cells() for row in study.rows], columns=COLUMNS)
     revisions = {label: entry["revision"] for label, entry in study.algorithms.items()}
+    cpus = {key: str(entry.get("cpu", "")) for key, entry in study.environments.items()}
     return [
         frame.assign(
             **asdict(protocol) | {"seed": str(protocol.seed)},
             run=frame["run"].astype(str),
             revision=frame["algorithm"].map(revisions),
+            cpu=frame["environment"].map(cpus),
             source=str(folder / RUNS),
             line=study.lines,
             milestone="",

@@ -46,7 +46,7 @@ def read_study(folder: Path) -> StoredStudy:
             folder,
             Protocol(**manifest["protocol"]),
             {k: v | {"revision": str(v["revision"])} for k, v in manifest["algorithms"].items()},
-            dict(manifest["environments"]),
+            {key: dict(entry) for key, entry in manifest["environments"].items()},
         )
     except InputError:
         raise
