@@ -179,3 +179,30 @@ def test_only_the_soco_suite_has_groups_and_a_floor(table, count, groups, rank):
         table("f,A,B\n" + "".join(f"f{n + 1},1e-20,1e-15\n" for n in range(count)))
     ).main
     assert len(main) == groups and main[0].ranks["A"] == rank
+
+
+def observed(path):
+    reading = read_paths([path])
+    rows = reading.observations[["algorithm", "function", "error"]].to_numpy().tolist()
+    return rows, reading.sources[0]
+
+
+@pytest.mark.parametrize("slip", ["de", "DE.", "ＤＥ"])
+def test_a_slip_of_spelling_makes_no_new_algorithm(tmp_path, slip):
+    path = tmp_path / "a.csv"
+    path.write_text(f"alg,function,error\n{slip},f1,1\nDE,f2,2\nDE,f3,3\n", "utf-8")
+    rows, how = observed(path)
+    assert rows == [["DE", "f1", 1], ["DE", "f2", 2], ["DE", "f3", 3]]
+    assert f"{slip!r} taken as 'DE'" in how
+
+
+def test_a_table_of_one_algorithm_takes_the_name_of_its_file(tmp_path):
+    path = tmp_path / "MOS.csv"
+    path.write_text("Function,Best,Mean,Std\nF1,1,2,9\nF2,3,4,9\n")
+    assert observed(path)[0] == [["MOS", "f1", 2], ["MOS", "f2", 4]]
+
+
+def test_a_stray_byte_spoils_no_utf8(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_bytes("alg,f1\nAlé,1E−3\n".encode() + "Bö,2\n".encode("cp1252"))
+    assert observed(path)[0] == [["Alé", "f1", 0.001], ["Bö", "f1", 2]]

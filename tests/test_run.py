@@ -103,6 +103,7 @@ def test_a_study_that_a_spreadsheet_saved_goes_on(study, finished):
         ("study.json", '"seed": 0', '"seed": 4', "seed = 4, not 0"),
         ("study.json", '"revision": "', '"revision": "old', "has changed since"),
         ("study.json", '"protocol"', '"x"', "damaged"),
+        ("study.json", '"seed": 0', '"seed": -1', "study.json is damaged"),
         ("runs.csv", "de,f1,8,1,", "de,f1,8,x,", "line 4 is damaged"),
     ],
 )

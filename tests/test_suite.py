@@ -154,3 +154,10 @@ def test_bad_shifts_are_explained(tmp_path, text, dim, message):
     (tmp_path / "s.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         soco_function(1, dim, tmp_path / "s.csv")
+
+
+def test_a_spreadsheet_error_in_a_shift_is_not_skipped_as_a_comment(tmp_path):
+    path = tmp_path / "shifts.csv"
+    path.write_text("f1,f4\n# a comment\n#N/A,1\n" + "2,2\n" * 9)
+    with pytest.raises(InputError, match="line 3, f1: '#N/A'"):
+        soco_function(4, 8, path)

@@ -33,7 +33,8 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     verdicts = [judge(claim, evidence) for claim in CLAIMS]
     for verdict in verdicts:
         say(f"\n{verdict.claim}: {verdict.verdict}")
-        say("  " + verdict.evidence.replace(". ", ".\n  "))
+        for line in verdict.evidence.splitlines():
+            say(f"  {line}")
     show_table(agreement_table(evidence))
     publish(out, PAGE, paper_files(evidence, verdicts, reading.sources))
     say(f"\nWrote {out / PAGE}, with CSV files, figures and LaTeX tables beside it.")

@@ -51,10 +51,10 @@ def run(
 
     Lists take commas, or repeat the flag. The same command again makes only the missing runs.
     """
+    from malsbench.processes import usable_cores
     from malsbench.study.config import load_parts
     from malsbench.study.plan import plan
     from malsbench.study.selection import parse_settings
-    from malsbench.study.workers import usable_cores
 
     flags = {key: value for key, value in given.items() if value not in (None, ())}
     flags["set"] = parse_settings(settings)

@@ -42,6 +42,11 @@ class Grid:
                 )
 
 
+def is_comment(row: list[str]) -> bool:
+    """A spreadsheet's #N/A or #REF! is no comment, but a cell that has gone wrong."""
+    return row[0].startswith("# ")
+
+
 def read_grids(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Grid]:
     """One grid for a text file, and one for each filled sheet of a workbook."""
     data = read_bytes(path, limit)

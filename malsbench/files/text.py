@@ -6,6 +6,7 @@ from pathlib import Path
 from malsbench.errors import InputError
 
 MEGABYTE = 10**6
+_MIXED, _STRAY = "UTF-8 with stray cp1252", "malsbench-cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
     (codecs.BOM_UTF32_BE, "UTF-32"),
@@ -33,7 +34,7 @@ def decode(data: bytes, path: Path) -> tuple[str, str]:
     """The text, with \\n line ends, and the name of its encoding."""
     for encoding in _likely_encodings(data):
         try:
-            text = data.decode(encoding)
+            text = data.decode("UTF-8", _STRAY) if encoding == _MIXED else data.decode(encoding)
         except UnicodeDecodeError:
             continue
         text = text.rstrip("\0\x1a")  # left by a power cut, and by old Windows programs
@@ -50,7 +51,16 @@ def _likely_encodings(data: bytes) -> list[str]:
     for start, encoding in ((1, "UTF-16-LE"), (0, "UTF-16-BE")):
         if head[start::2].count(0) > len(head) / 4:
             return [encoding]
-    return ["UTF-8", "cp1252"]
+    has_utf8 = not data.isascii() and not data.decode("UTF-8", "ignore").isascii()
+    return ["UTF-8", _MIXED if has_utf8 else "cp1252"]
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error(_STRAY, _as_cp1252)
 
 
 def read_text(path: Path, limit: int) -> str:

@@ -125,4 +125,4 @@ def judge(claim: Claim, evidence: Evidence) -> Verdict:
     ]
     if absent := [dim for dim, finding in findings.items() if finding is None]:
         parts.append(f"Results are missing at D = {listed(absent)}.")
-    return Verdict(claim.text, verdict, " ".join(parts))
+    return Verdict(claim.text, verdict, "\n".join(parts))

@@ -21,7 +21,7 @@ def paper_tables(evidence: Evidence) -> Iterator[PaperTable]:
     """Tables 1 to 16. Where the study has no results, ours are NaN."""
     yield PaperTable(
         1,
-        "Seconds per run. The paper's are from a 3 GHz Xeon of 2010",
+        "Seconds per run. The paper's are from a 3 GHz Xeon",
         _times(evidence, "seconds", published.SECONDS),
     )
     yield PaperTable(

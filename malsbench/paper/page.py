@@ -1,5 +1,6 @@
 """The page and the CSV files of `malsbench paper`."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,10 +12,10 @@ from malsbench.paper.evidence import Evidence, share_labels
 from malsbench.paper.frames import PaperTable, implied_ranks, paper_tables
 from malsbench.paper.heat_map import heat_map
 from malsbench.report.csv_files import frame_text
-from malsbench.report.document import Cell, Section, Table, number, scientific
+from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
 from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
-from malsbench.report.style import drawing, looks, picture
+from malsbench.report.style import looks
 from malsbench.report.tables import rank_table
 from malsbench.stats.pooling import cpus_by_dim
 from malsbench.suite.table import FUNCTION_NAMES, PAPER_DIMS
@@ -35,15 +36,14 @@ def paper_files(
         [v.claim, Cell(v.verdict, v.verdict != OPEN), v.evidence] for v in verdicts
     ]
     claims = Table("claims", METHOD, list(Verdict._fields), rows, text_columns=3, prose=True)
-    with drawing():
-        sections = [
-            Section("Claims", [claims]),
-            _distance(evidence),
-            Section("Tables 1–10", [_small_table(t) for t in tables if t.number <= 10]),
-            Section("Figs 6–14", _figures(evidence, files)),
-            Section("Tables 11–16", [_error_table(t) for t in tables if t.number > 10]),
-            Section("Sources", [sources + evidence.notes, published.CITATION]),
-        ]
+    sections = [
+        Section("Claims", [claims]),
+        _distance(evidence),
+        Section("Tables 1–10", [_small_table(t) for t in tables if t.number <= 10]),
+        Section("Figs 6–14", _figures(evidence, files)),
+        Section("Tables 11–16", [_error_table(t) for t in tables if t.number > 10]),
+        Section("Sources", [sources + evidence.notes, published.CITATION]),
+    ]
     return files | page_files(PAGE, "MA-SSW-Chains: our results beside the paper's", sections)
 
 
@@ -64,9 +64,11 @@ def agreement_table(evidence: Evidence) -> Table:
 
 
 def _distance(evidence: Evidence) -> Section:
-    def drawn(measure: str) -> Any:
+    cells = evidence.errors()
+
+    def drawn(measure: str) -> Picture:
         caption = f"Powers of ten between our {measure} and the paper's value, where more than one."
-        return picture(heat_map(evidence.errors(), measure), f"heat-map-{measure}", caption)
+        return Picture(f"heat-map-{measure}", caption, partial(heat_map, cells, measure))
 
     by_mean = Section("The same for our mean", [drawn("mean")], folded=True)
     return Section("Distance from the paper", [agreement_table(evidence), drawn("median"), by_mean])
@@ -159,8 +161,8 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
             blocks.append(f"{title}: not enough runs. It needs all of {', '.join(labels)}.")
             continue
         runs = ", ".join(str(evidence.runs(labels, c.setting.dim)) for c in found)
-        drawn = rank_bars(found, looks(labels, published.MEMETIC), title)
-        blocks.append(picture(drawn, name, f"{title}. Runs behind each cluster: {runs}."))
+        draw = partial(rank_bars, found, looks(labels, published.MEMETIC), title)
+        blocks.append(Picture(name, f"{title}. Runs behind each cluster: {runs}.", draw))
         if figure == 12:
             table = rank_table(name, "Fig. 12 in numbers: ours (the paper's).", found)
             theirs = implied_ranks()

@@ -59,15 +59,15 @@ def _powers_of_ten(axes: Axes) -> None:
     low, high = axes.dataLim.intervaly
     if np.isfinite([low, high]).all():
         high = min(high, _TALLEST) if low < _TALLEST - 4 else high
-        axes.set_ylim(
-            np.floor(low) - 0.04 * (high - low + 1), max(np.ceil(high), np.floor(low) + 1)
-        )
+        margin = 0.04 * (high - low + 1)
+        axes.set_ylim(np.floor(low) - margin, max(np.ceil(high), np.floor(low) + 1) + margin)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"1e{power:.0f}"))
 
 
 def _dimension_axis(axes: Axes, dims: pd.Series) -> None:
     ticks = sorted(set(dims))
+    axes.set_xlim(np.log10(ticks[0] / 1.15), np.log10(ticks[-1] * 1.15))
     ticks = ticks[:: 1 + len(ticks) // 7]
     axes.set_xticks(np.log10(ticks), map(str, ticks))
 

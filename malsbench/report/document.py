@@ -1,8 +1,12 @@
 """What a report is made of, whatever it is written as."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Cell(NamedTuple):
@@ -27,8 +31,7 @@ class Table:
 class Picture(NamedTuple):
     name: str
     caption: str
-    png: bytes
-    pdf: bytes
+    draw: Callable[[], "Figure"]  # another process may call it, so it must pickle
 
 
 @dataclass

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from malsbench.files.writing import file_stems, write_file
 from malsbench.report.document import Picture, Section, Table
+from malsbench.report.images import draw_all
 from malsbench.report.latex import latex_table
 from malsbench.report.templating import render
 
@@ -20,15 +21,17 @@ def _assets(blocks: Iterable[object]) -> Iterator[Table | Picture]:
 
 
 def page_files(name: str, title: str, sections: list[Section]) -> dict[str, str | bytes]:
-    files: dict[str, str | bytes] = {name: render("page.html", title=title, sections=sections)}
     assets = list(_assets(sections))
     tables = {asset.name: asset for asset in assets if isinstance(asset, Table)}
     pictures = {asset.name: asset for asset in assets if isinstance(asset, Picture)}
+    images = dict(zip(pictures, draw_all(list(pictures.values())), strict=True))
+    page = render("page.html", title=title, sections=sections, images=images)
+    files: dict[str, str | bytes] = {name: page}
     for key, stem in file_stems(tables).items():
         files[f"latex/{stem}.tex"] = latex_table(tables[key])
     for key, stem in file_stems(pictures).items():
-        files[f"figures/{stem}.png"] = pictures[key].png
-        files[f"figures/{stem}.pdf"] = pictures[key].pdf
+        files[f"figures/{stem}.png"] = images[key].png
+        files[f"figures/{stem}.pdf"] = images[key].pdf
     return files
 
 

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from malsbench import __version__
-from malsbench.report import curve_figures, rank_figures, tables
+from malsbench.report import tables
 from malsbench.report.conclusions import conclusion, too_few
+from malsbench.report.curve_figures import against_dimension, convergence
 from malsbench.report.document import Picture, Section
-from malsbench.report.style import Look, drawing, looks, picture
+from malsbench.report.rank_figures import critical_difference_diagram, rank_bars
+from malsbench.report.style import Look, looks
 from malsbench.stats.analysis import Analysis, time_table
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.tables import NO_DIM
@@ -21,18 +24,15 @@ MAX_PANELS = 48
 
 def report_sections(analysis: Analysis) -> list[Section]:
     styles = looks(analysis.labels, analysis.main_labels)
-    with drawing():
-        sections = [
-            _conclusion(analysis),
-            Section("Tests", _tests(analysis.main, analysis.options.alpha)),
-            Section("Figures", _figures(analysis, styles)),
-            _scores(analysis),
-            _variants(analysis, styles),
-            Section(
-                "Time", [*tables.time_tables(time_table(analysis.pool.timed), analysis.labels)]
-            ),
-            Section("Sources", [analysis.sources, f"Made by malsbench {__version__}."]),
-        ]
+    sections = [
+        _conclusion(analysis),
+        Section("Tests", _tests(analysis.main, analysis.options.alpha)),
+        Section("Figures", _figures(analysis, styles)),
+        _scores(analysis),
+        _variants(analysis, styles),
+        Section("Time", [*tables.time_tables(time_table(analysis.pool.timed), analysis.labels)]),
+        Section("Sources", [analysis.sources, f"Made by malsbench {__version__}."]),
+    ]
     return [section for section in sections if section.blocks]
 
 
@@ -51,12 +51,11 @@ def _findings(comparisons: Sequence[Comparison], alpha: float) -> list[str]:
 
 def _conclusion(analysis: Analysis) -> Section:
     options, section = analysis.options, Section("Conclusion")
+    floor = " An error below 1e-14 counts as 0." if analysis.pool.soco else ""
     section.blocks += [
         _findings(analysis.main, options.alpha) or "There are no two algorithms to compare.",
         f"A score is the {options.measure} of an algorithm's runs on a function, and "
-        f"{'higher' if options.maximize else 'lower'} is better. α = {options.alpha:g}."
-        + " An error below 1e-14 counts as 0."
-        * analysis.pool.soco,
+        f"{'higher' if options.maximize else 'lower'} is better. α = {options.alpha:g}.{floor}",
     ]
     if analysis.notes:
         count = len(analysis.notes)
@@ -99,16 +98,15 @@ def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
     blocks: list[Any] = []
     for group, found in _by_group(analysis.main).items():
         title = f"Mean rank on {_scope(group)}"
-        blocks.append(
-            picture(rank_figures.rank_bars(found, styles, title), f"ranks {group}", f"{title}.")
-        )
+        draw = partial(rank_bars, found, styles, title)
+        blocks.append(Picture(f"ranks {group}", f"{title}.", draw))
     for c in (c for c in analysis.main if c.group == "all" and c.omnibus):
-        figure = rank_figures.critical_difference_diagram(c, styles, analysis.options.alpha)
+        draw = partial(critical_difference_diagram, c, styles, analysis.options.alpha)
         caption = (
             f"{c.title}: a bar joins algorithms that Nemenyi's test cannot tell apart. It weighs "
             "every pair at once, so it finds fewer differences than Holm's."
         )
-        blocks.append(picture(figure, f"critical-difference {c.setting}", caption))
+        blocks.append(Picture(f"critical-difference {c.setting}", caption, draw))
     return blocks + _scaling(analysis, styles) + _convergence(analysis, styles)
 
 
@@ -123,18 +121,16 @@ def _scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
         )
         floor = SOLVED if analysis.pool.soco else None
         y_name = f"{measure} {'error' if floor else 'score'}"
-        figure = curve_figures.against_dimension(rows, measure, styles, y_name, floor)
+        draw = partial(against_dimension, rows, measure, styles, y_name, floor)
         caption = f"The {y_name} against the dimension." + " 0 is drawn at 1e-14." * bool(floor)
-        pictures.append(picture(figure, "error-by-dimension", caption))
+        pictures.append(Picture("error-by-dimension", caption, draw))
     times = time_table(analysis.pool.timed)
     times = times[times["algorithm"].isin(analysis.main_labels)]
     if times["dim"].nunique() > 1:
         kinds = times["early_stop"].map({True: "with early stops", False: "without early stops"})
         rows = times.assign(panel=times["cpu"] + ", " + kinds).sort_values("dim")
-        figure = curve_figures.against_dimension(rows, "seconds", styles, "seconds per run", 1e-6)
-        pictures.append(
-            picture(figure, "time-by-dimension", "The mean time against the dimension.")
-        )
+        draw = partial(against_dimension, rows, "seconds", styles, "seconds per run", 1e-6)
+        pictures.append(Picture("time-by-dimension", "The mean time against the dimension.", draw))
     return pictures
 
 
@@ -144,9 +140,9 @@ def _convergence(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section
     for setting, labels in analysis.entered.items():
         here = runs[(runs["dim"] == setting.dim) & runs["algorithm"].isin(labels)]
         if len(here) and not setting.milestone:
-            figure = curve_figures.convergence(here, analysis.pool.functions, styles, str(setting))
+            draw = partial(convergence, here, analysis.pool.functions, styles, str(setting))
             caption = f"{setting}: the median and the quartiles of the runs. 0 is drawn at 1e-14."
-            drawn = picture(figure, f"convergence {setting}", caption)
+            drawn = Picture(f"convergence {setting}", caption, draw)
             sections.append(Section(f"Convergence: {setting}", [drawn], folded=bool(sections)))
     return sections
 
@@ -167,8 +163,8 @@ def _variants(analysis: Analysis, styles: Mapping[str, Look]) -> Section:
         ranks = tables.rank_table(f"variants {name}", f"{title}.", found)
         family = Section(name, [_findings(found, analysis.options.alpha), ranks], folded=True)
         if _drawable(len(ranks.rows), len(found)):
-            figure = rank_figures.rank_bars(found, styles, title)
-            family.blocks.append(picture(figure, f"variants {name}", f"{title}."))
+            draw = partial(rank_bars, found, styles, title)
+            family.blocks.append(Picture(f"variants {name}", f"{title}.", draw))
         for c in found:
             labels = [label for label in analysis.labels if label in c.ranks.index]
             family.blocks.append(

@@ -1,6 +1,5 @@
 """How figures look: one colour for each algorithm, and labels that stay text."""
 
-import io
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,12 +9,12 @@ from typing import NamedTuple
 
 import matplotlib
 import matplotlib.style
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 from malsbench.algorithms.registry import REGISTRY
-from malsbench.report.document import Picture
 from malsbench.study.selection import split_label
 
 WIDTH = 10.0  # inches
@@ -86,15 +85,9 @@ def with_legend(
     texts = [wrapped(label) for label in labels]
     longest = max(len(line) for text in texts for line in text.split("\n"))
     columns = max(1, min(len(texts), 6, int(WIDTH / (0.7 + 0.08 * longest))))
-    lines = -(-len(texts) // columns) * max(text.count("\n") + 1 for text in texts)
+    heights = [text.count("\n") + 1 for text in texts]
+    lines = max(column.sum() for column in np.array_split(heights, columns))
     height = body_height + 0.2 + 0.2 * lines
     figure = Figure((WIDTH, height))
     figure.legend(handles, texts, loc="upper center", ncols=columns, frameon=False)
     return figure, body_height / height
-
-
-def picture(figure: Figure, name: str, caption: str) -> Picture:
-    png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=130)
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Picture(name, caption, png.getvalue(), pdf.getvalue())

@@ -84,6 +84,8 @@ def analyse(pool: Pool, options: Options, named: Sequence[str], notes: list[str]
         entered = analysis.entered[setting] = _main_entrants(list(scores.columns), named)
         if absent := [label for label in everywhere if label not in entered]:
             notes.append(f"{setting}: no results of {listed(absent)}, so left out there.")
+        by_role = sorted(labels, key=lambda label: label not in everywhere)
+        _note_unequal_runs(analysis.table(setting, "runs", by_role), setting, notes)
         analysis.main += _comparisons(analysis, setting, scores[entered])
         for name, family in _families(list(scores.columns)).items():
             if len(family) > 1 and family != entered:
@@ -134,8 +136,6 @@ def _comparisons(analysis: Analysis, setting: Setting, scores: pd.DataFrame) -> 
     scores = _complete(scores.dropna(how="all"), setting, analysis.notes)
     if scores.shape[1] < 2 or scores.empty:
         return []
-    runs = analysis.table(setting, "runs", scores.columns).reindex(scores.index)
-    _note_unequal_runs(runs, setting, analysis.notes)
     control = analysis.options.control
     if control and control not in scores and set(scores) <= set(analysis.entered[setting]):
         analysis.notes.append(f"{setting}: {control} is absent, so the best there is the control.")
@@ -168,7 +168,7 @@ def _note_unequal_runs(runs: pd.DataFrame, setting: Setting, notes: list[str]) -
         for label in runs.columns[runs.notna().any()]:
             ends = dict.fromkeys((runs[label].min(), runs[label].max()))
             by_count[" to ".join(f"{end:g}" for end in ends)].append(label)
-        counts = "; ".join(f"{count} of {listed(names)}" for count, names in by_count.items())
+        counts = "; ".join(f"{n} of {listed(names, most=5)}" for n, names in by_count.items())
         notes.append(f"{setting}: unequal numbers of runs: {counts}.")
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from malsbench.errors import InputError
-from malsbench.files.grid import Grid
+from malsbench.files.grid import Grid, is_comment
 from malsbench.files.numbers import is_number
 from malsbench.suite.table import function_number
 
@@ -20,21 +20,14 @@ _SPELLINGS = {
     "run": "run runid runno seed trial rep repeat repetition replicate fold",
 }
 _ROLES = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
-_SCORES = (
-    "error",
-    "err",
-    "errors",
-    "finalerror",
-    "besterror",
-    "score",
-    "fitness",
-    "value",
-    "result",
-)
+_ERRORS = ("error", "err", "errors", "finalerror", "besterror")
+_SCORES = (*_ERRORS, "score", "fitness", "value", "result")
 _MEANS = ("mean", "meanerror", "average", "avg", "averageerror")
 _MEDIANS = ("median", "medianerror")
 _OTHER_SCORES = ("accuracy", "loss", "cost", "objective", "bestfitness", "best")
 _EVALUATIONS = ("evaluations", "evals", "nfe", "nfev", "fe")
+_SPREADS = ("std", "sd", "stddev", "min", "max", "worst", "runs", "seconds", "time")
+_MEASURES = {*_SCORES, *_MEANS, *_MEDIANS, *_OTHER_SCORES, *_EVALUATIONS, *_SPREADS}
 _REMARKS = ("", "note", "notes", "comment", "comments", "remark", "remarks", "index", "unnamed0")
 _SUMMARY = re.compile(r"(mean|average|avg|median|sum|totals?|overall|wins|wtl|ranks?|ranking)+")
 
@@ -77,10 +70,6 @@ def find_layout(grid: Grid, measure: str) -> Layout:
     )
 
 
-def is_comment(row: list[str]) -> bool:
-    return row[0].startswith("# ")
-
-
 def _keys(grid: Grid, header: int, roles: tuple[str, ...]) -> dict[str, int]:
     keys: dict[str, int] = {}
     for column, title in enumerate(grid.rows[header]):
@@ -100,7 +89,9 @@ def _named_layout(grid: Grid, header: int, measure: str) -> Layout | None:
     words = [bare(title) for title in titles]
     functions = {i: f"f{n}" for i, t in enumerate(titles) if (n := function_number(t)) is not None}
     roles = {_ROLES.get(word) for word in words}
-    if {"algorithm", "function"} <= roles:
+    measures = {word for word in words if word and word not in _ROLES}
+    of_one_algorithm = measures & {*_SCORES, *_MEANS, *_MEDIANS} and measures <= _MEASURES
+    if "function" in roles and ("algorithm" in roles or of_one_algorithm):
         keys = _keys(grid, header, tuple(_SPELLINGS))
         others = [i for i in range(len(titles)) if i not in keys.values() and titles[i]]
         summaries = _MEDIANS + _MEANS if measure == "median" else _MEANS + _MEDIANS

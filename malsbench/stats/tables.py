@@ -2,14 +2,16 @@
 
 import math
 import re
+import unicodedata
+from pathlib import Path
 
 import pandas as pd
 
 from malsbench.errors import InputError
-from malsbench.files.grid import Grid
+from malsbench.files.grid import Grid, is_comment
 from malsbench.files.numbers import parse_numbers
 from malsbench.files.writing import unquoted
-from malsbench.stats.layouts import BY_FUNCTION, LONG, Layout, find_layout, is_comment, is_summary
+from malsbench.stats.layouts import BY_FUNCTION, LONG, Layout, find_layout, is_summary
 from malsbench.suite.table import function_number
 
 NO_DIM = 0
@@ -35,6 +37,13 @@ def read_table(grid: Grid, measure: str) -> tuple[pd.DataFrame, str]:
     for role, index in layout.keys.items():
         if role in ("algorithm", "function") or any(column(index)):
             rows[role] = _key_values(grid, body, role, column(index), titles[index])
+    remarks = [f"scores from {titles[i]!r}" for i in layout.scores if layout.kind == LONG]
+    for role in ("algorithm", "function"):
+        if role in rows:
+            rows[role] = _one_spelling(rows[role], remarks)
+    if layout.kind == LONG and "algorithm" not in rows:
+        rows["algorithm"] = name = _own_name(grid)
+        remarks.append(f"no algorithm column, so all are taken as {name!r}")
     rows["count"] = math.nan
     if layout.counts is not None:
         rows["count"] = pd.to_numeric(pd.Series(column(layout.counts)), errors="coerce")
@@ -50,7 +59,6 @@ def read_table(grid: Grid, measure: str) -> tuple[pd.DataFrame, str]:
     frame["error"] = values.where(values.abs() < math.inf)
     frame["source"] = grid.name
 
-    remarks = [f"scores from {titles[i]!r}" for i in layout.scores if layout.kind == LONG]
     if layout.kind == LONG and not rows["run"].any():
         others = {titles[i]: column(i) for i in layout.ignored}
         remarks += _number_repeats(frame, others, grid.name)
@@ -106,6 +114,24 @@ def _sheet_dim(grid: Grid) -> int:
     """A sheet called D50 or 50D holds that dimension."""
     _, is_sheet, sheet = grid.name.rpartition(", sheet ")
     return (_dimension(sheet) if is_sheet and "d" in sheet.lower() else None) or NO_DIM
+
+
+def _own_name(grid: Grid) -> str:
+    """The sheet's name, unless that is a dimension; else the file's."""
+    file, _, sheet = grid.name.partition(", sheet ")
+    return sheet if sheet and not _sheet_dim(grid) else Path(file).stem
+
+
+def _one_spelling(names: pd.Series, remarks: list[str]) -> pd.Series:
+    """Within one table, "DE", "de" and "DE." are one name, in its commonest spelling."""
+    usual: dict[str, str] = {}
+    spellings = {}
+    for name in names.value_counts().index:
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        spellings[name] = usual.setdefault(plain, name)
+        if spellings[name] != name:
+            remarks.append(f"{name!r} taken as {spellings[name]!r}")
+    return names.map(spellings)
 
 
 def _key_value(role: str, text: str, title: str) -> object:

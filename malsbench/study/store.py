@@ -44,7 +44,7 @@ def read_study(folder: Path) -> StoredStudy:
             )
         study = StoredStudy(
             folder,
-            Protocol(**manifest["protocol"]),
+            _protocol(manifest["protocol"]),
             {k: v | {"revision": str(v["revision"])} for k, v in manifest["algorithms"].items()},
             {key: dict(entry) for key, entry in manifest["environments"].items()},
         )
@@ -57,6 +57,13 @@ def read_study(folder: Path) -> StoredStudy:
         text, encoding = decode(read_bytes(runs, 2 * MAX_TABLE_BYTES), runs)
         _read_rows(study, text_grid(text, encoding, str(runs)), text.endswith("\n"))
     return study
+
+
+def _protocol(fields: dict[str, Any]) -> Protocol:
+    try:
+        return Protocol(**fields)
+    except InputError as error:
+        raise ValueError(str(error)) from None  # a fault of the file, not of a flag
 
 
 def _read_rows(study: StoredStudy, grid: Grid, ends_cleanly: bool) -> None:

@@ -4,16 +4,13 @@ Each has a pipe of its own. So a worker that dies names the run that it was maki
 other run with it, which a shared pool such as joblib's does not allow.
 """
 
-import multiprocessing
-import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any, Literal, Protocol, TypeAlias
 
+from malsbench.processes import SPAWN, follow_parent, starting_children
 from malsbench.study.execute import Failed, Finished, execute
 from malsbench.study.plan import Task
 
@@ -27,12 +24,6 @@ class Workers(Protocol):
 
     def close(self) -> None:
         """Stop at once, abandoning the runs under way."""
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class LocalWorkers:
@@ -66,15 +57,10 @@ class LocalWorkers:
                     yield message if message == "compiling" else (busy.pop(pipe), message)
 
     def _start(self) -> Any:
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs,))
-        # Ctrl-C reaches the whole process group. A worker inherits this, and leaves it to us.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
+        ours, theirs = SPAWN.Pipe()
+        process = SPAWN.Process(target=_serve, args=(theirs,))
+        with starting_children():
             process.start()
-        finally:
-            signal.signal(signal.SIGINT, handler)
         theirs.close()
         self._processes[ours] = process
         return ours
@@ -101,16 +87,8 @@ def _serve(pipe: Any) -> None:
         def on_end(self, _: object) -> None:
             pass
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    follow_parent()
     event.register("numba:compile", Announcer())
     with suppress(EOFError, OSError):
         while True:
             pipe.send(execute(pipe.recv()))
-
-
-def _end_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)

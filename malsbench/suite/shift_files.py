@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from malsbench.errors import InputError
-from malsbench.files.grid import Grid, read_grids
+from malsbench.files.grid import Grid, is_comment, read_grids
 from malsbench.files.numbers import parse_numbers
 from malsbench.files.text import MEGABYTE, read_text
 from malsbench.numerics.arrays import Floats
@@ -84,7 +84,7 @@ def _table_vectors(grid: Grid) -> dict[int, Floats]:
     counts = [sum(function_number(cell) in _OWNERS for cell in row) for row in grid.rows[:50]]
     top = counts.index(max(counts))
     header = grid.rows[top]
-    body = [i for i in range(top + 1, len(grid.rows)) if not grid.rows[i][0].startswith("#")]
+    body = [i for i in range(top + 1, len(grid.rows)) if not is_comment(grid.rows[i])]
     cells: list[str] = []
     places: list[str] = []
     spans: dict[int, slice] = {}
