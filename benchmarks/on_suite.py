@@ -7,7 +7,8 @@ from benchmarks.timing import Job, Line, microseconds_each, print_table
 from malsbench.suite.table import SUITE
 
 DIM, SMALL_DIM = 1000, 100
-_EVALS_PER_DIM = 80  # one whole cycle of ma-de, and 32 of the paper's algorithms
+_BUDGET = 25_000  # ten cycles of GA and local search
+_MA_DE_BUDGET = 80_000  # one whole cycle at D = 1000
 
 
 def functions() -> list[Line]:
@@ -35,8 +36,9 @@ def algorithms() -> list[Line]:
     for number in SUITE:
         jobs["numpy", DIM, number] = numpy_function(number, DIM, 300)
         for name in SCALABLE:
+            budget = _MA_DE_BUDGET if name == "ma-de" else _BUDGET
             for dim in (DIM, SMALL_DIM):
-                jobs[name, dim, number] = our_search(name, number, dim, _EVALS_PER_DIM * dim)
+                jobs[name, dim, number] = our_search(name, number, dim, budget)
     each = microseconds_each(jobs, repeats=3)
 
     def cost(name: str, dim: int = DIM) -> float:
