@@ -7,18 +7,13 @@ import numpy as np
 from benchmarks.timing import Job
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.arrays import Floats, aligned_copy
-from malsbench.problem import Problem
-from malsbench.study.estimate import evaluate_repeatedly
-from malsbench.study.execute import soco_problem, warm_up
+from malsbench.study.estimate import evaluate_repeatedly, problem_of
+from malsbench.study.execute import warm_up
 from malsbench.suite.shifts import optimum_of
 from malsbench.suite.table import SUITE
 from tests.plain_suite import plain_function
 
 SCALABLE = ("ma-ssw", "ma-sw", "ma-simplex", "ma-mtsls1", "ma-mtsls2", "de", "chc", "ma-de")
-
-
-def problem_of(number: int, dim: int, budget: int) -> Problem:
-    return soco_problem(number, optimum_of(number, dim), budget)
 
 
 def _point(number: int, dim: int) -> Floats:

@@ -4,9 +4,10 @@ from time import thread_time
 
 import numpy as np
 
-from benchmarks.jobs import SCALABLE, problem_of
+from benchmarks.jobs import SCALABLE
 from benchmarks.timing import Line
 from malsbench.algorithms.registry import default_algorithm
+from malsbench.study.estimate import problem_of
 from malsbench.study.execute import warm_up
 from malsbench.suite.table import SUITE
 

@@ -66,7 +66,6 @@ def stats(
 def _show(analysis: "Analysis") -> None:
     from malsbench.report import tables
     from malsbench.report.conclusions import conclusion
-    from malsbench.stats.analysis import time_table
 
     alpha = analysis.options.alpha
     for setting, labels in analysis.entered.items():
@@ -78,7 +77,7 @@ def _show(analysis: "Analysis") -> None:
     for name, comparisons in analysis.variants.items():
         whole = [c for c in comparisons if c.group == "all"]
         show_table(tables.rank_table(name, f"Variants of {name}: mean ranks", whole))
-    for table in tables.time_tables(time_table(analysis.pool.timed), analysis.main_labels):
+    for table in tables.time_tables(analysis.times, analysis.main_labels):
         show_table(table)
     say("")
     for note in analysis.notes:

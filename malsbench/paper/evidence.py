@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.paper import published
-from malsbench.stats.analysis import analyse, time_table
+from malsbench.stats.analysis import analyse
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
 from malsbench.stats.pooling import pool
 from malsbench.stats.sources import Reading
@@ -38,7 +39,7 @@ class Evidence:
                 f"Left out {(~fits).sum()} results not of the paper's budget and dimensions."
             )
         self.analysis = analyse(pool(frame[fits], True, self.notes), Options(), [], [])
-        times = time_table(self.analysis.pool.timed)
+        times = self.analysis.times
         # Like the paper, prefer runs without early stops.
         times = times[times["functions"] == len(SUITE)].sort_values("early_stop")
         self.times = times.drop_duplicates(["algorithm", "dim"]).set_index(["algorithm", "dim"])
@@ -60,6 +61,7 @@ class Evidence:
         options = replace(self.analysis.options, control=labels[0])
         return compare(scores, Setting(dim), group, options)
 
+    @cached_property
     def errors(self) -> pd.DataFrame:
         """Every cell of Tables 11 to 16, with ours beside it."""
         ours = self.analysis.cells[["algorithm", "function", "dim", "runs", "mean", "median"]]

@@ -48,7 +48,7 @@ def paper_files(
 
 
 def agreement_table(evidence: Evidence) -> Table:
-    cells = evidence.errors().dropna(subset="median")
+    cells = evidence.errors.dropna(subset="median")
     rows: list[list[Cell | str]] = []
     for name, own in cells.groupby("algorithm", sort=False):
         row: list[Cell | str] = [name]
@@ -64,7 +64,7 @@ def agreement_table(evidence: Evidence) -> Table:
 
 
 def _distance(evidence: Evidence) -> Section:
-    cells = evidence.errors()
+    cells = evidence.errors
 
     def drawn(measure: str) -> Picture:
         caption = f"Powers of ten between our {measure} and the paper's value, where more than one."

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from malsbench.files.writing import csv_text, file_stems
-from malsbench.stats.analysis import Analysis, time_table
+from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.nonparametric import Holm, ImanDavenport, Wilcoxon
 from malsbench.study.summary import Summary
@@ -45,5 +45,5 @@ def csv_files(analysis: Analysis) -> dict[str, str]:
         found = _test_files(analysis.variants[name])
         files |= {f"variants/{stem}/{file}": text for file, text in found.items()}
     if len(analysis.pool.timed):
-        files["time.csv"] = frame_text(time_table(analysis.pool.timed))
+        files["time.csv"] = frame_text(analysis.times)
     return files

@@ -12,7 +12,7 @@ from malsbench.report.curve_figures import against_dimension, convergence
 from malsbench.report.document import Picture, Section
 from malsbench.report.rank_figures import critical_difference_diagram, rank_bars
 from malsbench.report.style import Look, looks
-from malsbench.stats.analysis import Analysis, time_table
+from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.tables import NO_DIM
 from malsbench.suite.table import SOLVED
@@ -30,7 +30,7 @@ def report_sections(analysis: Analysis) -> list[Section]:
         Section("Figures", _figures(analysis, styles)),
         _scores(analysis),
         _variants(analysis, styles),
-        Section("Time", [*tables.time_tables(time_table(analysis.pool.timed), analysis.labels)]),
+        Section("Time", [*tables.time_tables(analysis.times, analysis.labels)]),
         Section("Sources", [analysis.sources, f"Made by malsbench {__version__}."]),
     ]
     return [section for section in sections if section.blocks]
@@ -124,7 +124,7 @@ def _scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
         draw = partial(against_dimension, rows, measure, styles, y_name, floor)
         caption = f"The {y_name} against the dimension." + " 0 is drawn at 1e-14." * bool(floor)
         pictures.append(Picture("error-by-dimension", caption, draw))
-    times = time_table(analysis.pool.timed)
+    times = analysis.times
     times = times[times["algorithm"].isin(analysis.main_labels)]
     if times["dim"].nunique() > 1:
         kinds = times["early_stop"].map({True: "with early stops", False: "without early stops"})

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -41,6 +42,10 @@ class Analysis:
         table = here.pivot(index="function", columns="algorithm", values=column)
         table = table.reindex(self.pool.functions)[[x for x in labels if x in table.columns]]
         return table.dropna(how="all")
+
+    @cached_property
+    def times(self) -> pd.DataFrame:
+        return time_table(self.pool.timed)
 
     @property
     def main_labels(self) -> list[str]:

@@ -34,13 +34,13 @@ def full_seconds(task: Task) -> float:
 _own_seconds: dict[tuple[Algorithm, int], float] = {}
 
 
-def _problem(number: int, dim: int, budget: int) -> Problem:
+def problem_of(number: int, dim: int, budget: int) -> Problem:
     return soco_problem(number, optimum_of(number, dim), budget)
 
 
 def _seconds_per_evaluation(algorithm: Algorithm, number: int, dim: int) -> float:
     # At least two whole cycles of Fig. 1
-    problem = _problem(
+    problem = problem_of(
         number, dim, max(5000, int(_SAMPLE_NANOSECONDS / algorithm.evaluation_cost(dim)))
     )
     started = perf_counter()
@@ -52,7 +52,7 @@ def _seconds_per_evaluation(algorithm: Algorithm, number: int, dim: int) -> floa
 @cache
 def _function_seconds(number: int, dim: int) -> float:
     count = 10 + 2_000_000 // dim
-    problem = _problem(number, dim, 2 * count)
+    problem = problem_of(number, dim, 2 * count)
     point = problem.upper / 3
     evaluate_repeatedly(problem, point, 1)
     started = perf_counter()
