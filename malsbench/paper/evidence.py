@@ -9,7 +9,7 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.paper import published
-from malsbench.stats.analysis import analyse
+from malsbench.stats.analysis import tabulate
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
 from malsbench.stats.pooling import pool
 from malsbench.stats.sources import Reading
@@ -38,7 +38,7 @@ class Evidence:
             self.notes.append(
                 f"Left out {(~fits).sum()} results not of the paper's budget and dimensions."
             )
-        self.analysis = analyse(pool(frame[fits], True, self.notes), Options(), [], [])
+        self.analysis = tabulate(pool(frame[fits], True, self.notes), Options(), [], [])
         times = self.analysis.times
         # Like the paper, prefer runs without early stops.
         times = times[times["functions"] == len(SUITE)].sort_values("early_stop")

@@ -68,24 +68,33 @@ def analyse_paths(
         labels = list(chosen["algorithm"].unique())
         options = replace(options, control=pooling.match_label(options.control, labels)[0])
     pool = pooling.pool(chosen, pooling.is_soco(everything) and not options.maximize, notes)
-    return replace(analyse(pool, options, named, notes), sources=reading.sources)
+    analysis = replace(tabulate(pool, options, named, notes), sources=reading.sources)
+    _add_comparisons(analysis, [*named, *filter(None, [options.control])])
+    return analysis
 
 
-def analyse(pool: Pool, options: Options, named: Sequence[str], notes: list[str]) -> Analysis:
-    """`named` are the labels that --alg asked for."""
+def tabulate(pool: Pool, options: Options, named: Sequence[str], notes: list[str]) -> Analysis:
+    """The error tables, with no comparison yet. `named` are the labels that --alg asked for."""
     labels = _in_order(list(pool.runs["algorithm"].unique()), named)
-    pairs = pool.runs[["dim", "milestone"]].drop_duplicates().itertuples(index=False)
-    settings = sorted((Setting(*pair) for pair in pairs), key=Setting.order)
+    settings = _settings(pool)
     if len(labels) > MAX_ALGORITHMS or len(settings) > MAX_SETTINGS:
         raise InputError(
             f"There are {len(labels)} algorithms and {len(settings)} dimensions or milestones; the "
             f"limits are {MAX_ALGORITHMS} and {MAX_SETTINGS}. Narrow them with --alg or --dim."
         )
-    analysis = Analysis(pool, options, _summarise(pool.runs), labels, notes)
-    named = [*named, *filter(None, [options.control])]
+    return Analysis(pool, options, _summarise(pool.runs), labels, notes)
+
+
+def _settings(pool: Pool) -> list[Setting]:
+    pairs = pool.runs[["dim", "milestone"]].drop_duplicates().itertuples(index=False)
+    return sorted((Setting(*pair) for pair in pairs), key=Setting.order)
+
+
+def _add_comparisons(analysis: Analysis, named: Sequence[str]) -> None:
+    labels, notes = analysis.labels, analysis.notes
     everywhere = _main_entrants(labels, named)
-    for setting in settings:
-        scores = analysis.table(setting, options.measure, labels)
+    for setting in _settings(analysis.pool):
+        scores = analysis.table(setting, analysis.options.measure, labels)
         entered = analysis.entered[setting] = _main_entrants(list(scores.columns), named)
         if absent := [label for label in everywhere if label not in entered]:
             notes.append(f"{setting}: no results of {listed(absent)}, so left out there.")
@@ -98,7 +107,6 @@ def analyse(pool: Pool, options: Options, named: Sequence[str], notes: list[str]
                 analysis.variants.setdefault(name, []).extend(found)
     analysis.variants = {name: found for name, found in analysis.variants.items() if found}
     notes[:] = dict.fromkeys(notes)
-    return analysis
 
 
 def _in_order(labels: list[str], named: Sequence[str]) -> list[str]:

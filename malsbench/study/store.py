@@ -34,24 +34,7 @@ class StoredStudy:
 
 
 def read_study(folder: Path) -> StoredStudy:
-    path = folder / MANIFEST
-    try:
-        manifest = json.loads(read_text(path, 20 * MEGABYTE))
-        if manifest["format"] > FORMAT:
-            raise InputError(
-                f"{path} has format {manifest['format']}, and this malsbench reads up to "
-                f"format {FORMAT}. Upgrade malsbench."
-            )
-        study = StoredStudy(
-            folder,
-            _protocol(manifest["protocol"]),
-            {k: v | {"revision": str(v["revision"])} for k, v in manifest["algorithms"].items()},
-            {key: dict(entry) for key, entry in manifest["environments"].items()},
-        )
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path} is damaged ({error!r}). Restore it from a copy.") from None
+    study = _read_manifest(folder / MANIFEST)
     runs = folder / RUNS
     if runs.exists():
         text, encoding = decode(read_bytes(runs, 2 * MAX_TABLE_BYTES), runs)
@@ -59,11 +42,24 @@ def read_study(folder: Path) -> StoredStudy:
     return study
 
 
-def _protocol(fields: dict[str, Any]) -> Protocol:
+def _read_manifest(path: Path) -> StoredStudy:
+    text = read_text(path, 20 * MEGABYTE)
     try:
-        return Protocol(**fields)
-    except InputError as error:
-        raise ValueError(str(error)) from None  # a fault of the file, not of a flag
+        manifest = json.loads(text)
+        if manifest["format"] <= FORMAT:
+            algorithms = manifest["algorithms"]
+            return StoredStudy(
+                path.parent,
+                Protocol(**manifest["protocol"]),
+                {k: v | {"revision": str(v["revision"])} for k, v in algorithms.items()},
+                {key: dict(entry) for key, entry in manifest["environments"].items()},
+            )
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged ({error!r}). Restore it from a copy.") from None
+    raise InputError(
+        f"{path} has format {manifest['format']}, and this malsbench reads up to "
+        f"format {FORMAT}. Upgrade malsbench."
+    )
 
 
 def _read_rows(study: StoredStudy, grid: Grid, ends_cleanly: bool) -> None:
