@@ -2,14 +2,18 @@
 
 import weakref
 
+import numba
 import numpy as np
 import pytest
+import scipy.stats
 
 from malsbench import minimize, soco_function
 from malsbench.algorithms import chains, revisions
 from malsbench.algorithms.cma import Cma
+from malsbench.algorithms.crossover import Blx, blend
 from malsbench.algorithms.ipop import IpopCmaes, RestartMonitor
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
+from malsbench.algorithms.mating import farthest_mate, new_sketch, renew
 from malsbench.algorithms.population import Population, nearest_distance
 from malsbench.algorithms.registry import REGISTRY, canonical_name, default_algorithm
 from malsbench.numerics.streams import new_stream
@@ -35,18 +39,58 @@ def moves(name, fun, dim, evals, **settings):
     return np.array(calls.points)
 
 
-def test_solis_wets_mirrors_and_halves_after_four_failures():
-    points = moves("ma-sw", sphere, 2000, 16)
+@pytest.mark.parametrize(("settings", "failures"), [({}, 3), ({"max_failures": 3}, 4)])
+def test_solis_wets_mirrors_and_halves_its_step(settings, failures):
+    points = moves("ma-sw", sphere, 2000, 4 * failures, **settings)
     assert np.array_equal(points[0::2], -points[1::2])
-    assert points[0::2].std(axis=1) == pytest.approx([0.2] * 4 + [0.1] * 4, rel=0.06)
+    assert points[0::2].std(axis=1) == pytest.approx(np.repeat([0.2, 0.1], failures), rel=0.06)
+
+
+@pytest.mark.parametrize("decay", [0.5, 1.0])
+def test_a_failure_multiplies_the_bias(decay):
+    values = iter([1, 1, 0, *[1] * 9])  # one success, and then failures
+    points = moves("ma-ssw", lambda x: next(values), 100, 7, bias_decay=decay, subset_steps=1)
+    bias, later = 0.4 * points[0], points[1::2] - points[0]
+    undisturbed = (bias != 0) & np.isclose(later[2], decay**2 * bias, 1e-9, 0)
+    assert undisturbed.any()
+
+
+@pytest.mark.parametrize("cut", [True, False])
+def test_blx_at_a_bound(cut):
+    dim = 20_003
+    problem, child = problem_of(sphere, [0] * dim, [9] * dim, 1), np.empty(dim)
+    numba.njit(lambda *args: blend(*args))(
+        Blx(0.5, cut), problem, stream(), np.zeros(dim), np.full(dim, 2.0), child
+    )
+    assert (child == 0).mean() == pytest.approx(0 if cut else 0.25, abs=0.01)
+    assert scipy.stats.kstest(child[child > 0], "uniform", (0, 3)).pvalue > 1e-3
+    for lag in (1, 16):
+        assert abs(np.corrcoef(child[lag:], child[:-lag])[0, 1]) < 0.03
+
+
+@numba.njit
+def mates(sketch, stream, points):
+    return [farthest_mate(sketch, stream, points, i % len(points), 3) for i in range(3000)]
+
+
+@pytest.mark.parametrize("spread", [1e-9, 1.0, 1e3])
+def test_the_sketch_picks_the_exactly_farthest_mate(spread):
+    points = 5 + spread * np.random.default_rng(0).normal(size=(30, 200))
+    points[3] *= 1e3  # too far out to have a code
+    points[4:9] = points[9] + 1e-7 * spread * points[10:15]  # too close for the codes
+    exact, sketch = new_sketch(30, 200), new_sketch(30, 200)
+    numba.njit(lambda *args: renew(*args))(sketch, points, 1000)
+    assert sketch.scale[0] > 0 == exact.scale[0]
+    assert mates(sketch, stream(), points) == mates(exact, stream(), points)
 
 
 @pytest.mark.parametrize(("dim", "size"), [(100, 20), (1000, 50)])
-def test_subgrouping_moves_one_run_of_variables_for_50_evaluations(dim, size):
-    changed = moves("ma-ssw", sphere, dim, 100) != 0
+@pytest.mark.parametrize(("settings", "evals"), [({}, 100), ({"subset_evals": 50}, 50)])
+def test_subgrouping_moves_one_run_of_variables_for_a_while(dim, size, settings, evals):
+    changed = moves("ma-ssw", sphere, dim, 2 * evals, **settings) != 0
     assert (changed.sum(axis=1) == size).all()
-    assert (changed[:50] == changed[0]).all() and (changed[50:] == changed[50]).all()
-    assert (changed[0] != changed[50]).any()
+    assert (changed[:evals] == changed[0]).all() and (changed[evals:] == changed[evals]).all()
+    assert (changed[0] != changed[evals]).any()
     assert (changed[0] != np.roll(changed[0], 1)).sum() == 2
 
 

@@ -9,6 +9,8 @@ from malsbench import minimize
 from malsbench.algorithms.chains import ChainAlgorithm
 from malsbench.algorithms.registry import REGISTRY, default_algorithm
 from malsbench.numerics.streams import new_stream
+from malsbench.paper.readings import AS_PRINTED
+from malsbench.study.entrants import entrant
 from tests.helpers import Recorder, problem_of, rosenbrock
 
 every_algorithm = pytest.mark.parametrize("name", REGISTRY)
@@ -62,20 +64,20 @@ def test_finds_an_optimum_in_a_corner(name):
     assert result.success
 
 
-@pytest.mark.parametrize("name", MEMETIC)
+@pytest.mark.parametrize("label", [*MEMETIC, AS_PRINTED.label("ma-sw"), AS_PRINTED.label("ma-ssw")])
 @given(
     dim=st.integers(1, 12),
     count=st.integers(2, 9),
     evals=st.integers(1, 70),
     seed=st.integers(0, 99),
 )
-def test_n_stretches_equal_one_long_one(name, dim, count, evals, seed):
+def test_n_stretches_equal_one_long_one(label, dim, count, evals, seed):
     def visited(stretches):
         calls, rng = Recorder(lambda x: bumpy(x) + rosenbrock(x)), np.random.default_rng(seed)
         problem = problem_of(calls, [-3] * dim, [3] * dim, 10**6)
         point = rng.uniform(-3, 3, dim)
         value, stream = float(calls.fun(point)), new_stream(rng)
-        chain = default_algorithm(name).start_chain(problem, point, value, 2.0)
+        chain = entrant(label).algorithm.start_chain(problem, point, value, 2.0)
         for stretch in stretches:
             value = chain.advance(problem, stream, point, value, stretch)
         assert len(calls.points) == sum(stretches)

@@ -9,7 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
+from malsbench.algorithms.crossover import Blx
 from malsbench.algorithms.genetic import SteadyStateGA
+from malsbench.algorithms.mating import new_sketch
 from malsbench.algorithms.population import (
     Population,
     nearest_distance,
@@ -17,7 +19,7 @@ from malsbench.algorithms.population import (
     scatter,
 )
 from malsbench.numerics.arrays import Floats, aligned
-from malsbench.numerics.streams import Stream, new_stream, word_buffer
+from malsbench.numerics.streams import Stream, new_stream
 from malsbench.problem import Problem
 
 CHAIN_MEMORY = 400 * 2**20  # bytes for all stored chains together
@@ -129,17 +131,18 @@ class GeneticChains(ChainAlgorithm):
 
     mates: int = parameter(3, "the mate is the farthest of this many (n_ass)", 1, MAX_MEMBERS)
     blx_alpha: float = parameter(0.5, "how far a child may lie beyond its parents (α)", 0, 10)
+    blx_cut: bool = parameter(True, "BLX cuts its interval at a bound; false clips the gene")
     mutation_rate: float = parameter(0.125, "chance that BGA mutates a child", 0, 1)
     mutation_range: float = parameter(0.1, "BGA's scale, as a share of the domain", 0, 1)
 
     def population_method(self, problem: Problem) -> PopulationMethod:
         return SteadyStateGA(
             mates=self.mates,
-            alpha=self.blx_alpha,
+            blx=Blx(self.blx_alpha, self.blx_cut),
             mutation_rate=self.mutation_rate,
             mutation_range=self.mutation_range,
             child=aligned(problem.dim),
-            words=word_buffer(problem.dim),
+            sketch=new_sketch(self.population, problem.dim),
         )
 
 

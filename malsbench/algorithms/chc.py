@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
-from malsbench.algorithms.crossover import blend
+from malsbench.algorithms.crossover import Blx, blend
 from malsbench.algorithms.population import random_gene, random_population
 from malsbench.numerics.arrays import (
     Floats,
@@ -21,15 +21,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.intrinsics import count_ones
-from malsbench.numerics.streams import (
-    Stream,
-    Words,
-    below,
-    fill_words,
-    new_stream,
-    uniform,
-    word_buffer,
-)
+from malsbench.numerics.streams import Stream, below, new_stream, uniform
 from malsbench.problem import Problem, evaluate
 
 _GENERATIONS_PER_CALL = 20
@@ -46,9 +38,8 @@ class Pool(NamedTuple):
     rows: Integers  # the parents, best first, and then the free rows
     couples: Integers
     levels: Floats  # code steps per unit of each variable
-    words: Words
+    blx: Blx
     first_threshold: int
-    alpha: float
     divergence: float
 
 
@@ -58,6 +49,7 @@ class Chc(Algorithm):
 
     population: int = parameter(50, "members", 2, MAX_MEMBERS)
     blx_alpha: float = parameter(0.5, "how far a child may lie beyond its parents (α)", 0, 10)
+    blx_cut: bool = parameter(True, "BLX cuts its interval at a bound; false clips the gene")
     bits: int = parameter(20, "length of a gene's Gray code", 1, 30)
     threshold_share: float = parameter(0.25, "first mating threshold, as a share of all bits", 0, 1)
     divergence: float = parameter(0.35, "share of the best's genes redrawn at a restart", 0, 1)
@@ -74,9 +66,8 @@ class Chc(Algorithm):
             rows=np.r_[np.argsort(parents.values, kind="stable"), size : 2 * size],
             couples=np.empty(size, np.int64),
             levels=(2**self.bits - 1) / np.maximum(problem.upper - problem.lower, 1e-290),
-            words=word_buffer(dim),
+            blx=Blx(self.blx_alpha, self.blx_cut),
             first_threshold=first_threshold,
-            alpha=self.blx_alpha,
             divergence=self.divergence,
         )
         pool.points[:size] = parents.points
@@ -112,10 +103,7 @@ def _breed(pool: Pool, problem: Problem, stream: Stream) -> int:
             for _ in range(2):
                 row = pool.rows[size + children]
                 child = pool.points[row]
-                fill_words(stream, pool.words)
-                blend(
-                    problem, pool.points[parent], pool.points[mate], pool.alpha, pool.words, child
-                )
+                blend(pool.blx, problem, stream, pool.points[parent], pool.points[mate], child)
                 pool.values[row] = evaluate(problem, child)
                 children += 1
     return children

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from malsbench.algorithms.crossover import blend
+from malsbench.algorithms.crossover import Blx, blend
+from malsbench.algorithms.mating import Sketch, encode, farthest_mate, renew
 from malsbench.algorithms.population import Population, replace_member
-from malsbench.numerics.arrays import Floats, clip, squared_distance
+from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import inline, kernel
-from malsbench.numerics.streams import Stream, Words, below, fill_words, other_than, uniform
+from malsbench.numerics.streams import Stream, below, uniform
 from malsbench.problem import Problem, evaluate
 
 _BGA_TERMS = 16
@@ -14,11 +15,11 @@ _BGA_TERMS = 16
 
 class SteadyStateGA(NamedTuple):
     mates: int
-    alpha: float
+    blx: Blx
     mutation_rate: float
     mutation_range: float
     child: Floats
-    words: Words
+    sketch: Sketch
 
     def evolve(self, problem: Problem, stream: Stream, population: Population, evals: int) -> None:
         _evolve(self, problem, stream, population, evals)
@@ -30,18 +31,19 @@ def _evolve(
 ) -> None:
     points, values = population.points, population.values
     worst = _worst(values)
+    renew(ga.sketch, points, evals)
     for _ in range(evals):
         if problem.tally.remaining == 0:
             break
         parent = below(stream, len(values))
-        mate = _farthest_mate(stream, points, parent, ga.mates)
-        fill_words(stream, ga.words)
-        blend(problem, points[parent], points[mate], ga.alpha, ga.words, ga.child)
+        mate = farthest_mate(ga.sketch, stream, points, parent, ga.mates)
+        blend(ga.blx, problem, stream, points[parent], points[mate], ga.child)
         if uniform(stream) < ga.mutation_rate:
             _mutate(problem, stream, ga.child, ga.mutation_range)
         value = evaluate(problem, ga.child)
         if value < values[worst]:
             replace_member(population, worst, ga.child, value)
+            encode(ga.sketch, points, worst)
             worst = _worst(values)
 
 
@@ -52,18 +54,6 @@ def _worst(values: Floats) -> int:
         if values[member] > largest:
             worst, largest = member, values[member]
     return worst
-
-
-@inline
-def _farthest_mate(stream: Stream, points: Floats, parent: int, candidates: int) -> int:
-    """Negative assortative mating."""
-    mate, farthest = parent, -1.0
-    for _ in range(candidates):
-        other = other_than(stream, len(points), parent)
-        distance = squared_distance(points[parent], points[other])
-        if distance > farthest:
-            mate, farthest = other, distance
-    return mate
 
 
 @inline

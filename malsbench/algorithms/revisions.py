@@ -16,16 +16,16 @@ from pathlib import Path
 from malsbench.algorithms.registry import REGISTRY
 
 RELEASED = {
-    "ma-ssw": (1, "c503f2191b"),
-    "ma-sw": (1, "cca0671ebd"),
-    "ma-simplex": (1, "eedcd73615"),
-    "ma-mtsls1": (1, "ffbbf4593d"),
-    "ma-mtsls2": (1, "6af8c6c1e1"),
-    "ma-cma": (1, "6e9b63e05b"),
-    "de": (1, "a9aca28866"),
-    "chc": (1, "7dc755cd20"),
-    "ipop-cmaes": (1, "fc65835bc5"),
-    "ma-de": (1, "db3e7e999f"),
+    "ma-ssw": (2, "62ff8d7361"),
+    "ma-sw": (2, "007012ec76"),
+    "ma-simplex": (2, "3edff428b1"),
+    "ma-mtsls1": (2, "5e3b172cc2"),
+    "ma-mtsls2": (2, "2f915c650e"),
+    "ma-cma": (2, "510dd75bcf"),
+    "de": (1, "8cb64efab1"),
+    "chc": (2, "e7be792b3b"),
+    "ipop-cmaes": (1, "8e2e28cb6e"),
+    "ma-de": (1, "d9c2e903e0"),
 }
 
 _PACKAGE = Path(__file__).parent.parent

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.intrinsics import float_from
+from malsbench.numerics.lanes import WIDTH, Lanes, positions, store
 from malsbench.numerics.vector_math import log2, sin_half_turn
 
 Stream: TypeAlias = NDArray[np.uint64]  # one element: the counter
@@ -27,8 +28,8 @@ def new_stream(rng: np.random.Generator) -> Stream:
 
 
 def word_buffer(count: int) -> Words:
-    """Room for at least `count` words. They are drawn in pairs."""
-    return aligned(count + count % 2, dtype=np.int32)
+    """Room for at least `count` words."""
+    return aligned(count + -count % WIDTH, dtype=np.int32)
 
 
 @inline
@@ -69,14 +70,32 @@ def other_than(stream: Stream, count: int, taken: int) -> int:
 
 
 @inline
+def words_at(key: np.uint64, start: int) -> Lanes:
+    """Random 32-bit words: those from `start` on, of the sequence that some random bits name.
+
+    The hash is Wellons's lowbias32, since AVX2 has no multiplication of 64-bit numbers.
+    """
+    z = positions() * 0x9E3779B9 + (np.int64(key) + start * 0x9E3779B9)
+    z = (z ^ (z >> 16)) * 0x7FEB352D
+    z = (z ^ (z >> 15) ^ np.int64(key >> np.uint64(32))) * 0x846CA68B
+    return z ^ (z >> 16)
+
+
+@inline
+def next_words(words: Lanes) -> Lanes:
+    """A congruential step in each lane (L'Ecuyer's multiplier), for a short run from `words_at`.
+
+    It costs a fifth of the hash. Use the words as fractions: their lowest bits are weak.
+    """
+    return words * 747796405 + 1
+
+
+@inline
 def fill_words(stream: Stream, words: Words) -> None:
-    """32 random bits each, for half the cost of as many uniforms."""
-    pairs = words.view(np.uint64)
-    counter = stream[0]
-    for i in range(len(pairs)):
-        counter += _GAMMA
-        pairs[i] = _hash(counter)
-    stream[0] = counter
+    """The length of `words` is a multiple of WIDTH."""
+    key = random_bits(stream)
+    for start in range(0, len(words), WIDTH):
+        store(words, start, WIDTH, words_at(key, start))
 
 
 @kernel

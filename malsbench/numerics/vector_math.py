@@ -4,6 +4,8 @@ numba calls the C library for these, one number at a time, which keeps a whole l
 The coefficients are Chebyshev fits (mpmath.chebyfit), lowest power first.
 """
 
+from typing import Any
+
 import numpy as np
 
 from malsbench.numerics.compiler import inline
@@ -52,6 +54,15 @@ _EXP = (
     7.072585949269223e-09,
     4.4549605981865186e-10,
 )
+
+
+@inline
+def horner(x: Any, coefficients: tuple[float, ...]) -> Any:
+    """A polynomial of a number, or of lanes."""
+    value = coefficients[-1] * x + coefficients[-2]
+    for k in range(len(coefficients) - 3, -1, -1):
+        value = value * x + coefficients[k]
+    return value
 
 
 @inline

@@ -8,14 +8,12 @@ import math
 from malsbench.numerics.arrays import Floats, squared_distance
 from malsbench.numerics.compiler import inline
 from malsbench.numerics.intrinsics import add, bits_of, float_from, multiply
-from malsbench.numerics.vector_math import EXPONENT_BIAS, MANTISSA_BITS, exp2, log2, sin_squared_pi
-
-PADDING = 16  # working space is a multiple of this long
+from malsbench.numerics.vector_math import EXPONENT_BIAS, MANTISSA_BITS, sin_squared_pi
+from malsbench.suite.ripples import sum_of_g
 
 _MANTISSA_MASK = (1 << MANTISSA_BITS) - 1
 _ONE_BITS = EXPONENT_BIAS << MANTISSA_BITS
 _EXACT_BELOW = 1e300
-_TWENTIETH_LOG_OF_ZERO = -54.0  # 2^-1080 is below every positive number
 _BLOCK = 992  # so many mantissas, each below 2, cannot overflow
 
 
@@ -119,29 +117,6 @@ def schwefel_1_2(x: Floats, shift: Floats, work: Floats) -> float:
 
 
 @inline
-def _sum_of_g(work: Floats, count: int) -> float:
-    """Σ p^0.25 (sin²(50 p^0.1) + 1) over the first `count` numbers of `work`.
-
-    Three short loops overlap in the processor far better than one long one, and padding with
-    zeros spares each its scalar tail.
-    """
-    terms = work[: -(-count // PADDING) * PADDING]
-    padding = terms[count:]
-    for i in range(len(padding)):
-        padding[i] = 0.0
-    for i in range(len(terms)):
-        terms[i] = 0.05 * log2(terms[i])
-    for i in range(len(terms)):
-        terms[i] = exp2(terms[i]) if terms[i] > _TWENTIETH_LOG_OF_ZERO else 0.0
-    total = 0.0
-    for i in range(len(terms)):
-        tenth = terms[i] * terms[i]
-        ripple = sin_squared_pi(50.0 / math.pi * tenth) + 1.0
-        total = add(total, tenth * tenth * terms[i] * ripple)
-    return total
-
-
-@inline
 def _pair_squares(x: Floats, shift: Floats, work: Floats) -> None:
     for i in range(len(x) - 1):
         work[i] = (x[i] - shift[i]) ** 2 + (x[i + 1] - shift[i + 1]) ** 2
@@ -150,14 +125,14 @@ def _pair_squares(x: Floats, shift: Floats, work: Floats) -> None:
 @inline
 def schaffer(x: Floats, shift: Floats, work: Floats) -> float:
     _pair_squares(x, shift, work)
-    return _sum_of_g(work, len(x) - 1)
+    return sum_of_g(work, len(x) - 1)
 
 
 @inline
 def extended_f10(x: Floats, shift: Floats, work: Floats) -> float:
     _pair_squares(x, shift, work)
     work[len(x) - 1] = (x[-1] - shift[-1]) ** 2 + (x[0] - shift[0]) ** 2
-    return _sum_of_g(work, len(x))
+    return sum_of_g(work, len(x))
 
 
 @inline

@@ -10,6 +10,7 @@ from numba.extending import overload
 
 from malsbench.numerics.arrays import Floats, Integers, aligned, copy
 from malsbench.numerics.compiler import c_function, inline
+from malsbench.numerics.lanes import WIDTH
 from malsbench.problem import OBJECTIVE_SIGNATURE, Objective
 from malsbench.suite import formulas
 from malsbench.suite.table import SUITE
@@ -59,7 +60,7 @@ def _deal(x: Floats, first: Floats, second: Floats) -> None:
 
 @inline
 def _row_length(dim: int) -> int:
-    return -(-dim // formulas.PADDING) * formulas.PADDING
+    return 2 * (dim + -dim % WIDTH)
 
 
 def _source(number: int) -> Callable[..., float]:
@@ -96,7 +97,7 @@ def compiled(number: int) -> Any:
 def soco_objective(number: int, optimum: Floats) -> Objective:
     """The error of function `number`. It has working space, so give each thread its own."""
     definition, dim = SUITE[number], len(optimum)
-    data = aligned(3, dim + -dim % formulas.PADDING)
+    data = aligned(3, 2 * (dim + -dim % WIDTH))
     if definition.parts:
         data[0, :dim] = optimum[np.concatenate(hybrid_parts(definition.first_share, dim))]
     else:

@@ -29,8 +29,14 @@ _STATE = record_type(
     failures=np.int64,
     mirror_due=np.bool_,
     subset_start=np.int64,
-    subset_left=np.int64,  # evaluations until the next subset
+    subset_left=np.int64,  # until the next subset is drawn
 )
+
+
+class Subsets(NamedTuple):
+    size: int  # the variables that a step disturbs
+    period: int  # they stay the same for so many steps
+    counts_mirrors: bool = False  # a mirror is a step of its own, so the period is in evaluations
 
 
 class SolisWetsChain(NamedTuple):
@@ -39,7 +45,8 @@ class SolisWetsChain(NamedTuple):
     move: Floats  # bias + dif
     trial: Floats
     deviates: Floats  # one for each variable of the subset
-    subset_evals: int
+    subsets: Subsets
+    bias_decay: float
     max_successes: int
     max_failures: int
 
@@ -54,16 +61,16 @@ class MaSolisWets(GeneticChains):
     """MA-SW-Chains: Solis-Wets steps on all variables at once."""
 
     max_first_step: float = parameter(0.2, "cap on a new chain's step size (ρ)", 1e-300, 1e300)
-    max_successes: int = parameter(5, "the step doubles after more successes in a row")
-    max_failures: int = parameter(3, "the step halves after more failures in a row")
+    max_successes: int = parameter(4, "the step doubles after more successes in a row")
+    max_failures: int = parameter(2, "the step halves after more failures in a row")
+    bias_decay: float = parameter(0.5, "a failure multiplies the bias by this", 0, 1)
 
-    def subsets(self, dim: int) -> tuple[int, int]:
-        """How many variables a step disturbs, and for how many evaluations they stay the same."""
-        return dim, 2**62
+    def subsets(self, dim: int) -> Subsets:
+        return Subsets(dim, 2**62)
 
     def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
         dim = problem.dim
-        subset_size, subset_evals = self.subsets(dim)
+        subsets = self.subsets(dim)
         bias = aligned(dim)
         bias.fill(0.0)
         return SolisWetsChain(
@@ -71,8 +78,9 @@ class MaSolisWets(GeneticChains):
             bias=bias,
             move=aligned(dim),
             trial=aligned(dim),
-            deviates=aligned(subset_size),
-            subset_evals=subset_evals,
+            deviates=aligned(subsets.size),
+            subsets=subsets,
+            bias_decay=self.bias_decay,
             max_successes=self.max_successes,
             max_failures=self.max_failures,
         )
@@ -93,12 +101,14 @@ def _advance(
         for i in range(len(point)):
             trial[i] = clip(point[i] + sign * move[i], problem.lower[i], problem.upper[i])
         trial_value = evaluate(problem, trial)
-        state.subset_left -= 1
+        state.subset_left -= not mirrored or chain.subsets.counts_mirrors
         improved = trial_value < value
         if improved:
             value = trial_value
             copy(trial, point)
             _update_bias(chain.bias, 1.0 if mirrored else 0.2, move, 0.4 * sign)
+        elif mirrored:
+            _update_bias(chain.bias, chain.bias_decay, move, 0.0)
         state.mirror_due = not (improved or mirrored)
         if not state.mirror_due:
             _adapt_step(chain, improved)
@@ -111,7 +121,7 @@ def _draw_move(chain: SolisWetsChain, stream: Stream) -> None:
     state, move, deviates = chain.state, chain.move, chain.deviates
     if state.subset_left <= 0:
         state.subset_start = below(stream, len(move))
-        state.subset_left += chain.subset_evals
+        state.subset_left += chain.subsets.period
     fill_normal(stream, deviates)
     copy(chain.bias, move)
     tail = move[state.subset_start : state.subset_start + len(deviates)]

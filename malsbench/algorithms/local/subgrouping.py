@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from malsbench.algorithms.base import parameter
-from malsbench.algorithms.local.solis_wets import MaSolisWets
+from malsbench.algorithms.local.solis_wets import MaSolisWets, Subsets
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,9 @@ class MaSubgrouping(MaSolisWets):
 
     subset_share: float = parameter(0.2, "share of the variables in a subset", 0, 1)
     max_vars: int = parameter(50, "most variables in a subset (maxVars)", 1)
-    subset_evals: int = parameter(50, "evaluations spent on each subset (maxEvalSubSet)", 1)
+    subset_steps: int = parameter(50, "steps on each subset; a step includes its mirror", 1)
+    subset_evals: int = parameter(0, "if not 0, evaluations on each subset instead (maxEvalSubSet)")
 
-    def subsets(self, dim: int) -> tuple[int, int]:
-        return max(1, min(int(self.subset_share * dim), self.max_vars)), self.subset_evals
+    def subsets(self, dim: int) -> Subsets:
+        size = max(1, min(int(self.subset_share * dim), self.max_vars))
+        return Subsets(size, self.subset_evals or self.subset_steps, self.subset_evals > 0)

@@ -1,0 +1,97 @@
+"""g(p) = p^0.25 (sin²(50 p^0.1) + 1), which f9, f11 and six hybrids add up.
+
+Both roots are powers of u = p^(−1/20). A guess at u in single precision, and a short series in
+what the guess missed, give them to a few ulp with no division and no full logarithm.
+"""
+
+import math
+
+from malsbench.numerics.arrays import Floats
+from malsbench.numerics.compiler import inline
+from malsbench.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    as_bits,
+    as_singles,
+    as_words,
+    load,
+    low_words,
+    nearest_whole,
+    repeated,
+    store,
+    to_singles,
+    total,
+    widened,
+)
+from malsbench.numerics.vector_math import horner
+
+
+def _binomial_series(power: float, factor: float) -> tuple[float, ...]:
+    """factor · (1 + e)^power, up to e³."""
+    return tuple(factor * math.prod((power - i) / (i + 1) for i in range(k)) for k in range(4))
+
+
+# Chebyshev fits, lowest power first: log2(1 + m) on [0, 1], and 2^r on [−1/2, 1/2]
+_LOG = (0.00011457996, 1.4368749, -0.67088268, 0.31226948, -0.078440676)
+_EXP = (1.0, 0.69312105, 0.24022349, 0.055921976, 0.0096663685)
+# 1 + sin²(πr) in powers of r², for |r| ≤ 1/2
+_RIPPLE = (
+    1.0,
+    9.869604401089342,
+    -32.46969701133157,
+    42.72840860318588,
+    -30.122320680781247,
+    13.213128295265513,
+    -3.9517670610208064,
+    0.8571869223628276,
+    -0.1409622851782889,
+    0.01806899566712916,
+    -0.001679838127445787,
+)
+_TO_QUARTER, _TO_TURNS = _binomial_series(-0.75, 1.0), _binomial_series(-0.9, 50 / math.pi)
+_ROUNDER = 1.5 * 2.0**23  # adding it leaves the nearest integer in a single's low bits
+
+
+@inline
+def _guess(p: Lanes) -> Lanes:
+    high = low_words(as_bits(p * 2.0**60) >> 32)  # scaled, so that a denormal is normal
+    mantissa = as_singles((high << 3) & 0x7FFFFF | 0x3F800000) - 1.0
+    power = -0.05 * (to_singles((high >> 20) - 1083) + horner(mantissa, _LOG))
+    rounded = power + _ROUNDER
+    fraction = horner(power - (rounded - _ROUNDER), _EXP)
+    return widened(as_singles(as_words(fraction) + (as_words(rounded) << 23)))
+
+
+@inline
+def _roots(p: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
+    """p^0.25, and 50 p^0.1 in half turns."""
+    square = u * u
+    cube = square * u
+    fifth = cube * square
+    quarter = p * (fifth * fifth) * fifth
+    miss = quarter * fifth - 1.0
+    return quarter * horner(miss, _TO_QUARTER), quarter * cube * horner(miss, _TO_TURNS)
+
+
+@inline
+def sum_of_g(work: Floats, count: int) -> float:
+    """Over the first `count` numbers of `work`, whose second half is scratch.
+
+    Three short loops overlap in the processor far better than one long one.
+    """
+    scratch = work[len(work) // 2 :]
+    if count % WIDTH:
+        last = count - count % WIDTH
+        store(work, last, WIDTH, load(work, last, count - last))  # pads with zeros
+    for i in range(0, count, WIDTH):
+        store(scratch, i, WIDTH, _guess(load(work, i, WIDTH)))
+    for i in range(0, count, WIDTH):
+        quarter, turns = _roots(load(work, i, WIDTH), load(scratch, i, WIDTH))
+        store(work, i, WIDTH, quarter)
+        store(scratch, i, WIDTH, turns)
+    sums = repeated(0.0)
+    for i in range(0, count, WIDTH):
+        turns = load(scratch, i, WIDTH)
+        r = turns - nearest_whole(turns)
+        sums = sums + load(work, i, WIDTH) * horner(r * r, _RIPPLE)
+    return float(total(sums))
