@@ -101,7 +101,6 @@ def test_a_study_that_a_spreadsheet_saved_goes_on(study, finished):
     [
         ("study.json", '"format": 1', '"format": 2', "Upgrade malsbench"),
         ("study.json", '"seed": 0', '"seed": 4', "seed = 4, not 0"),
-        ("study.json", '"revision": "', '"revision": "old', "has changed since"),
         ("study.json", '"protocol"', '"x"', "damaged"),
         ("study.json", '"seed": 0', '"seed": -1', "study.json is damaged"),
         ("runs.csv", "de,f1,8,1,", "de,f1,8,x,", "line 4 is damaged"),
@@ -241,7 +240,3 @@ def test_failed_runs_are_named_and_the_others_go_on(tmp_path):
         for text in ("outside the bounds", "exit code 7", "without calling", "4 runs failed")
     )
     assert [row.evaluations for row in read_study(tmp_path / "out").rows] == [40]
-    (tmp_path / "mine.py").write_text(FAULTY.replace("1 / 0", "2 / 0"))
-    assert "has changed" in malsbench(
-        "run", "--alg", "mine.py:search", *flags, code=1, cwd=tmp_path
-    )

@@ -155,8 +155,8 @@ def test_an_algorithm_that_lacks_a_dimension_is_left_out_there(tmp_path):
     assert times.loc[("b", 100), ["seconds", "ls_percent"]].tolist() == [4, 25]
 
 
-@pytest.mark.parametrize("other", [{"evals_per_dim": 10}, {"shifts": "abc"}, {"revision": "2"}])
-def test_other_budgets_shifts_and_revisions_are_never_pooled(tmp_path, other):
+@pytest.mark.parametrize("other", [{"evals_per_dim": 10}, {"shifts": "abc"}])
+def test_other_budgets_and_shifts_are_never_pooled(tmp_path, other):
     write_study(tmp_path / "one", graded("ab", runs=2))
     write_study(tmp_path / "two", graded("b"), seed=5, **other)
     analysis = analysed(tmp_path)

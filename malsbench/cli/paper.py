@@ -16,9 +16,9 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     The study may be partial: `malsbench run --config paper` makes the whole of it.
     """
     from malsbench.files.writing import make_folder
-    from malsbench.paper.claims import CLAIMS, judge
     from malsbench.paper.evidence import Evidence
     from malsbench.paper.page import PAGE, agreement_table, paper_files
+    from malsbench.paper.verdicts import judge, verdict_grid
     from malsbench.report.publish import publish
     from malsbench.stats.sources import read_paths
 
@@ -30,11 +30,12 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
         say(f"Read {source}")
     for note in evidence.notes:
         say(f"Note: {note}")
-    verdicts = [judge(claim, evidence) for claim in CLAIMS]
+    verdicts = judge(evidence)
     for verdict in verdicts:
-        say(f"\n{verdict.claim}: {verdict.verdict}")
+        say(f"\n{verdict.claim.text}, {verdict.reading.name}: {verdict.grade}")
         for line in verdict.evidence.splitlines():
             say(f"  {line}")
+    show_table(verdict_grid(verdicts))
     show_table(agreement_table(evidence))
     publish(out, PAGE, paper_files(evidence, verdicts, reading.sources))
     say(f"\nWrote {out / PAGE}, with CSV files, figures and LaTeX tables beside it.")

@@ -88,6 +88,8 @@ def _run_studies(studies: list["Study"], workers: "Workers", out: Path) -> None:
         ]
         left = 0
         for study, writer in zip(studies, writers, strict=True):
+            for old, new in writer.relabelled:
+                click.echo(f"The code has changed, so the runs of {old} are now {new}.", err=True)
             tasks = study.missing(writer.study)
             done = len(study.tasks) - len(tasks)
             click.echo(f"{study.folder}: {len(tasks)} runs to make, {done} already done.", err=True)
@@ -124,11 +126,11 @@ def _show_errors(study: "Study", stored: "StoredStudy") -> None:
 
 def _show_plan(studies: list["Study"], jobs: int) -> None:
     from malsbench.study.estimate import full_seconds
-    from malsbench.study.store import load_for
+    from malsbench.study.store import preview
 
     times: list[float] = []
     for study in studies:
-        tasks = study.missing(load_for(study.folder, study.protocol, study.revisions()))
+        tasks = study.missing(preview(study.folder, study.protocol, study.revisions()))
         click.echo(f"{study.folder}: {len(tasks)} of {len(study.tasks)} runs are left.")
         groups: dict[tuple[int, str], list[Task]] = defaultdict(list)
         for task in tasks:

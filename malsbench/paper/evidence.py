@@ -2,27 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from malsbench.errors import InputError
-from malsbench.paper import published
+from malsbench.paper import published, readings
 from malsbench.stats.analysis import tabulate
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
 from malsbench.stats.pooling import pool
 from malsbench.stats.sources import Reading
 from malsbench.study.protocol import Protocol
-from malsbench.study.selection import variant_label
 from malsbench.suite.table import GROUPS, PAPER_DIMS, SUITE
 
 FLOOR = 1e-8  # smaller errors count as equal when we measure the distance to the paper
-
-
-def share_labels(name: str) -> list[str]:
-    default = published.SHARES[0]
-    return [variant_label(name, {"ls_share": s} if s != default else {}) for s in published.SHARES]
 
 
 class Evidence:
@@ -61,11 +54,13 @@ class Evidence:
         options = replace(self.analysis.options, control=labels[0])
         return compare(scores, Setting(dim), group, options)
 
-    @cached_property
-    def errors(self) -> pd.DataFrame:
+    def errors(self, reading: readings.Reading = readings.AUTHORS) -> pd.DataFrame:
         """Every cell of Tables 11 to 16, with ours beside it."""
         ours = self.analysis.cells[["algorithm", "function", "dim", "runs", "mean", "median"]]
-        cells = published.errors().rename(columns={"error": "paper"}).merge(ours, how="left")
+        cells = published.errors().rename(columns={"error": "paper"})
+        cells = cells.assign(algorithm=cells["algorithm"].map(reading.label)).merge(
+            ours, how="left"
+        )
         for measure in ("mean", "median"):
             logs = np.log10(cells[[measure, "paper"]].clip(FLOOR))
             cells[f"log10_{measure}_over_paper"] = logs[measure] - logs["paper"]

@@ -34,7 +34,7 @@ def paper_tables(evidence: Evidence) -> Iterator[PaperTable]:
     for test in published.PAIR_TESTS:
         title = f"Wilcoxon's test of {test.first} (R+) against {test.second}, by the {test.measure}"
         yield PaperTable(test.table, title, _pair_test(evidence, test))
-    for (number, name), cells in evidence.errors.groupby(["table", "algorithm"]):
+    for (number, name), cells in evidence.errors().groupby(["table", "algorithm"]):
         yield PaperTable(number, f"Errors of {name}", cells.drop(columns="table"))
 
 

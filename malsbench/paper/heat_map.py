@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from malsbench.report.style import WIDTH
 from malsbench.suite.table import FUNCTION_NAMES
 
 _EDGES = (-8, -4, -2, -1, 1, 2, 4, 8)
+_AGREES, _HATCH = "#e4f1d5", "#999999"
 
 
 def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
@@ -17,11 +19,14 @@ def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
     tables = cells.groupby(["table", "algorithm"])
     panels = figure.subplots(1, len(tables), sharey=True)
     figure.subplots_adjust(left=0.05, right=0.99, top=0.92, bottom=0.2, wspace=0.08)
-    colours = colormaps["RdBu_r"].with_extremes(bad="#bbbbbb")
+    shades = colormaps["RdBu_r"](np.linspace(0, 1, len(_EDGES) + 1))
+    shades[len(shades) // 2] = to_rgba(_AGREES)
+    colours = ListedColormap(shades).with_extremes(bad="none")
     norm = BoundaryNorm(_EDGES, colours.N, extend="both")
     for axes, ((number, name), rows) in zip(panels, tables, strict=True):
         table = rows.pivot(index="function", columns="dim", values=f"log10_{measure}_over_paper")
         values = table.loc[list(FUNCTION_NAMES)].to_numpy(float)
+        axes.patch.set(hatch="////", edgecolor=_HATCH)  # shows where there is no value
         image = axes.imshow(values, cmap=colours, norm=norm, aspect="auto", interpolation="nearest")
         for row, column in np.argwhere(np.abs(values) > 1):
             value = values[row, column]
@@ -32,9 +37,9 @@ def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
         axes.set_title(f"Table {number}\n{name}", fontsize=9)
         axes.set_xlabel("D", labelpad=1)
     bar = figure.colorbar(
-        image, figure.add_axes((0.25, 0.085, 0.5, 0.025)), orientation="horizontal"
+        image, figure.add_axes((0.1, 0.085, 0.55, 0.025)), orientation="horizontal"
     )
-    bar.set_label(
-        f"log10(our {measure} / the paper's value): blue is better than the paper, grey is not run"
-    )
+    bar.set_label(f"log10(our {measure} / the paper's value): blue is better than the paper")
+    keys = [Patch(fc=_AGREES, ec=_HATCH), Patch(fc="white", ec=_HATCH, hatch="////")]
+    figure.legend(keys, ["within 10×", "not run"], loc=(0.72, 0.05), frameon=False)
     return figure

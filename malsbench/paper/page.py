@@ -7,10 +7,11 @@ import pandas as pd
 
 from malsbench.files.writing import csv_text
 from malsbench.paper import published
-from malsbench.paper.claims import METHOD, OPEN, Verdict
-from malsbench.paper.evidence import Evidence, share_labels
+from malsbench.paper.evidence import Evidence
 from malsbench.paper.frames import PaperTable, implied_ranks, paper_tables
 from malsbench.paper.heat_map import heat_map
+from malsbench.paper.readings import AS_PRINTED, AUTHORS
+from malsbench.paper.verdicts import Verdict, verdict_grid, verdict_table
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
 from malsbench.report.publish import page_files
@@ -21,6 +22,10 @@ from malsbench.stats.pooling import cpus_by_dim
 from malsbench.suite.table import FUNCTION_NAMES, PAPER_DIMS
 
 PAGE = "paper.html"
+_READINGS = (
+    "The authors' code differs from the paper's text in a few rules, and gives 80% of the "
+    "evaluations to the GA. Our defaults follow the code; `--config as-printed` follows the text."
+)
 _HEADINGS = {"dim": "D", "r_plus": "R+", "r_minus": "R-", "statistic": "F"}
 
 
@@ -31,13 +36,10 @@ def paper_files(
     files: dict[str, str | bytes] = {
         f"table-{t.number:02}.csv": frame_text(t.frame) for t in tables
     }
-    files["claims.csv"] = csv_text([Verdict._fields, *verdicts])
-    rows: list[list[Cell | str]] = [
-        [v.claim, Cell(v.verdict, v.verdict != OPEN), v.evidence] for v in verdicts
-    ]
-    claims = Table("claims", METHOD, list(Verdict._fields), rows, text_columns=3, prose=True)
+    rows = [(v.claim.text, v.grade.value, v.evidence, v.reading.name) for v in verdicts]
+    files["claims.csv"] = csv_text([("claim", "verdict", "evidence", "reading"), *rows])
     sections = [
-        Section("Claims", [claims]),
+        Section("Claims", [verdict_grid(verdicts), _READINGS, verdict_table(verdicts)]),
         _distance(evidence),
         Section("Tables 1–10", [_small_table(t) for t in tables if t.number <= 10]),
         Section("Figs 6–14", _figures(evidence, files)),
@@ -48,23 +50,28 @@ def paper_files(
 
 
 def agreement_table(evidence: Evidence) -> Table:
-    cells = evidence.errors.dropna(subset="median")
+    def count(cells: pd.DataFrame) -> Cell | str:
+        median, mean = (cells.filter(like="log10_").abs() <= 1).sum().sort_index(ascending=False)
+        return Cell(f"{median} of {len(cells)}", aside=str(mean)) if len(cells) else "-"
+
     rows: list[list[Cell | str]] = []
-    for name, own in cells.groupby("algorithm", sort=False):
-        row: list[Cell | str] = [name]
-        for dim in PAPER_DIMS:
-            logs = own[own["dim"] == dim][["log10_median_over_paper", "log10_mean_over_paper"]]
-            median, mean = (logs.abs() <= 1).sum()
-            row.append(Cell(f"{median} of {len(logs)}", aside=str(mean)) if len(logs) else "-")
-        rows.append(row)
+    for reading in (AUTHORS, AS_PRINTED):
+        for name in published.MEMETIC:
+            own = evidence.errors(reading).dropna(subset="median")
+            own = own[own["algorithm"] == reading.label(name)]
+            if len(own):
+                by_dim = [count(own[own["dim"] == dim]) for dim in PAPER_DIMS]
+                rows.append([name, reading.name, *by_dim, count(own)])
     caption = (
-        "Functions on which our median (mean) is within 10× of the paper, both floored at 1e-8."
+        "Functions on which our median is within 10× of the paper's average, and in brackets our "
+        "mean. All are floored at 1e-8."
     )
-    return Table("agreement", caption, ["algorithm", *(f"D = {dim}" for dim in PAPER_DIMS)], rows)
+    header = ["algorithm", "reading", *(f"D = {dim}" for dim in PAPER_DIMS), "all"]
+    return Table("agreement", caption, header, rows, text_columns=2)
 
 
 def _distance(evidence: Evidence) -> Section:
-    cells = evidence.errors
+    cells = evidence.errors()
 
     def drawn(measure: str) -> Picture:
         caption = f"Powers of ten between our {measure} and the paper's value, where more than one."
@@ -132,7 +139,7 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
     """Also adds each figure's numbers to `files`."""
     plans = {
         figure: (
-            share_labels(name),
+            AUTHORS.share_labels(name),
             "all",
             f"Shares of local search in {name} (0.2 is the default)",
         )

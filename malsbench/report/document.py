@@ -13,6 +13,7 @@ class Cell(NamedTuple):
     text: str
     marked: bool = False  # bold: the best of its row, or a significant result
     aside: str = ""  # small, after the text
+    tone: str = ""  # a colour that repeats what the text says: good, fair, poor, bad or none
 
 
 @dataclass

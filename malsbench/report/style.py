@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 from malsbench.algorithms.registry import REGISTRY
-from malsbench.study.selection import split_label
+from malsbench.study.selection import family
 
 WIDTH = 10.0  # inches
 # From Paul Tol's and from Okabe and Ito's palettes for colour-blind readers
@@ -39,7 +39,7 @@ def looks(labels: Sequence[str], main: Sequence[str]) -> dict[str, Look]:
     """Ours keep their colour from report to report. A variant aside is a tint of its default."""
     slots = {name: slot for slot, name in enumerate(REGISTRY) if name in labels}
     free = (slot for slot in range(len(labels) + len(REGISTRY)) if slot not in set(slots.values()))
-    aside = [x for x in labels if x not in main and split_label(x)[0] in set(labels) - {x}]
+    aside = [x for x in labels if x not in main and family(x) in set(labels) - {x}]
     result = {}
     for label in (label for label in labels if label not in aside):
         lap, slot = divmod(slots[label] if label in slots else next(free), len(_COLOURS))
@@ -47,7 +47,7 @@ def looks(labels: Sequence[str], main: Sequence[str]) -> dict[str, Look]:
         result[label] = Look(_COLOURS[slot], _MARKERS[slot], hatch, line)
     hatches = {name: cycle(_HATCHES[1:]) for name in result}
     for label in aside:
-        name = split_label(label)[0]
+        name = family(label)
         red, green, blue = (0.4 + 0.6 * part for part in to_rgb(result[name].colour))
         colour = to_hex((red, green, blue))
         result[label] = result[name]._replace(colour=colour, hatch=next(hatches[name]))

@@ -15,7 +15,7 @@ from malsbench.stats.comparison import Comparison, Options, Setting, compare
 from malsbench.stats.pooling import Pool, listed
 from malsbench.stats.sources import read_paths
 from malsbench.stats.tables import CELL
-from malsbench.study.selection import split_label
+from malsbench.study.selection import family
 from malsbench.study.summary import Summary, describe_errors
 from malsbench.suite.table import GROUPS
 
@@ -101,9 +101,9 @@ def _add_comparisons(analysis: Analysis, named: Sequence[str]) -> None:
         by_role = sorted(labels, key=lambda label: label not in everywhere)
         _note_unequal_runs(analysis.table(setting, "runs", by_role), setting, notes)
         analysis.main += _comparisons(analysis, setting, scores[entered])
-        for name, family in _families(list(scores.columns)).items():
-            if len(family) > 1 and family != entered:
-                found = _comparisons(analysis, setting, scores[family])
+        for name, members in _families(list(scores.columns)).items():
+            if len(members) > 1 and members != entered:
+                found = _comparisons(analysis, setting, scores[members])
                 analysis.variants.setdefault(name, []).extend(found)
     analysis.variants = {name: found for name, found in analysis.variants.items() if found}
     notes[:] = dict.fromkeys(notes)
@@ -111,11 +111,9 @@ def _add_comparisons(analysis: Analysis, named: Sequence[str]) -> None:
 
 def _in_order(labels: list[str], named: Sequence[str]) -> list[str]:
     """As --alg names them; else ours as in the registry, and then others as they were found."""
-    names = [split_label(label)[0] for label in (*named, *REGISTRY, *labels)]
+    names = [family(label) for label in (*named, *REGISTRY, *labels)]
     position = {name: i for i, name in reversed(list(enumerate(names)))}
-    return sorted(
-        labels, key=lambda label: (position[split_label(label)[0]], split_label(label)[1])
-    )
+    return sorted(labels, key=lambda label: (position[family(label)], label))
 
 
 def _summarise(runs: pd.DataFrame) -> pd.DataFrame:
@@ -130,7 +128,7 @@ def _summarise(runs: pd.DataFrame) -> pd.DataFrame:
 def _families(labels: list[str]) -> dict[str, list[str]]:
     families = defaultdict(list)
     for label in labels:
-        families[split_label(label)[0]].append(label)
+        families[family(label)].append(label)
     return families
 
 
@@ -138,9 +136,7 @@ def _main_entrants(labels: list[str], named: Sequence[str]) -> list[str]:
     """A variant joins if it was named, if its default is absent, or if there is nobody else."""
     if len(_families(labels)) == 1:
         return labels
-    return [
-        x for x in labels if x in named or x == (name := split_label(x)[0]) or name not in labels
-    ]
+    return [x for x in labels if x in named or x == (name := family(x)) or name not in labels]
 
 
 def _comparisons(analysis: Analysis, setting: Setting, scores: pd.DataFrame) -> list[Comparison]:

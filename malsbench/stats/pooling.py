@@ -9,7 +9,7 @@ import pandas as pd
 from malsbench.algorithms.registry import built_in_name
 from malsbench.errors import InputError, unknown_name
 from malsbench.stats.tables import CELL, NO_DIM
-from malsbench.study.selection import function_range, parse_dims, split_label, split_list
+from malsbench.study.selection import family, function_range, parse_dims, split_label, split_list
 from malsbench.suite.table import FUNCTION_NAMES, SOLVED, SUITE
 
 _RUN = [*CELL, "seed", "run"]
@@ -66,7 +66,7 @@ def select(
 ) -> pd.DataFrame:
     """What --alg, --dim and --func ask for. An algorithm brings its variants along."""
     if algorithms:
-        kept = [a for a in frame["algorithm"].unique() if {a, split_label(a)[0]} & {*algorithms}]
+        kept = [a for a in frame["algorithm"].unique() if {a, family(a)} & {*algorithms}]
         frame = frame[frame["algorithm"].isin(kept)]
     if wanted := parse_dims(dims):
         undated = frame["dim"] == NO_DIM
@@ -110,7 +110,7 @@ def is_soco(frame: pd.DataFrame) -> bool:
 
 
 def pool(frame: pd.DataFrame, soco: bool, notes: list[str]) -> Pool:
-    frame = _one_revision(_one_protocol(frame, notes), notes)
+    frame = _one_protocol(frame, notes)
     functions = list(frame["function"].unique())
     if all(name[:1] == "f" and name[1:].isdecimal() for name in functions):
         functions.sort(key=lambda name: int(name[1:]))
@@ -166,18 +166,6 @@ def _one_protocol(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             f"{listed(rows['source'].unique())}."
         )
         frame = frame.drop(rows.index)
-    return frame
-
-
-def _one_revision(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    for label, rows in frame[frame["revision"] != ""].groupby("algorithm"):
-        old = rows[rows["revision"] != rows["revision"].value_counts().idxmax()]
-        if len(old):
-            notes.append(
-                f"Left out {len(old)} runs of {label} that another revision of its code made. "
-                f"To analyse them, name only {listed(old['source'].unique())}."
-            )
-            frame = frame.drop(old.index)
     return frame
 
 

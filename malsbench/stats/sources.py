@@ -9,8 +9,10 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.files.grid import TABLE_SUFFIXES, read_grids
+from malsbench.stats.revisions import label_revisions
 from malsbench.stats.tables import read_table
 from malsbench.study.protocol import COLUMNS
+from malsbench.study.selection import revision_label
 from malsbench.study.store import MANIFEST, RUNS, read_study
 
 # What only our own studies can tell
@@ -19,6 +21,7 @@ _UNKNOWN = {
     **dict.fromkeys(("seed", "shifts", "revision", "environment", "cpu", "text"), ""),
     "evals_per_dim": 0,
     "early_stop": True,
+    "superseded": False,
 }
 
 
@@ -46,7 +49,7 @@ def read_paths(paths: Sequence[Path], measure: str = "mean") -> Reading:
                 )
     if not frames:
         raise InputError(f"{paths[0]} has no finished runs yet. Make some with `malsbench run`.")
-    reading.observations = pd.concat(frames, ignore_index=True)
+    reading.observations = label_revisions(pd.concat(frames, ignore_index=True), reading.notes)
     return reading
 
 
@@ -79,12 +82,15 @@ def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
         return []
     frame = pd.DataFrame([row.cells() for row in study.rows], columns=COLUMNS)
     revisions = {label: entry["revision"] for label, entry in study.algorithms.items()}
+    plain = {x: x.removesuffix(revision_label("", r)) for x, r in revisions.items()}
     cpus = {key: str(entry.get("cpu", "")) for key, entry in study.environments.items()}
     return [
         frame.assign(
             **asdict(protocol) | {"seed": str(protocol.seed)},
             run=frame["run"].astype(str),
+            algorithm=frame["algorithm"].map(plain),
             revision=frame["algorithm"].map(revisions),
+            superseded=frame["algorithm"].map(plain) != frame["algorithm"],
             cpu=frame["environment"].map(cpus),
             source=str(folder / RUNS),
             line=study.lines,

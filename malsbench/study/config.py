@@ -1,7 +1,7 @@
 """Study configs in TOML, and the flags that narrow or override them."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -50,6 +50,8 @@ def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     parts = [Part()] if config is None else _read_config(config)
     chosen = _updated(Part(), flags, Path())
     parts = [replace(part, entrants=part.entrants or (entrant("ma-ssw"),)) for part in parts]
+    every = [*chosen.entrants, *(one for part in parts for one in part.entrants)]
+    _check_settings([name for part in parts for name in part.settings], every)
     if "alg" in flags:
         parts = _choose_entrants(parts, chosen.entrants)
     for key, name in (("dim", "dims"), ("func", "functions")):
@@ -60,7 +62,11 @@ def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     if "runs" in flags:
         caps = [part.runs if part.runs_are_a_cap else MAX_RUNS for part in parts]
         parts = [replace(p, runs=min(chosen.runs, cap)) for p, cap in zip(parts, caps, strict=True)]
-    return _settled(parts)
+    _check_settings(chosen.settings, [one for part in parts for one in part.entrants])
+    return [
+        replace(part, entrants=tuple(one.with_settings(part.settings) for one in part.entrants))
+        for part in parts
+    ]
 
 
 def _read_config(config: str) -> list[Part]:
@@ -144,14 +150,10 @@ def _choose_entrants(parts: list[Part], wanted: tuple[Entrant, ...]) -> list[Par
     return narrowed
 
 
-def _settled(parts: list[Part]) -> list[Part]:
-    """Give each setting to the algorithms that have it. One that fits none is a mistake."""
-    known = {name: 0 for p in parts for one in p.entrants for name in one.algorithm.parameters()}
-    for name in (name for part in parts for name in part.settings if name not in known):
+def _check_settings(names: Iterable[str], entrants: list[Entrant]) -> None:
+    """A setting goes to the algorithms that have it. One that fits none is a mistake."""
+    known = {name: 0 for one in entrants for name in one.algorithm.parameters()}
+    for name in (name for name in names if name not in known):
         if not known:
             raise InputError(f"Your own algorithm has no parameters to set. Leave out {name}.")
         raise unknown_name("parameter", name, known)
-    return [
-        replace(part, entrants=tuple(one.with_settings(part.settings) for one in part.entrants))
-        for part in parts
-    ]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import InputError, unknown_name
 from malsbench.suite.table import FUNCTION_NAMES, SUITE
 
@@ -65,6 +66,16 @@ def split_label(label: str) -> tuple[str, str]:
     """ma-ssw[ls_share=0.8] as ("ma-ssw", "ls_share=0.8"). A default has no second part."""
     match = re.fullmatch(r"([^\[\]]+)\[([^\[\]=]+=[^\[\]]*)\]", label)
     return (match[1].strip(), match[2]) if match else (label, "")
+
+
+def family(label: str) -> str:
+    """The algorithm of which a label is the default, a variant or an old revision."""
+    name = split_label(re.sub(r"@[0-9a-f+]+$", "", label))[0]
+    return name if name in REGISTRY or ":" in name else split_label(label)[0]
+
+
+def revision_label(label: str, revision: str) -> str:
+    return f"{label}@{revision}"
 
 
 def variant_label(name: str, changes: Mapping[str, object]) -> str:

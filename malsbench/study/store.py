@@ -16,6 +16,7 @@ from malsbench.files.numbers import parse_numbers
 from malsbench.files.text import MEGABYTE, decode, read_bytes, read_text
 from malsbench.files.writing import cannot_write, csv_text, make_folder, write_file
 from malsbench.study.protocol import COLUMNS, Protocol, Row, RunKey
+from malsbench.study.selection import revision_label
 
 FORMAT = 1
 MANIFEST, RUNS = "study.json", "runs.csv"
@@ -100,8 +101,8 @@ def _damaged(grid: Grid, index: int) -> InputError:
     )
 
 
-def load_for(folder: Path, protocol: Protocol, algorithms: Mapping[str, Any]) -> StoredStudy:
-    """The folder's study, if new runs of these algorithms may join it."""
+def _load_for(folder: Path, protocol: Protocol) -> StoredStudy:
+    """The folder's study, if new runs under this protocol may join it."""
     if (folder / MANIFEST).exists():
         study = read_study(folder)
     elif (folder / RUNS).exists():
@@ -115,27 +116,58 @@ def load_for(folder: Path, protocol: Protocol, algorithms: Mapping[str, Any]) ->
                 f"{folder} holds runs with {name} = {stored[name]}, not {wanted[name]}. "
                 "Choose another folder with --out."
             )
-    for label in {row.key.algorithm for row in study.rows}.intersection(algorithms):
-        if study.algorithms[label]["revision"] != algorithms[label]["revision"]:
-            raise InputError(
-                f"{label} has changed since it made the runs in {folder}. Choose another folder "
-                f"with --out, or delete its lines from {RUNS}."
-            )
     study.protocol = protocol
-    study.algorithms.update(algorithms)
+    return study
+
+
+def _relabelling(study: StoredStudy, algorithms: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Runs of another revision step aside, as ma-ssw@1, and those of the wanted one come back."""
+    present, steps = {row.key.algorithm for row in study.rows}, []
+    for label, entry in algorithms.items():
+        if label in present and (old := study.algorithms[label]["revision"]) != entry["revision"]:
+            steps.append((label, revision_label(label, old)))
+        if (aside := revision_label(label, entry["revision"])) in present:
+            steps.append((aside, label))
+    return steps
+
+
+def _relabel(study: StoredStudy, old: str, new: str) -> None:
+    study.rows = [
+        row._replace(key=row.key._replace(algorithm=new)) if row.key.algorithm == old else row
+        for row in study.rows
+    ]
+
+
+def preview(folder: Path, protocol: Protocol, algorithms: Mapping[str, Any]) -> StoredStudy:
+    """The rows as a writer for these algorithms would label them. Nothing is written."""
+    study = _load_for(folder, protocol)
+    for old, new in _relabelling(study, algorithms):
+        _relabel(study, old, new)
     return study
 
 
 class StudyWriter:
     """Adds finished runs to a study. Use `writing` to get one."""
 
-    def __init__(self, study: StoredStudy) -> None:
+    def __init__(self, study: StoredStudy, algorithms: Mapping[str, Any]) -> None:
         self.study, self._path = study, study.folder / RUNS
         self._synced = time.monotonic()
+        self.relabelled = _relabelling(study, algorithms)
+        for old, new in self.relabelled:
+            # In this order, the two files agree on every row's revision wherever we are killed.
+            study.algorithms[new] = study.algorithms[old]
+            self._save_manifest()
+            _relabel(study, old, new)
+            self._save_rows()
+            del study.algorithms[old]
+        study.algorithms.update(algorithms)
         self._save_manifest()
         if not self._can_append():
-            lines = [COLUMNS, *(row.cells() for row in study.rows)]
-            write_file(self._path, csv_text(lines), durable=True)
+            self._save_rows()
+
+    def _save_rows(self) -> None:
+        lines = [COLUMNS, *(row.cells() for row in self.study.rows)]
+        write_file(self._path, csv_text(lines), durable=True)
 
     def _can_append(self) -> bool:
         """False for a torn last line, and for a file that a spreadsheet has saved its own way."""
@@ -188,6 +220,6 @@ def writing(
     except OSError as error:
         raise cannot_write(folder, error) from None
     try:
-        yield StudyWriter(load_for(folder, protocol, algorithms))
+        yield StudyWriter(_load_for(folder, protocol), algorithms)
     finally:
         lock.release()
