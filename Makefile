@@ -14,7 +14,7 @@ FLAGS = $(if $(RUNS),--runs $(RUNS)) $(if $(JOBS),--jobs $(JOBS)) $(if $(SCHEDUL
 RUNNER = $(VENV)/.has-$(if $(SCHEDULER),cluster,base)
 PAPER = $(MALSBENCH) run --config paper --out results/paper $(FLAGS)
 
-.PHONY: install reproduce-quick reproduce-paper test check-wheel bench
+.PHONY: install reproduce-quick reproduce-paper test check-wheel bench revisions
 
 install: $(VENV)/.has-base
 
@@ -34,10 +34,15 @@ test: $(VENV)/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 check-wheel: $(VENV)/.has-test
 	bash .ci/check-wheel $(BIN)/python
+
+# After a change to an algorithm. RAISE names those whose results it can change.
+revisions: $(VENV)/.has-base
+	$(BIN)/python -m malsbench.algorithms.renew $(RAISE)
 
 # OpenBLAS chooses its best kernel, for the peers and for us.
 bench: $(VENV)/.has-bench

@@ -4,8 +4,8 @@ import sys
 
 from benchmarks import commands, late_phase, on_suite, peers
 from benchmarks.timing import print_table
-from malsbench.study.environment import environment
 from malsbench.study.execute import one_blas_thread
+from malsbench.system.environment import environment
 
 SECTIONS = {
     "functions": on_suite.functions,

@@ -5,13 +5,12 @@ from collections import deque
 import numpy as np
 
 from benchmarks.timing import Job
+from malsbench import soco_function
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.study.estimate import evaluate_repeatedly, problem_of
 from malsbench.study.execute import warm_up
-from malsbench.suite.shifts import optimum_of
-from malsbench.suite.table import SUITE
-from tests.plain_suite import plain_function
+from tests.suites.plain_soco import plain_function
 
 SCALABLE = ("ma-ssw", "ma-sw", "ma-simplex", "ma-mtsls1", "ma-mtsls2", "de", "chc", "ma-de")
 
@@ -19,12 +18,12 @@ SCALABLE = ("ma-ssw", "ma-sw", "ma-simplex", "ma-mtsls1", "ma-mtsls2", "de", "ch
 def _point(number: int, dim: int) -> Floats:
     """Within 1 of the optimum, where no product overflows and NumPy's sine is at its fastest."""
     offsets = np.random.default_rng(number).uniform(-1, 1, dim)
-    width = SUITE[number].half_width
-    return aligned_copy(np.clip(optimum_of(number, dim) + offsets, -width, width))
+    f = soco_function(number, dim)
+    return aligned_copy(np.clip(f.optimum + offsets, f.lower, f.upper))
 
 
 def our_function(number: int, dim: int, count: int) -> Job:
-    problem, point = problem_of(number, dim, 2**60), _point(number, dim)
+    problem, point = problem_of(soco_function(number, dim), 2**60), _point(number, dim)
     evaluate_repeatedly(problem, point, 1)
 
     def job() -> int:
@@ -35,7 +34,10 @@ def our_function(number: int, dim: int, count: int) -> Job:
 
 
 def numpy_function(number: int, dim: int, count: int) -> Job:
-    function, point = plain_function(number, optimum_of(number, dim)), _point(number, dim)
+    function, point = (
+        plain_function(number, soco_function(number, dim).optimum),
+        _point(number, dim),
+    )
 
     def job() -> int:
         for _ in range(count):
@@ -46,10 +48,10 @@ def numpy_function(number: int, dim: int, count: int) -> Job:
 
 
 def our_search(name: str, number: int, dim: int, budget: int) -> Job:
-    warm_up(name, number)
+    warm_up(name)
 
     def job() -> int:
-        problem = problem_of(number, dim, budget)
+        problem = problem_of(soco_function(number, dim), budget)
         deque(default_algorithm(name).search(problem, np.random.default_rng(1)), maxlen=0)
         return int(problem.tally.evaluations)
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from benchmarks.jobs import SCALABLE
 from benchmarks.timing import Line
+from malsbench import soco_function
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.study.estimate import problem_of
 from malsbench.study.execute import warm_up
-from malsbench.suite.table import SUITE
+from malsbench.suites.soco.definition import SOCO
 
 _DIM = 100
 _BUDGET = 5000 * _DIM
@@ -17,8 +18,8 @@ _BUDGET = 5000 * _DIM
 
 def _tenths(name: str, number: int) -> np.ndarray:
     """Microseconds per evaluation in each tenth of a run that does not stop early."""
-    warm_up(name, number)
-    problem = problem_of(number, _DIM, _BUDGET)
+    warm_up(name)
+    problem = problem_of(soco_function(number, _DIM), _BUDGET)
     counts, times = [0], [thread_time()]
     for _ in default_algorithm(name).search(problem, np.random.default_rng(1)):
         counts.append(int(problem.tally.evaluations))
@@ -27,7 +28,7 @@ def _tenths(name: str, number: int) -> np.ndarray:
 
 
 def late_phase() -> list[Line]:
-    runs = {(name, number): _tenths(name, number) for name in SCALABLE for number in SUITE}
+    runs = {(name, number): _tenths(name, number) for name in SCALABLE for number in SOCO.functions}
     average = np.mean(list(runs.values()), axis=0)
     name, number = max(runs, key=lambda run: runs[run][-1] / runs[run][0])
     worst = runs[name, number]

@@ -4,7 +4,7 @@ from statistics import mean
 
 from benchmarks.jobs import SCALABLE, numpy_function, our_function, our_search
 from benchmarks.timing import Job, Line, microseconds_each, print_table
-from malsbench.suite.table import SUITE
+from malsbench.suites.soco.definition import SOCO
 
 DIM, SMALL_DIM = 1000, 100
 _BUDGET = 25_000  # ten cycles of GA and local search
@@ -13,7 +13,7 @@ _MA_DE_BUDGET = 80_000  # one whole cycle at D = 1000
 
 def functions() -> list[Line]:
     jobs: dict[tuple[str, int], Job] = {}
-    for number in SUITE:
+    for number in SOCO.functions:
         jobs["ours", number] = our_function(number, DIM, 10_000)
         jobs["numpy", number] = numpy_function(number, DIM, 300)
     cost = microseconds_each(jobs, repeats=9)
@@ -24,16 +24,18 @@ def functions() -> list[Line]:
             f"{cost['ours', number] / cost['ours', 1]:.1f}",
             f"{cost['numpy', number]:.1f}",
         ]
-        for number, function in SUITE.items()
+        for number, function in SOCO.functions.items()
     ]
     print_table([f"function, D = {DIM}", "µs", "× the sphere", "NumPy, µs"], rows)
-    ours, numpy = (mean(cost[who, number] for number in SUITE) for who in ("ours", "numpy"))
+    ours, numpy = (
+        mean(cost[who, number] for number in SOCO.functions) for who in ("ours", "numpy")
+    )
     return [Line("the 19 functions", ours, "NumPy formulas", numpy, "µs", at_least=30)]
 
 
 def algorithms() -> list[Line]:
     jobs: dict[tuple[str, int, int], Job] = {}
-    for number in SUITE:
+    for number in SOCO.functions:
         jobs["numpy", DIM, number] = numpy_function(number, DIM, 300)
         for name in SCALABLE:
             budget = _MA_DE_BUDGET if name == "ma-de" else _BUDGET
@@ -42,7 +44,7 @@ def algorithms() -> list[Line]:
     each = microseconds_each(jobs, repeats=3)
 
     def cost(name: str, dim: int = DIM) -> float:
-        return mean(each[name, dim, number] for number in SUITE)
+        return mean(each[name, dim, number] for number in SOCO.functions)
 
     lines = [Line("ma-ssw", cost("ma-ssw"), "NumPy formulas", cost("numpy"), "µs", at_least=16)]
     for name in SCALABLE[1:]:

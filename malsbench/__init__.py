@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from malsbench.optimize import minimize
-    from malsbench.suite.function import soco_function
+    from malsbench.api.optimize import minimize
+    from malsbench.suites.soco.function import soco_function
 
 __version__ = "0.1.0"
 __all__ = ["minimize", "soco_function"]
 
-_HOMES = {"minimize": "malsbench.optimize", "soco_function": "malsbench.suite.function"}
+_HOMES = {"minimize": "malsbench.api.optimize", "soco_function": "malsbench.suites.soco.function"}
 
 
 def __getattr__(name: str) -> Any:

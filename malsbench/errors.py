@@ -1,4 +1,4 @@
-"""The error for bad input, which the command line prints without a traceback."""
+"""The error for bad input, which the command line prints without a traceback, and its words."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -15,3 +15,11 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     if near:
         return InputError(f"Unknown {kind} {name!r}. Did you mean {' or '.join(near)}?")
     return InputError(f"Unknown {kind} {name!r}. Choose from: {', '.join(spelled.values())}.")
+
+
+def listed(items: Iterable[object], most: int = 20) -> str:
+    """As in "a, b and c"."""
+    texts = [str(item) for item in items]
+    if len(texts) > most:
+        texts[most:] = [f"{len(texts) - most} more"]
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))

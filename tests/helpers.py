@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from malsbench.api.comparing import analyse_paths
 from malsbench.cli import main
-from malsbench.problem import new_problem
-from malsbench.stats.analysis import analyse_paths
+from malsbench.problem.counting import new_problem
+from malsbench.problem.user_objective import UserObjective
 from malsbench.stats.comparison import Options
-from malsbench.study.protocol import Protocol, Row, RunKey
-from malsbench.study.store import read_study, writing
-from malsbench.user_objective import UserObjective
+from malsbench.store.protocol import Protocol, Row, RunKey
+from malsbench.store.reading import read_study
+from malsbench.store.writing import writing
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "malsbench"]

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from malsbench.errors import InputError, unknown_name
-from malsbench.problem import Problem
+from malsbench.problem.counting import Problem
 
 MAX_MEMBERS = 10_000
 MAX_COUNT = 10**9

@@ -20,7 +20,7 @@ from malsbench.algorithms.population import (
 )
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.streams import Stream, new_stream
-from malsbench.problem import Problem
+from malsbench.problem.counting import Problem
 
 CHAIN_MEMORY = 400 * 2**20  # bytes for all stored chains together
 

@@ -22,7 +22,7 @@ from malsbench.numerics.arrays import (
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.intrinsics import count_ones
 from malsbench.numerics.streams import Stream, below, new_stream, uniform
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 _GENERATIONS_PER_CALL = 20
 _STATE = record_type(threshold=np.int64)

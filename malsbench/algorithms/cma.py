@@ -25,7 +25,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, fill_normal
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 _MIN_SIGMA, _MAX_SIGMA = 1e-290, 1e290
 _STATE = record_type(

@@ -6,7 +6,7 @@ from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import inline
 from malsbench.numerics.lanes import WIDTH, Lanes, larger, load, smaller, store, to_doubles
 from malsbench.numerics.streams import WORD_SCALE, Stream, next_words, random_bits, words_at
-from malsbench.problem import Problem
+from malsbench.problem.counting import Problem
 
 
 class Blx(NamedTuple):

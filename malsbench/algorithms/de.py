@@ -11,7 +11,7 @@ from malsbench.algorithms.population import Population, random_gene, random_popu
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, new_stream, other_than, uniform
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 _GENERATIONS_PER_CALL = 10
 

@@ -8,7 +8,7 @@ from malsbench.algorithms.population import Population, replace_member
 from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, uniform
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 _BGA_TERMS = 16
 

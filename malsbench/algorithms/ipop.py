@@ -10,7 +10,7 @@ import numpy as np
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, check_square_memory, parameter
 from malsbench.algorithms.cma import Cma, default_offspring, sample_cost
 from malsbench.numerics.streams import new_stream
-from malsbench.problem import Problem, evaluate_one
+from malsbench.problem.counting import Problem, evaluate_one
 
 _EVALS_BETWEEN_CHECKS = 200
 _AXIS_CHECK_PERIOD = 50  # times D evaluations: the axes need an eigendecomposition

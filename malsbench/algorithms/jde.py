@@ -7,7 +7,7 @@ from malsbench.algorithms.population import Population
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream, below, uniform
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 
 class SelfAdaptingDE(NamedTuple):

@@ -11,7 +11,7 @@ from malsbench.algorithms.local.lbfgs import MEMORY
 from malsbench.algorithms.local.portfolio import COORDINATE, LBFGS, Portfolio
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
-from malsbench.problem import Problem
+from malsbench.problem.counting import Problem
 
 
 @dataclass(frozen=True)

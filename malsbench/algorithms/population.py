@@ -7,7 +7,7 @@ import numpy as np
 from malsbench.numerics.arrays import Floats, Integers, aligned, clip, copy, squared_distance
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, uniform
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 
 class Population(NamedTuple):

@@ -1,8 +1,9 @@
 """Which version of an algorithm made a result, so that old and new results never mix.
 
-An algorithm's digest covers its code, all the code that it imports, and the suite. While the
-digest is the one listed here, its revision is the listed number. Any other code gets a revision
-of its own. After a change, list the new digest, and raise the number if a result could differ.
+An algorithm's digest covers its code and all the code that it imports, but not where that lies.
+While the digest is the one in revisions.toml, its revision is the number there. Any other code
+gets a revision of its own, such as 2+1f0c…. After a change, run `make revisions`, or
+`make revisions RAISE="ma-ssw ma-sw"` if it can change the distribution of their results.
 """
 
 import ast
@@ -10,27 +11,16 @@ import hashlib
 import io
 import re
 import tokenize
+import tomllib
 from functools import cache
 from pathlib import Path
 
 from malsbench.algorithms.registry import REGISTRY
 
-RELEASED = {
-    "ma-ssw": (2, "62ff8d7361"),
-    "ma-sw": (2, "007012ec76"),
-    "ma-simplex": (2, "3edff428b1"),
-    "ma-mtsls1": (2, "5e3b172cc2"),
-    "ma-mtsls2": (2, "2f915c650e"),
-    "ma-cma": (2, "510dd75bcf"),
-    "de": (1, "8cb64efab1"),
-    "chc": (2, "e7be792b3b"),
-    "ipop-cmaes": (1, "8e2e28cb6e"),
-    "ma-de": (1, "d9c2e903e0"),
-}
+LISTED = Path(__file__).with_name("revisions.toml")
 
 _PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from malsbench\.([\w.]+) import", re.MULTILINE)
-_SUITE = ("suite.formulas", "suite.objectives")
+_OUR_IMPORT = re.compile(r"^from malsbench\.([\w.]+) import (?:\([^)]*\)|.*)", re.MULTILINE)
 _WITHOUT_EFFECT = ("errors", "numerics.compiler")
 
 
@@ -55,22 +45,27 @@ def _module(name: str) -> tuple[str, list[str]]:
     """A module's digest, and the modules of ours that it imports."""
     path = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
     source = path.read_text("utf-8") if path.exists() else ""
-    return code_digest(source), _IMPORT.findall(source)
+    return code_digest(_OUR_IMPORT.sub("", source)), _OUR_IMPORT.findall(source)
 
 
 def algorithm_digest(name: str) -> str:
-    waiting = ["algorithms." + REGISTRY[name].split(":")[0], *_SUITE]
+    waiting = ["algorithms." + REGISTRY[name].split(":")[0]]
     digests: dict[str, str] = {}
     while waiting:
         module = waiting.pop()
         if module not in digests and module not in _WITHOUT_EFFECT:
             digests[module], imports = _module(module)
             waiting += imports
-    return hashlib.sha256(repr(sorted(digests.items())).encode()).hexdigest()[:10]
+    return hashlib.sha256(repr(sorted(digests.values())).encode()).hexdigest()[:10]
+
+
+def released() -> dict[str, tuple[int, str]]:
+    """Each algorithm's number and digest."""
+    return tomllib.loads(LISTED.read_text("utf-8"))
 
 
 @cache
 def revision(name: str) -> str:
-    number, listed = RELEASED.get(name, (0, ""))
+    number, listed = released().get(name, (0, ""))
     digest = algorithm_digest(name)
     return str(number) if digest == listed else f"{number}+{digest}"

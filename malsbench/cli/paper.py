@@ -20,7 +20,7 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     from malsbench.paper.page import PAGE, agreement_table, paper_files
     from malsbench.paper.verdicts import judge, verdict_grid
     from malsbench.report.publish import publish
-    from malsbench.stats.sources import read_paths
+    from malsbench.sources.paths import read_paths
 
     reading = read_paths(paths)
     evidence = Evidence(reading)

@@ -13,8 +13,8 @@ from malsbench.cli.terminal import columns, duration
 from malsbench.report.document import scientific
 
 if TYPE_CHECKING:
+    from malsbench.store.reading import StoredStudy
     from malsbench.study.plan import Study, Task
-    from malsbench.study.store import StoredStudy
     from malsbench.study.workers import Workers
 
 
@@ -51,10 +51,10 @@ def run(
 
     Lists take commas, or repeat the flag. The same command again makes only the missing runs.
     """
-    from malsbench.processes import usable_cores
+    from malsbench.store.labels import parse_settings
     from malsbench.study.config import load_parts
     from malsbench.study.plan import plan
-    from malsbench.study.selection import parse_settings
+    from malsbench.system.processes import usable_cores
 
     flags = {key: value for key, value in given.items() if value not in (None, ())}
     flags["set"] = parse_settings(settings)
@@ -77,8 +77,8 @@ def _workers(jobs: int, scheduler: str | None) -> "Workers":
 
 
 def _run_studies(studies: list["Study"], workers: "Workers", out: Path) -> None:
+    from malsbench.store.writing import writing
     from malsbench.study.runner import catching_signals, run_tasks
-    from malsbench.study.store import writing
 
     started = time.monotonic()
     with ExitStack() as stack:
@@ -111,7 +111,7 @@ def _run_studies(studies: list["Study"], workers: "Workers", out: Path) -> None:
 
 
 def _show_errors(study: "Study", stored: "StoredStudy") -> None:
-    from malsbench.study.summary import by_dimension, write_tables
+    from malsbench.store.tables import by_dimension, write_tables
 
     summaries = write_tables(stored)
     for label in study.entrants:
@@ -125,8 +125,8 @@ def _show_errors(study: "Study", stored: "StoredStudy") -> None:
 
 
 def _show_plan(studies: list["Study"], jobs: int) -> None:
+    from malsbench.store.writing import preview
     from malsbench.study.estimate import full_seconds
-    from malsbench.study.store import preview
 
     times: list[float] = []
     for study in studies:

@@ -48,8 +48,8 @@ def stats(
 
     A PATH is a folder with studies in it, or a CSV, TSV or Excel file of anybody's results.
     """
+    from malsbench.api.comparing import analyse_paths
     from malsbench.files.writing import make_folder
-    from malsbench.stats.analysis import analyse_paths
     from malsbench.stats.comparison import Options
 
     if not 0 < alpha < 1:

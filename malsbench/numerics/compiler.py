@@ -14,7 +14,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent.parent
-_COMPILED_SOURCES = ("problem.py", "numerics/*.py", "suite/*.py", "algorithms/**/*.py")
+_COMPILED_SOURCES = ("problem/*.py", "numerics/*.py", "suites/**/*.py", "algorithms/**/*.py")
 _OPTIONS = {
     "error_model": "numpy",  # a check for division by zero would keep loops scalar
     "fastmath": {"contract"},  # fused multiply-add only: NaN, inf and the order of sums hold

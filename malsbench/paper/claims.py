@@ -5,10 +5,9 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from malsbench.paper.evidence import Evidence
-from malsbench.paper.published import MEMETIC, SCALABLE
+from malsbench.paper.published import MEMETIC, PAPER_DIMS, SCALABLE
 from malsbench.paper.readings import Reading
 from malsbench.report.document import p_value
-from malsbench.suite.table import PAPER_DIMS
 
 MIN_RUNS = 5
 

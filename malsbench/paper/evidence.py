@@ -8,12 +8,12 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.paper import published, readings
+from malsbench.paper.published import PAPER_DIMS
+from malsbench.sources.paths import Reading
+from malsbench.sources.pooling import pool
 from malsbench.stats.analysis import tabulate
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
-from malsbench.stats.pooling import pool
-from malsbench.stats.sources import Reading
-from malsbench.study.protocol import Protocol
-from malsbench.suite.table import GROUPS, PAPER_DIMS, SUITE
+from malsbench.suites.soco.definition import SOCO
 
 FLOOR = 1e-8  # smaller errors count as equal when we measure the distance to the paper
 
@@ -21,7 +21,7 @@ FLOOR = 1e-8  # smaller errors count as equal when we measure the distance to th
 class Evidence:
     def __init__(self, reading: Reading) -> None:
         frame, self.notes = reading.observations, reading.notes
-        fits = (frame["evals_per_dim"] == Protocol().evals_per_dim) & frame["dim"].isin(PAPER_DIMS)
+        fits = (frame["evals_per_dim"] == SOCO.evals_per_dim) & frame["dim"].isin(PAPER_DIMS)
         if not fits.any():
             raise InputError(
                 "None of these runs follows the paper: 5000·D evaluations at D = 50, 100, 200, 500 "
@@ -31,17 +31,19 @@ class Evidence:
             self.notes.append(
                 f"Left out {(~fits).sum()} results not of the paper's budget and dimensions."
             )
-        self.analysis = tabulate(pool(frame[fits], True, self.notes), Options(), [], [])
+        self.analysis = tabulate(pool(frame[fits], SOCO, [], self.notes), Options(), [])
         times = self.analysis.times
         # Like the paper, prefer runs without early stops.
-        times = times[times["functions"] == len(SUITE)].sort_values("early_stop")
+        times = times[times["functions"] == len(SOCO.functions)].sort_values("early_stop")
         self.times = times.drop_duplicates(["algorithm", "dim"]).set_index(["algorithm", "dim"])
 
     def runs(self, labels: Sequence[str], dim: int) -> int:
         """The fewest runs that any of these algorithms has on any of the 19 functions."""
         table = self.analysis.table(Setting(dim), "runs", labels)
         return (
-            int(table.fillna(0).min(axis=None)) if table.shape == (len(SUITE), len(labels)) else 0
+            int(table.fillna(0).min(axis=None))
+            if table.shape == (len(SOCO.functions), len(labels))
+            else 0
         )
 
     def compare(
@@ -50,7 +52,7 @@ class Evidence:
         """With the first as the control. None until all have a run on every function."""
         if len(labels) < 2 or not self.runs(labels, dim):
             return None
-        scores = self.analysis.table(Setting(dim), measure, labels).loc[list(GROUPS[group])]
+        scores = self.analysis.table(Setting(dim), measure, labels).loc[SOCO.group(group)]
         options = replace(self.analysis.options, control=labels[0])
         return compare(scores, Setting(dim), group, options)
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from malsbench.report.style import WIDTH
-from malsbench.suite.table import FUNCTION_NAMES
+from malsbench.suites.soco.definition import SOCO
 
 _EDGES = (-8, -4, -2, -1, 1, 2, 4, 8)
 _AGREES, _HATCH = "#e4f1d5", "#999999"
@@ -25,7 +25,7 @@ def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
     norm = BoundaryNorm(_EDGES, colours.N, extend="both")
     for axes, ((number, name), rows) in zip(panels, tables, strict=True):
         table = rows.pivot(index="function", columns="dim", values=f"log10_{measure}_over_paper")
-        values = table.loc[list(FUNCTION_NAMES)].to_numpy(float)
+        values = table.loc[SOCO.function_names].to_numpy(float)
         axes.patch.set(hatch="////", edgecolor=_HATCH)  # shows where there is no value
         image = axes.imshow(values, cmap=colours, norm=norm, aspect="auto", interpolation="nearest")
         for row, column in np.argwhere(np.abs(values) > 1):
@@ -33,7 +33,7 @@ def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
             colour = "white" if abs(value) >= 4 else "black"
             axes.text(column, row, f"{value:+.0f}", ha="center", va="center", size=7, color=colour)
         axes.set_xticks(range(table.shape[1]), map(str, table.columns), fontsize=7)
-        axes.set_yticks(range(len(FUNCTION_NAMES)), FUNCTION_NAMES)
+        axes.set_yticks(range(len(SOCO.function_names)), SOCO.function_names)
         axes.set_title(f"Table {number}\n{name}", fontsize=9)
         axes.set_xlabel("D", labelpad=1)
     bar = figure.colorbar(

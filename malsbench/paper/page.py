@@ -10,6 +10,7 @@ from malsbench.paper import published
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.frames import PaperTable, implied_ranks, paper_tables
 from malsbench.paper.heat_map import heat_map
+from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AS_PRINTED, AUTHORS
 from malsbench.paper.verdicts import Verdict, verdict_grid, verdict_table
 from malsbench.report.csv_files import frame_text
@@ -18,8 +19,8 @@ from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import looks
 from malsbench.report.tables import rank_table
-from malsbench.stats.pooling import cpus_by_dim
-from malsbench.suite.table import FUNCTION_NAMES, PAPER_DIMS
+from malsbench.sources.observations import cpus_by_dim
+from malsbench.suites.soco.definition import SOCO
 
 PAGE = "paper.html"
 _READINGS = (
@@ -122,7 +123,7 @@ def _error_table(table: PaperTable) -> Section:
             column,
             *(scientific(cells.loc[(function, d), column]) for d in dims),
         ]
-        for function in FUNCTION_NAMES
+        for function in SOCO.function_names
         for column in ("paper", "mean", "median")
     ]
     fewest = cells["runs"].groupby("dim").min()

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from malsbench.suite.table import PAPER_DIMS
+from malsbench.suites.soco.definition import SOCO
 
+PAPER_DIMS = SOCO.dims
 CITATION = (
     "Published values are from Molina, Lozano, Sánchez and Herrera, Memetic algorithms based on "
     "local search chains for large scale continuous optimisation problems: MA-SSW-Chains, "

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from malsbench.paper.published import MEMETIC, SHARES
-from malsbench.study.selection import variant_label
+from malsbench.store.labels import variant_label
 
 _DEFAULT_SHARE = SHARES[0]
 

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from malsbench.errors import listed
 from malsbench.paper.claims import CLAIMS, MIN_RUNS, Claim, Finding, Grade
 from malsbench.paper.evidence import Evidence
+from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AS_PRINTED, AUTHORS, Reading
 from malsbench.report.document import Cell, Table
-from malsbench.stats.pooling import listed
-from malsbench.suite.table import PAPER_DIMS
 
 METHOD = (
     f"A dimension counts once each algorithm in the claim has {MIN_RUNS} runs of every function "

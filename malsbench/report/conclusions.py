@@ -2,9 +2,9 @@
 
 import math
 
+from malsbench.errors import listed
 from malsbench.report.document import p_value
 from malsbench.stats.comparison import Comparison
-from malsbench.stats.pooling import listed
 
 
 def conclusion(comparison: Comparison, alpha: float) -> str:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from malsbench.files.writing import csv_text, file_stems
+from malsbench.numerics.summary import Summary
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.nonparametric import Holm, ImanDavenport, Wilcoxon
-from malsbench.study.summary import Summary
 
 
 def frame_text(frame: pd.DataFrame) -> str:

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from malsbench.report.style import Look, with_legend, wrapped
-from malsbench.study.protocol import CHECKPOINT_COLUMNS, CHECKPOINT_PERCENTS
-from malsbench.suite.table import SOLVED
+from malsbench.store.protocol import checkpoint_columns
+from malsbench.suites.suite import Suite
 
 _PANEL_HEIGHT = 1.8
 _TALLEST = 16  # powers of ten. f7 starts near 1e300, which would flatten all that follows.
@@ -72,16 +72,14 @@ def _dimension_axis(axes: Axes, dims: pd.Series) -> None:
     axes.set_xticks(np.log10(ticks), map(str, ticks))
 
 
-def convergence(
-    runs: pd.DataFrame, functions: Sequence[str], looks: Mapping[str, Look], title: str
-) -> Figure:
+def convergence(runs: pd.DataFrame, suite: Suite, looks: Mapping[str, Look], title: str) -> Figure:
     """Each function's median best error over the budget, in a band from quartile to quartile."""
     labels = [label for label in looks if label in set(runs["algorithm"])]
-    functions = [name for name in functions if name in set(runs["function"])]
+    functions = [name for name in suite.function_names if name in set(runs["function"])]
     x_name = f"{title}: percent of the budget"
     figure, panels = _panels(functions, labels, looks, x_name, "best error so far")
-    errors = runs[[*CHECKPOINT_COLUMNS, "error"]].to_numpy(float).clip(SOLVED)
-    rows, percents = runs.groupby(["function", "algorithm"]).indices, [*CHECKPOINT_PERCENTS, 100]
+    errors = runs[[*checkpoint_columns(suite), "error"]].to_numpy(float).clip(suite.solved)
+    rows, percents = runs.groupby(["function", "algorithm"]).indices, [*suite.checkpoints, 100]
     for axes, function in zip(panels, functions, strict=True):
         for label in (label for label in labels if (function, label) in rows):
             low, median, high = np.log10(

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
-from malsbench.processes import SPAWN, follow_parent, starting_children, usable_cores
 from malsbench.report.document import Picture
 from malsbench.report.style import drawing
+from malsbench.system.processes import SPAWN, follow_parent, starting_children, usable_cores
 
 _PICTURES_PER_PROCESS = 6  # fewer do not repay its start
 

@@ -12,10 +12,9 @@ from malsbench.report.curve_figures import against_dimension, convergence
 from malsbench.report.document import Picture, Section
 from malsbench.report.rank_figures import critical_difference_diagram, rank_bars
 from malsbench.report.style import Look, looks
+from malsbench.sources.observations import NO_DIM
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
-from malsbench.stats.tables import NO_DIM
-from malsbench.suite.table import SOLVED
 
 MAX_DRAWN_ALGORITHMS = 48
 MAX_DRAWN_SETTINGS = 16
@@ -51,7 +50,7 @@ def _findings(comparisons: Sequence[Comparison], alpha: float) -> list[str]:
 
 def _conclusion(analysis: Analysis) -> Section:
     options, section = analysis.options, Section("Conclusion")
-    floor = " An error below 1e-14 counts as 0." if analysis.pool.soco else ""
+    floor = f" An error below {analysis.pool.solved:g} counts as 0." if analysis.pool.solved else ""
     section.blocks += [
         _findings(analysis.main, options.alpha) or "There are no two algorithms to compare.",
         f"A score is the {options.measure} of an algorithm's runs on a function, and "
@@ -119,7 +118,7 @@ def _scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
         rows = cells.assign(panel=cells["function"]).sort_values(
             "panel", key=lambda s: s.map(order)
         )
-        floor = SOLVED if analysis.pool.soco else None
+        floor = analysis.pool.solved
         y_name = f"{measure} {'error' if floor else 'score'}"
         draw = partial(against_dimension, rows, measure, styles, y_name, floor)
         caption = f"The {y_name} against the dimension." + " 0 is drawn at 1e-14." * bool(floor)
@@ -135,12 +134,12 @@ def _scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
 
 
 def _convergence(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
-    runs = analysis.pool.runs.dropna(subset="seconds")
+    runs, suite = analysis.pool.runs.dropna(subset="seconds"), analysis.pool.suite
     sections: list[Section] = []
     for setting, labels in analysis.entered.items():
         here = runs[(runs["dim"] == setting.dim) & runs["algorithm"].isin(labels)]
-        if len(here) and not setting.milestone:
-            draw = partial(convergence, here, analysis.pool.functions, styles, str(setting))
+        if suite and len(here) and not setting.milestone:
+            draw = partial(convergence, here, suite, styles, str(setting))
             caption = f"{setting}: the median and the quartiles of the runs. 0 is drawn at 1e-14."
             drawn = Picture(f"convergence {setting}", caption, draw)
             sections.append(Section(f"Convergence: {setting}", [drawn], folded=bool(sections)))
@@ -149,7 +148,7 @@ def _convergence(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section
 
 def _scores(analysis: Analysis) -> Section:
     section = Section(
-        "Errors" if analysis.pool.soco else "Scores", ["The best of each row is marked."]
+        "Errors" if analysis.pool.suite else "Scores", ["The best of each row is marked."]
     )
     for setting, labels in analysis.entered.items():
         section.blocks.append(tables.score_table(analysis, setting, labels, "errors"))

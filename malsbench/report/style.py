@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 from malsbench.algorithms.registry import REGISTRY
-from malsbench.study.selection import family
+from malsbench.store.labels import family
 
 WIDTH = 10.0  # inches
 # From Paul Tol's and from Okabe and Ito's palettes for colour-blind readers

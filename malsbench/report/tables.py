@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from malsbench.report.document import Cell, Table, number, p_value, scientific, verdict
+from malsbench.sources.observations import cpus_by_dim
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison, Setting
 from malsbench.stats.nonparametric import Wilcoxon
-from malsbench.stats.pooling import cpus_by_dim
 
 
 def rank_table(name: str, caption: str, comparisons: Sequence[Comparison]) -> Table:
@@ -80,7 +80,7 @@ def score_table(analysis: Analysis, setting: Setting, labels: Sequence[str], nam
     runs = analysis.table(setting, "runs", labels).reindex(scores.index)
     best = scores.max(axis=1) if options.maximize else scores.min(axis=1)
     sizes = scores.abs()
-    plain = not analysis.pool.soco and not ((sizes >= 1e6) | (sizes > 0) & (sizes < 1e-3)).any(
+    plain = not analysis.pool.suite and not ((sizes >= 1e6) | (sizes > 0) & (sizes < 1e-3)).any(
         axis=None
     )
 
@@ -96,7 +96,7 @@ def score_table(analysis: Analysis, setting: Setting, labels: Sequence[str], nam
             scores.index, best, scores.to_numpy(), runs.to_numpy(), strict=True
         )
     ]
-    what = f"{options.measure} {'error' if analysis.pool.soco else 'score'}"
+    what = f"{options.measure} {'error' if analysis.pool.suite else 'score'}"
     caption = f"{setting}: {what}, with the number of runs in brackets where it is known."
     return Table(f"{name} {setting}", caption, ["function", *scores.columns], rows)
 

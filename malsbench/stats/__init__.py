@@ -1,1 +1,1 @@
-"""Reading score tables; ranks and the tests. Nothing here imports the compiler."""
+"""Ranks and tests, as pure functions of pooled observations."""

@@ -2,22 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 
 import pandas as pd
 
-from malsbench.algorithms.registry import REGISTRY
-from malsbench.errors import InputError
-from malsbench.stats import pooling
+from malsbench.errors import InputError, listed
+from malsbench.numerics.summary import Summary, describe_errors
+from malsbench.sources.observations import CELL, Pool
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
-from malsbench.stats.pooling import Pool, listed
-from malsbench.stats.sources import read_paths
-from malsbench.stats.tables import CELL
-from malsbench.study.selection import family
-from malsbench.study.summary import Summary, describe_errors
-from malsbench.suite.table import GROUPS
 
 MAX_ALGORITHMS = 200
 MAX_SETTINGS = 100
@@ -52,30 +45,16 @@ class Analysis:
         return [x for x in self.labels if any(x in there for there in self.entered.values())]
 
 
-def analyse_paths(
-    paths: Sequence[Path],
-    options: Options,
-    algorithms: Sequence[str] = (),
-    dims: Sequence[str] = (),
-    functions: Sequence[str] = (),
-) -> Analysis:
-    """The last three arguments are as --alg, --dim and --func give them."""
-    reading = read_paths(paths, options.measure)
-    everything, notes = reading.observations, reading.notes
-    named = pooling.named_algorithms(everything, algorithms)
-    chosen = pooling.select(everything, named, dims, functions, notes)
-    if options.control is not None:
-        labels = list(chosen["algorithm"].unique())
-        options = replace(options, control=pooling.match_label(options.control, labels)[0])
-    pool = pooling.pool(chosen, pooling.is_soco(everything) and not options.maximize, notes)
-    analysis = replace(tabulate(pool, options, named, notes), sources=reading.sources)
+def analyse(pool: Pool, options: Options, named: Sequence[str], notes: list[str]) -> Analysis:
+    """`named` are the labels that --alg asked for."""
+    analysis = tabulate(pool, options, notes)
     _add_comparisons(analysis, [*named, *filter(None, [options.control])])
     return analysis
 
 
-def tabulate(pool: Pool, options: Options, named: Sequence[str], notes: list[str]) -> Analysis:
-    """The error tables, with no comparison yet. `named` are the labels that --alg asked for."""
-    labels = _in_order(list(pool.runs["algorithm"].unique()), named)
+def tabulate(pool: Pool, options: Options, notes: list[str]) -> Analysis:
+    """The error tables, with no comparison yet."""
+    labels = list(pool.families)
     settings = _settings(pool)
     if len(labels) > MAX_ALGORITHMS or len(settings) > MAX_SETTINGS:
         raise InputError(
@@ -91,29 +70,22 @@ def _settings(pool: Pool) -> list[Setting]:
 
 
 def _add_comparisons(analysis: Analysis, named: Sequence[str]) -> None:
-    labels, notes = analysis.labels, analysis.notes
-    everywhere = _main_entrants(labels, named)
-    for setting in _settings(analysis.pool):
+    pool, labels, notes = analysis.pool, analysis.labels, analysis.notes
+    everywhere = _main_entrants(pool, labels, named)
+    for setting in _settings(pool):
         scores = analysis.table(setting, analysis.options.measure, labels)
-        entered = analysis.entered[setting] = _main_entrants(list(scores.columns), named)
+        entered = analysis.entered[setting] = _main_entrants(pool, list(scores.columns), named)
         if absent := [label for label in everywhere if label not in entered]:
             notes.append(f"{setting}: no results of {listed(absent)}, so left out there.")
         by_role = sorted(labels, key=lambda label: label not in everywhere)
         _note_unequal_runs(analysis.table(setting, "runs", by_role), setting, notes)
         analysis.main += _comparisons(analysis, setting, scores[entered])
-        for name, members in _families(list(scores.columns)).items():
+        for name, members in _families(pool, list(scores.columns)).items():
             if len(members) > 1 and members != entered:
                 found = _comparisons(analysis, setting, scores[members])
                 analysis.variants.setdefault(name, []).extend(found)
     analysis.variants = {name: found for name, found in analysis.variants.items() if found}
     notes[:] = dict.fromkeys(notes)
-
-
-def _in_order(labels: list[str], named: Sequence[str]) -> list[str]:
-    """As --alg names them; else ours as in the registry, and then others as they were found."""
-    names = [family(label) for label in (*named, *REGISTRY, *labels)]
-    position = {name: i for i, name in reversed(list(enumerate(names)))}
-    return sorted(labels, key=lambda label: (position[family(label)], label))
 
 
 def _summarise(runs: pd.DataFrame) -> pd.DataFrame:
@@ -125,18 +97,18 @@ def _summarise(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*CELL, *Summary._fields[3:]])
 
 
-def _families(labels: list[str]) -> dict[str, list[str]]:
+def _families(pool: Pool, labels: list[str]) -> dict[str, list[str]]:
     families = defaultdict(list)
     for label in labels:
-        families[family(label)].append(label)
+        families[pool.families[label]].append(label)
     return families
 
 
-def _main_entrants(labels: list[str], named: Sequence[str]) -> list[str]:
+def _main_entrants(pool: Pool, labels: list[str], named: Sequence[str]) -> list[str]:
     """A variant joins if it was named, if its default is absent, or if there is nobody else."""
-    if len(_families(labels)) == 1:
+    if len(_families(pool, labels)) == 1:
         return labels
-    return [x for x in labels if x in named or x == (name := family(x)) or name not in labels]
+    return [x for x in labels if x in named or pool.families[x] not in set(labels) - {x}]
 
 
 def _comparisons(analysis: Analysis, setting: Setting, scores: pd.DataFrame) -> list[Comparison]:
@@ -149,8 +121,8 @@ def _comparisons(analysis: Analysis, setting: Setting, scores: pd.DataFrame) -> 
     if control and control not in scores and set(scores) <= set(analysis.entered[setting]):
         analysis.notes.append(f"{setting}: {control} is absent, so the best there is the control.")
     groups = {"all": scores}
-    if analysis.pool.soco:
-        groups |= {name: scores[scores.index.isin(GROUPS[name])] for name in list(GROUPS)[1:]}
+    if suite := analysis.pool.suite:
+        groups |= {name: scores[scores.index.isin(suite.group(name))] for name in suite.groups}
     return [
         compare(rows, setting, name, analysis.options) for name, rows in groups.items() if len(rows)
     ]

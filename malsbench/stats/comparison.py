@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from malsbench.sources.observations import NO_DIM
 from malsbench.stats import nonparametric
 from malsbench.stats.nonparametric import Holm, ImanDavenport, Wilcoxon
-from malsbench.stats.tables import NO_DIM
 
 
 class Setting(NamedTuple):

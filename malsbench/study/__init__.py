@@ -1,1 +1,1 @@
-"""Configs, planning, running, and the result store."""
+"""Configs, planning and workers: all that makes runs."""

@@ -8,10 +8,10 @@ from typing import Any
 
 from malsbench.errors import InputError, unknown_name
 from malsbench.files.text import MEGABYTE, read_text
+from malsbench.store.protocol import Protocol, check_whole
 from malsbench.study.entrants import Entrant, entrant
-from malsbench.study.protocol import Protocol, check_whole
-from malsbench.study.selection import parse_dims, parse_functions, split_list
-from malsbench.suite.table import PAPER_DIMS, SUITE
+from malsbench.suites.registry import DEFAULT
+from malsbench.suites.selection import parse_dims, parse_functions, split_list
 
 MAX_CONFIG_BYTES = 1 * MEGABYTE
 MAX_RUNS = 10_000
@@ -25,8 +25,8 @@ class Part:
     """Every combination of some algorithms, dimensions, functions and runs."""
 
     entrants: tuple[Entrant, ...] = ()
-    dims: tuple[int, ...] = PAPER_DIMS
-    functions: tuple[int, ...] = tuple(SUITE)
+    dims: tuple[int, ...] = DEFAULT.dims
+    functions: tuple[int, ...] = tuple(DEFAULT.functions)
     runs: int = 25
     runs_are_a_cap: bool = False  # a [[part]] that states its runs can only be narrowed
     settings: Mapping[str, object] = field(default_factory=dict)
@@ -97,7 +97,8 @@ def _updated(part: Part, table: Mapping[str, Any], folder: Path) -> Part:
         elif key == "dim":
             part = replace(part, dims=tuple(parse_dims(_items(key, value))))
         elif key == "func":
-            part = replace(part, functions=tuple(parse_functions(_items(key, value))))
+            numbers = parse_functions(_items(key, value), part.protocol.suite)
+            part = replace(part, functions=tuple(numbers))
         elif key == "runs":
             part = replace(part, runs=check_whole(key, value, 1, MAX_RUNS))
         elif key == "set":

@@ -8,7 +8,7 @@ from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.registry import canonical_name, default_algorithm
 from malsbench.algorithms.revisions import revision
 from malsbench.errors import InputError
-from malsbench.study.selection import parse_settings, split_label, variant_label
+from malsbench.store.labels import parse_settings, split_label, variant_label
 from malsbench.study.user_algorithm import UserAlgorithm, load_user_algorithm
 
 

@@ -9,11 +9,11 @@ from malsbench.algorithms.base import Algorithm
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
-from malsbench.problem import Problem, evaluate
-from malsbench.study.execute import prepare, soco_problem
+from malsbench.problem.counting import Problem, evaluate, new_problem
+from malsbench.study.execute import prepare
 from malsbench.study.plan import Task
 from malsbench.study.user_algorithm import describe
-from malsbench.suite.shifts import optimum_of
+from malsbench.suites.function import SuiteFunction
 
 _SAMPLE_NANOSECONDS = 3e7
 
@@ -24,25 +24,24 @@ def full_seconds(task: Task) -> float:
     if (algorithm, dim) not in _own_seconds:
         try:
             prepare(task)
-            total = _seconds_per_evaluation(algorithm, task.function, dim)
+            total = _seconds_per_evaluation(algorithm, task.function)
         except Exception as error:
             raise InputError(f"{task.key} fails: {describe(error)}") from None
-        _own_seconds[algorithm, dim] = max(0.0, total - _function_seconds(task.function, dim))
-    return task.budget * (_own_seconds[algorithm, dim] + _function_seconds(task.function, dim))
+        _own_seconds[algorithm, dim] = max(0.0, total - _function_seconds(task.function))
+    return task.budget * (_own_seconds[algorithm, dim] + _function_seconds(task.function))
 
 
 _own_seconds: dict[tuple[Algorithm, int], float] = {}
 
 
-def problem_of(number: int, dim: int, budget: int) -> Problem:
-    return soco_problem(number, optimum_of(number, dim), budget)
+def problem_of(function: SuiteFunction, budget: int) -> Problem:
+    return new_problem(function.new_objective(), function.lower, function.upper, budget)
 
 
-def _seconds_per_evaluation(algorithm: Algorithm, number: int, dim: int) -> float:
+def _seconds_per_evaluation(algorithm: Algorithm, function: SuiteFunction) -> float:
     # At least two whole cycles of Fig. 1
-    problem = problem_of(
-        number, dim, max(5000, int(_SAMPLE_NANOSECONDS / algorithm.evaluation_cost(dim)))
-    )
+    budget = max(5000, int(_SAMPLE_NANOSECONDS / algorithm.evaluation_cost(function.dim)))
+    problem = problem_of(function, budget)
     started = perf_counter()
     for _ in algorithm.search(problem, np.random.default_rng(0)):
         pass
@@ -50,9 +49,9 @@ def _seconds_per_evaluation(algorithm: Algorithm, number: int, dim: int) -> floa
 
 
 @cache
-def _function_seconds(number: int, dim: int) -> float:
-    count = 10 + 2_000_000 // dim
-    problem = problem_of(number, dim, 2 * count)
+def _function_seconds(function: SuiteFunction) -> float:
+    count = 10 + 2_000_000 // function.dim
+    problem = problem_of(function, 2 * count)
     point = problem.upper / 3
     evaluate_repeatedly(problem, point, 1)
     started = perf_counter()

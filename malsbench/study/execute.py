@@ -13,14 +13,12 @@ from threadpoolctl import threadpool_limits
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.algorithms.revisions import revision
 from malsbench.errors import InputError
-from malsbench.numerics.arrays import Floats
-from malsbench.problem import Problem, evaluate_one, new_problem
-from malsbench.study.environment import environment, environment_id
+from malsbench.problem.counting import Problem, evaluate_one, new_problem
+from malsbench.problem.user_objective import UserObjective
+from malsbench.store.protocol import Row
 from malsbench.study.plan import Task
-from malsbench.study.protocol import CHECKPOINT_PERCENTS, Row
 from malsbench.study.user_algorithm import UserAlgorithm, describe
-from malsbench.suite.objectives import soco_objective
-from malsbench.suite.table import MIN_DIM, SOLVED, SUITE
+from malsbench.system.environment import environment, environment_id
 
 _WARM_UP_EVALS = 10_000
 
@@ -34,11 +32,13 @@ class Failed(NamedTuple):
     reason: str
 
 
-def soco_problem(number: int, optimum: Floats, budget: int, early_stop: bool = False) -> Problem:
-    upper = np.full(len(optimum), float(SUITE[number].half_width))
-    target = math.nextafter(SOLVED, 0) if early_stop else -math.inf
-    checkpoints = [max(1, budget * percent // 100) for percent in CHECKPOINT_PERCENTS]
-    return new_problem(soco_objective(number, optimum), -upper, upper, budget, target, checkpoints)
+def problem_for(task: Task) -> Problem:
+    function, budget, suite = task.function, task.budget, task.protocol.suite
+    stops = task.protocol.early_stop and suite.solved
+    target = math.nextafter(stops, 0) if stops else -math.inf
+    checkpoints = [max(1, budget * percent // 100) for percent in suite.checkpoints]
+    objective = function.new_objective()
+    return new_problem(objective, function.lower, function.upper, budget, target, checkpoints)
 
 
 @cache
@@ -49,9 +49,11 @@ def one_blas_thread() -> None:
 
 
 @cache
-def warm_up(name: str | None, number: int) -> None:
+def warm_up(name: str | None) -> None:
     """Load or compile the kernels of an algorithm, or of none, so that no run's time holds that."""
-    problem = soco_problem(number, np.ones(MIN_DIM), _WARM_UP_EVALS)
+    upper = np.ones(8)
+    bowl = UserObjective(lambda x: float(x @ x), (), upper, np.arange(len(upper)))
+    problem = new_problem(bowl.objective, -upper, upper, _WARM_UP_EVALS)
     if name is None:
         evaluate_one(problem, problem.lower)
     else:
@@ -61,7 +63,7 @@ def warm_up(name: str | None, number: int) -> None:
 def prepare(task: Task) -> None:
     one = task.entrant
     one_blas_thread()
-    warm_up(one.name if one.built_in else None, task.function)
+    warm_up(one.name if one.built_in else None)
     algorithm = one.algorithm
     here = algorithm.revision() if isinstance(algorithm, UserAlgorithm) else revision(one.name)
     if here != one.revision:
@@ -73,9 +75,9 @@ def prepare(task: Task) -> None:
 def execute(task: Task) -> Finished | Failed:
     try:
         prepare(task)
-        problem = soco_problem(task.function, task.optimum, task.budget, task.protocol.early_stop)
+        problem = problem_for(task)
         entropy = np.random.SeedSequence(
-            task.protocol.seed, spawn_key=(task.function, task.dim, task.run)
+            task.protocol.seed, spawn_key=(task.function.number, task.dim, task.run)
         )
         # CPU time does not count the load of other programs. A user's code may have more threads.
         clock = thread_time if task.entrant.built_in else perf_counter

@@ -5,14 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from malsbench.errors import InputError
-from malsbench.numerics.arrays import Floats
+from malsbench.store.protocol import Protocol, RunKey
+from malsbench.store.reading import StoredStudy
 from malsbench.study.config import Part
 from malsbench.study.entrants import Entrant
-from malsbench.study.protocol import Protocol, RunKey
-from malsbench.study.store import StoredStudy
-from malsbench.suite.shift_files import read_shifts
-from malsbench.suite.shifts import optimum_of
-from malsbench.suite.table import check_dim
+from malsbench.suites.function import SuiteFunction
 
 MAX_PLANNED_RUNS = 1_000_000
 
@@ -21,18 +18,14 @@ class Task(NamedTuple):
     """One run, with all that a worker needs for it."""
 
     entrant: Entrant
-    function: int
-    optimum: Floats
+    function: SuiteFunction
+    dim: int  # under which the run is filed
     run: int
     protocol: Protocol
 
     @property
-    def dim(self) -> int:
-        return len(self.optimum)
-
-    @property
     def key(self) -> RunKey:
-        return RunKey(self.entrant.label, f"f{self.function}", self.dim, self.run)
+        return RunKey(self.entrant.label, f"f{self.function.number}", self.dim, self.run)
 
     @property
     def budget(self) -> int:
@@ -72,8 +65,8 @@ def plan(parts: list[Part], out: Path) -> list[Study]:
         )
     studies: dict[str, Study] = {}
     for part in parts:
-        shifts = read_shifts(part.shifts) if part.shifts else None
-        protocol = replace(part.protocol, shifts=shifts.digest()) if shifts else part.protocol
+        instances = part.protocol.suite.instances(part.shifts)
+        protocol = replace(part.protocol, shifts=instances.digest or part.protocol.shifts)
         study = studies.setdefault(part.folder, Study(out / part.folder, protocol))
         if study.protocol != protocol:
             raise InputError(
@@ -84,12 +77,11 @@ def plan(parts: list[Part], out: Path) -> list[Study]:
             if study.entrants.setdefault(one.label, one).revision != one.revision:
                 raise InputError(f"Two algorithms are both called {one.label}. Rename one.")
         for dim in part.dims:
-            check_dim(dim)
-            optima = {number: optimum_of(number, dim, shifts) for number in part.functions}
+            functions = [instances.function(number, dim) for number in part.functions]
             for one in part.entrants:
                 one.algorithm.check_dim(dim)
-                for number, optimum in optima.items():
+                for function in functions:
                     for run in range(1, part.runs + 1):
-                        task = Task(one, number, optimum, run, protocol)
+                        task = Task(one, function, dim, run, protocol)
                         study.tasks[task.key] = task
     return list(studies.values())

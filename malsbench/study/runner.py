@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 from tqdm import tqdm
 
+from malsbench.store.protocol import RunKey
+from malsbench.store.writing import StudyWriter
 from malsbench.study.execute import Failed
 from malsbench.study.plan import Task
-from malsbench.study.protocol import RunKey
-from malsbench.study.store import StudyWriter
 from malsbench.study.workers import Workers
 
 _NOTICES = {

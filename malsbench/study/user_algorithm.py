@@ -24,7 +24,7 @@ from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.revisions import code_digest
 from malsbench.errors import InputError, unknown_name
 from malsbench.files.text import MEGABYTE, read_text
-from malsbench.problem import Problem, evaluate_one
+from malsbench.problem.counting import Problem, evaluate_one
 
 _PYTHON_CALL_COST = 20_000.0
 

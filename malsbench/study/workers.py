@@ -10,9 +10,9 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any, Literal, Protocol, TypeAlias
 
-from malsbench.processes import SPAWN, follow_parent, starting_children
 from malsbench.study.execute import Failed, Finished, execute
 from malsbench.study.plan import Task
+from malsbench.system.processes import SPAWN, follow_parent, starting_children
 
 POLL_SECONDS = 0.1
 Event: TypeAlias = tuple[Task, Finished | Failed] | Literal["compiling", "no workers", "waiting"]

@@ -8,7 +8,7 @@ from malsbench.algorithms.base import MAX_MEMBERS, check_square_memory, paramete
 from malsbench.algorithms.chains import Chain, GeneticChains, first_step
 from malsbench.algorithms.cma import Cma, default_offspring, sample_cost, state_bytes
 from malsbench.numerics.arrays import Floats
-from malsbench.problem import Problem
+from malsbench.problem.counting import Problem
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from malsbench.numerics.arrays import Floats, Record, clip, record, record_type
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, uniform
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 _LONG_STEP = 0.2  # as a share of the domain
 _FORWARD, _BACKWARD, _FORWARD_AGAIN = range(3)

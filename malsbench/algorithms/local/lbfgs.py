@@ -20,7 +20,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 MEMORY = 20  # slots for pairs of a step and the gradient's change; one is always being filled
 _PROBE = 1e-9  # a finite difference, as a share of the domain

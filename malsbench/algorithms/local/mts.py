@@ -8,7 +8,7 @@ from malsbench.algorithms.base import parameter
 from malsbench.algorithms.chains import GeneticChains, first_step
 from malsbench.numerics.arrays import Record, record, record_type
 from malsbench.numerics.compiler import inline
-from malsbench.problem import Problem
+from malsbench.problem.counting import Problem
 
 _SWEEP = record_type(
     search_range=np.float64,  # SR

@@ -8,7 +8,7 @@ from malsbench.algorithms.local.mts import MtsChains, next_step, record_outcome
 from malsbench.numerics.arrays import Floats, Record, clip
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 
 class MtsLs1Chain(NamedTuple):

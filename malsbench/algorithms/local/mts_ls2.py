@@ -9,7 +9,7 @@ from malsbench.algorithms.local.mts import MtsChains, next_step, record_outcome
 from malsbench.numerics.arrays import Floats, Record, aligned, clip, copy
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import WORD_SCALE, Stream, Words, fill_words, word_buffer
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 
 class MtsLs2Chain(NamedTuple):

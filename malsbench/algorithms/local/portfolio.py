@@ -7,7 +7,7 @@ from malsbench.algorithms.local.coordinate import coordinate_chain
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.streams import Stream
-from malsbench.problem import Problem
+from malsbench.problem.counting import Problem
 
 COORDINATE, LBFGS = "coordinate", "lbfgs"
 

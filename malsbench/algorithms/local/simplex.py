@@ -22,7 +22,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 # What the next evaluation is for
 _BUILD, _REFLECT, _EXPAND, _CONTRACT_OUTSIDE, _CONTRACT_INSIDE, _SHRINK = range(6)

@@ -19,7 +19,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, fill_normal
-from malsbench.problem import Problem, evaluate
+from malsbench.problem.counting import Problem, evaluate
 
 _NEGLIGIBLE = 1e-290  # a bias that decayed into the denormals would slow every step
 _LARGEST_STEP = 1e300

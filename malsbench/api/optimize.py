@@ -1,0 +1,165 @@
+"""Our algorithms on the user's own objective, with SciPy's conventions."""
+
+import inspect
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, OptimizeResult
+
+from malsbench.algorithms.registry import default_algorithm
+from malsbench.errors import InputError
+from malsbench.numerics.arrays import Floats
+from malsbench.problem.counting import evaluate_one, new_problem
+from malsbench.problem.user_objective import UserObjective
+
+MAX_DIM = 100_000
+_EVALS_PER_DIM = 5000
+_LARGEST_BOUND = 1e150  # so that squared distances fit
+
+
+def minimize(
+    fun: Callable[..., Any],
+    bounds: Any,
+    method: str = "ma-ssw",
+    max_evals: int | None = None,
+    target: float | None = None,
+    x0: ArrayLike | None = None,
+    args: tuple[Any, ...] = (),
+    seed: int | np.random.Generator | None = None,
+    callback: Callable[..., Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> OptimizeResult:
+    """Minimise `fun(x, *args)` within bounds.
+
+    >>> result = minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5)] * 2, seed=1)
+    >>> bool(result.fun < 1e-6), result.nfev
+    (True, 10000)
+
+    Parameters
+    ----------
+    fun : any callable that returns a number. NaN counts as worse than everything. One compiled
+        with `numba.njit` is called without passing through Python.
+    bounds : a (lower, upper) pair for each variable, or `scipy.optimize.Bounds`. They must be
+        finite. A variable with lower == upper is fixed.
+    method : any algorithm of `malsbench list`.
+    max_evals : the budget. The default is 5000 for each variable.
+    target : stop at a value at or below this.
+    x0 : a point to evaluate first and to start from.
+    seed : anything that `numpy.random.default_rng` takes.
+    callback : called between stretches of the search, as `callback(intermediate_result)` if that
+        is its parameter's name, else as `callback(x)`. It stops the search by raising
+        StopIteration or returning True.
+    options : the algorithm's parameters, such as `{"ls_share": 0.5}`.
+
+    Returns
+    -------
+    OptimizeResult with the best `x` and `fun` ever evaluated, `nfev`, `nit` (stretches),
+    `success`, `status` and `message`.
+    """
+    if not callable(fun):
+        raise TypeError(f"fun must be callable, not {type(fun).__name__}.")
+    algorithm = default_algorithm(str(method)).with_settings(options or {})
+    lower, upper = _checked_bounds(bounds, x0)
+    start = lower if x0 is None else _checked_start(x0, lower, upper)
+    budget = _checked_budget(_EVALS_PER_DIM * len(lower) if max_evals is None else max_evals)
+    if target is not None and math.isnan(target):
+        raise InputError("target is NaN. Give a number, or None.")
+    free = np.flatnonzero(lower < upper)
+    algorithm.check_dim(len(free))
+    rng = np.random.default_rng(seed)
+    user = UserObjective(fun, args if isinstance(args, tuple) else (args,), start, free)
+    goal = -math.inf if target is None else target
+    problem = new_problem(user.objective, lower[free], upper[free], budget, goal)
+
+    def so_far() -> OptimizeResult:
+        user.raise_if_failed()
+        x, tally = user.whole_point(problem.best_point), problem.tally
+        return OptimizeResult(
+            x=x, fun=float(tally.best_value), nfev=int(tally.evaluations), nit=nit
+        )
+
+    nit, stopped = 0, False
+    if x0 is not None or not len(free):
+        evaluate_one(problem, start[free])
+    if len(free):
+        for _ in algorithm.search(problem, rng):
+            nit += 1
+            if callback is not None and (stopped := _asks_to_stop(callback, so_far())):
+                break
+    result = so_far()
+    result.status, result.message = _verdict(result.fun, target, stopped)
+    result.success = result.status == 0
+    return result
+
+
+def _verdict(value: float, target: float | None, stopped: bool) -> tuple[int, str]:
+    if target is not None and value <= target:
+        return 0, "The target was reached."
+    if stopped:
+        return 99, "The callback stopped the search."
+    if not value < math.inf:
+        return 2, "The objective never returned a finite value."
+    if target is not None:
+        return 1, "The search ended before the target was reached."
+    return 0, "The search ran to its end."
+
+
+def _asks_to_stop(callback: Callable[..., Any], result: OptimizeResult) -> bool:
+    try:
+        names = set(inspect.signature(callback).parameters)
+    except ValueError:
+        names = set()
+    try:
+        if names == {"intermediate_result"}:
+            return bool(callback(intermediate_result=result))
+        return bool(callback(result.x))
+    except StopIteration:
+        return True
+
+
+def _checked_bounds(bounds: Any, x0: ArrayLike | None) -> tuple[Floats, Floats]:
+    try:
+        if isinstance(bounds, Bounds):
+            pairs = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).astype(float)
+            if len(pairs) == 1 and x0 is not None:
+                pairs = pairs.repeat(np.size(x0), axis=0)
+        else:
+            pairs = np.array(bounds if hasattr(bounds, "__len__") else list(bounds), dtype=float)
+    except (TypeError, ValueError):
+        pairs = np.empty(0)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+        raise InputError("bounds must be a (lower, upper) pair per variable, or a SciPy Bounds.")
+    if len(pairs) > MAX_DIM:
+        raise InputError(f"There are {len(pairs)} variables, and the limit is {MAX_DIM}.")
+    for i, (low, high) in enumerate(pairs.tolist()):
+        if not (abs(low) <= _LARGEST_BOUND and abs(high) <= _LARGEST_BOUND):
+            raise InputError(
+                f"The bounds of variable {i} (x[{i}]) are ({low}, {high}). "
+                f"They must be finite, and within ±{_LARGEST_BOUND:g}."
+            )
+        if low > high:
+            raise InputError(f"The bounds of variable {i} (x[{i}]) are reversed: {low} > {high}.")
+    return pairs[:, 0].copy(), pairs[:, 1].copy()
+
+
+def _checked_start(x0: ArrayLike, lower: Floats, upper: Floats) -> Floats:
+    start = np.array(x0, dtype=float, ndmin=1)
+    if start.shape != lower.shape:
+        raise InputError(f"x0 has shape {start.shape}, but the bounds have {len(lower)} variables.")
+    for i in np.flatnonzero(~((lower <= start) & (start <= upper))):
+        raise InputError(f"x0[{i}] = {start[i]} is outside its bounds, ({lower[i]}, {upper[i]}).")
+    return start
+
+
+def _checked_budget(max_evals: Any) -> int:
+    if (
+        not isinstance(max_evals, numbers.Real)
+        or not 1 <= float(max_evals) < 2**62
+        or max_evals % 1
+    ):
+        raise InputError(f"max_evals must be a whole number from 1 up, not {max_evals!r}.")
+    return int(float(max_evals))

@@ -1,0 +1,1 @@
+"""An objective with bounds, the one place that counts evaluations, and users' objectives."""

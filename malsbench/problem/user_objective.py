@@ -1,0 +1,122 @@
+"""A user's callable as an `Objective` that kernels can call.
+
+No exception can cross a kernel. So a failing call returns −inf, which ends any run, and
+`raise_if_failed` raises the exception afterwards.
+"""
+
+import ctypes
+import math
+from collections.abc import Callable, Generator
+from functools import lru_cache
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.errors import NumbaError
+from numba.extending import is_jitted
+
+from malsbench.numerics.arrays import Floats, Integers
+from malsbench.problem.compiled import CompiledFunction
+from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
+
+# Python needs only the point's address. C lets a function ignore its later arguments.
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)
+
+
+class UserObjective:
+    """`fun` of the `free` variables alone. It gets a new array each time, to keep or to change."""
+
+    def __init__(
+        self, fun: Callable[..., Any], args: tuple[Any, ...], template: Floats, free: Integers
+    ) -> None:
+        self._fun, self._args, self._template, self._free = fun, args, template, free
+        self._error: BaseException | None = None
+        # For the compiled wrapper: a flag for failure, the whole point, and the free indices
+        self._data = np.concatenate([[0.0], template, free])
+        self.objective = self._compiled() or self._interpreted()
+
+    def whole_point(self, free_values: Floats) -> Floats:
+        point = self._template.copy()
+        point[self._free] = free_values
+        return point
+
+    def raise_if_failed(self) -> None:
+        if self._error is not None:
+            raise self._error
+        if self._data[0]:  # compiled code cannot hand its exception over, so repeat the call
+            self._fun(self._data[1 : len(self._template) + 1].copy(), *self._args)
+            raise RuntimeError("The objective raised an exception, but not when called again.")
+
+    def _compiled(self) -> Objective | None:
+        fun, dim = self._fun, len(self._template)
+        whole = not self._args and dim == len(self._free)
+        if whole and isinstance(fun, CompiledFunction) and fun.dim == dim:
+            return fun.new_objective()
+        if not is_jitted(fun):
+            return None
+        try:
+            function = _wrapper(fun, self._args, dim) if self._args else _plain_wrapper(fun, dim)
+        except (NumbaError, ValueError, NotImplementedError):
+            return None  # arguments that numba cannot freeze; Python reports any real fault
+        return Objective(function.address, self._data, function)
+
+    def _interpreted(self) -> Objective:
+        server = self._serve()
+        next(server)
+        function = _CALLBACK(server.send)
+        return Objective(ctypes.cast(function, ctypes.c_void_p).value or 0, self._data, function)
+
+    def _serve(self) -> Generator[float, int, None]:
+        """A generator resumes inside its `try`, so it also catches a Ctrl-C that arrived while a
+        kernel ran. A function would raise that on entry, where ctypes discards it."""
+        values = np.empty(len(self._free))
+        address, all_free = values.ctypes.data, len(values) == len(self._template)
+        value = math.nan
+        try:
+            while True:
+                ctypes.memmove(address, (yield value), values.nbytes)
+                point = values.copy() if all_free else self.whole_point(values)
+                value = _as_number(self._fun(point, *self._args))
+        except GeneratorExit:
+            raise
+        except BaseException as error:
+            self._error = error
+        while True:
+            yield -math.inf
+
+
+def _as_number(value: Any) -> float:
+    if isinstance(value, float):
+        return value
+    array = np.asarray(value)
+    if value is None or array.size != 1 or array.dtype.kind in "USc":
+        raise ValueError(f"The objective must return one real number, not {value!r:.60}.")
+    return float(array.item())
+
+
+def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
+    @numba.njit
+    def with_args(point: Floats) -> float:  # numba cannot unpack arguments inside a `try`
+        return float(fun(point, *args))
+
+    def call(x: Any, count: int, address: Any) -> float:
+        values, data = numba.carray(x, count), numba.carray(address, 1 + dim + count)
+        point, free = data[1 : dim + 1], data[dim + 1 :]
+        if count == dim:
+            for i in range(dim):
+                point[i] = values[i]
+        else:
+            for i in range(count):
+                point[int(free[i])] = values[i]
+        try:
+            return with_args(point.copy())
+        except Exception:
+            data[0] = 1.0
+            return -math.inf
+
+    return numba.cfunc(OBJECTIVE_SIGNATURE)(call)
+
+
+@lru_cache(maxsize=32)
+def _plain_wrapper(fun: Callable[..., Any], dim: int) -> Any:
+    return _wrapper(fun, (), dim)

@@ -1,0 +1,1 @@
+"""Studies and other people's tables, as one frame of observations."""

@@ -1,0 +1,64 @@
+"""The frame that every source is read into. A row is one run, or one published score.
+
+    algorithm, function, dim, milestone    the cell
+    run                                    "" for a score that sums up runs
+    count                                  the runs behind the score; NaN if unknown
+    error, text                            the score, or NaN and what stood there
+    origin, source, line                   where it is from
+
+The other columns are known for studies only.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import pandas as pd
+
+from malsbench.errors import listed
+from malsbench.suites.suite import Suite
+
+NO_DIM = 0
+CELL = ["algorithm", "function", "dim", "milestone"]
+RUN = [*CELL, "seed", "run"]
+
+
+class Origin(StrEnum):
+    STUDY = "study"
+    TABLE = "table"
+
+
+UNKNOWN_IN_TABLES = {
+    **dict.fromkeys(("evaluations", "seconds", "ls_seconds"), math.nan),
+    **dict.fromkeys(("suite", "seed", "shifts", "revision", "environment", "cpu"), ""),
+    "evals_per_dim": 0,
+    "early_stop": True,
+    "superseded": False,  # its study has a later revision of the algorithm
+}
+
+
+def from_studies(frame: pd.DataFrame) -> pd.Series:
+    return frame["origin"] == Origin.STUDY
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Observations that may stand together."""
+
+    runs: pd.DataFrame  # each once, all with a score
+    timed: pd.DataFrame  # those of studies, on one CPU for each dimension and kind of stop
+    functions: list[str]  # in their order, also those without a score
+    families: dict[str, str]  # the algorithms in their order, each with the one it is a variant of
+    suite: Suite | None
+
+    @property
+    def solved(self) -> float | None:
+        return self.suite.solved if self.suite else None
+
+
+def cpus_by_dim(frame: pd.DataFrame) -> str:
+    """As in "A at D = 50 and 100; B at D = 200", or just "A"."""
+    dims = frame.sort_values("dim").groupby("cpu", sort=False)["dim"].unique()
+    if len(dims) == 1:
+        return str(dims.index[0])
+    return "; ".join(f"{cpu} at D = {listed(own)}" for cpu, own in dims.items())

@@ -1,0 +1,39 @@
+"""The labels that results carry: ma-ssw, its variant ma-ssw[ls_share=0.8], and ma-ssw@1."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from malsbench.algorithms.registry import REGISTRY
+from malsbench.errors import InputError
+from malsbench.suites.selection import split_list
+
+
+def parse_settings(items: Iterable[str]) -> dict[str, str]:
+    settings = {}
+    for item in split_list(items):
+        name, equals, value = item.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"{item!r} is not a setting. Write NAME=VALUE, as in ls_share=0.8.")
+        settings[name.strip().lower().replace("-", "_")] = value.strip()
+    return settings
+
+
+def split_label(label: str) -> tuple[str, str]:
+    """ma-ssw[ls_share=0.8] as ("ma-ssw", "ls_share=0.8"). A default has no second part."""
+    match = re.fullmatch(r"([^\[\]]+)\[([^\[\]=]+=[^\[\]]*)\]", label)
+    return (match[1].strip(), match[2]) if match else (label, "")
+
+
+def family(label: str) -> str:
+    """The algorithm of which a label is the default, a variant or an old revision."""
+    name = split_label(re.sub(r"@[0-9a-f+]+$", "", label))[0]
+    return name if name in REGISTRY or ":" in name else split_label(label)[0]
+
+
+def revision_label(label: str, revision: str) -> str:
+    return f"{label}@{revision}"
+
+
+def variant_label(name: str, changes: Mapping[str, object]) -> str:
+    listed = ",".join(f"{key}={str(value).lower()}" for key, value in sorted(changes.items()))
+    return f"{name}[{listed}]" if changes else name

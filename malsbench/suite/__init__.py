@@ -1,1 +1,0 @@
-"""The 19 SOCO functions: one table, their formulas, and the shifts."""

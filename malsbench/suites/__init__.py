@@ -1,0 +1,1 @@
+"""Benchmark suites. Each is a value that the rest of the package is handed."""

@@ -1,0 +1,1 @@
+"""The 19 functions of the Soft Computing special issue (SOCO)."""

@@ -1,0 +1,70 @@
+"""What a suite is. Nothing here needs the compiler."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from malsbench.errors import InputError
+
+if TYPE_CHECKING:
+    from malsbench.suites.function import SuiteFunction
+
+
+class Entry(NamedTuple):
+    name: str
+    half_width: float  # the domain is ± this in every variable
+
+
+class Instances(Protocol):
+    """A suite's functions, under one set of shifts."""
+
+    digest: str | None  # of the shifts, unless they are the suite's usual ones
+
+    def function(self, number: int, dim: int) -> "SuiteFunction": ...
+
+
+@dataclass(frozen=True, eq=False)
+class Suite:
+    name: str
+    title: str
+    functions: Mapping[int, Entry]
+    dims: tuple[int, ...]  # of its protocol
+    possible_dims: range
+    evals_per_dim: int
+    checkpoints: tuple[int, ...]  # percents of the budget, at which a run's best error is kept
+    groups: Mapping[str, range]  # of functions that are also tested apart
+    solved: float | None  # a run stops below this error, and the statistics count it as 0
+    module: str  # its `instances(shifts)` makes the functions
+
+    @property
+    def function_names(self) -> list[str]:
+        return [f"f{number}" for number in self.functions]
+
+    def group(self, name: str) -> list[str]:
+        return self.function_names if name == "all" else [f"f{n}" for n in self.groups[name]]
+
+    def instances(self, shifts: Path | None = None) -> Instances:
+        made: Instances = import_module(self.module).instances(shifts)
+        return made
+
+    def number_of(self, given: int | str) -> int:
+        number = int(given) if str(given).isdecimal() else function_number(str(given))
+        if number is None or number not in self.functions:
+            raise InputError(
+                f"Unknown function {given!r}. The suite has f1 to f{max(self.functions)}."
+            )
+        return number
+
+    def check_dim(self, dim: int) -> None:
+        if dim not in self.possible_dims:
+            low, high = self.possible_dims[0], self.possible_dims[-1]
+            raise InputError(f"The dimension must be from {low} to {high}, not {dim}.")
+
+
+def function_number(name: str) -> int | None:
+    """4 for f4, F04, f_4 or $f_{4}$. None for any other kind of name."""
+    match = re.fullmatch(r"\$?f(?:unc(?:tion)?)?[ _-]?\{?(\d{1,6})\}?\$?", name, re.IGNORECASE)
+    return int(match[1]) if match else None

@@ -1,0 +1,87 @@
+"""The comparison with the paper, and the study that ships."""
+
+import pandas as pd
+import pytest
+
+from malsbench.algorithms.revisions import revision
+from malsbench.paper import published
+from malsbench.paper.claims import CLAIMS
+from malsbench.paper.evidence import Evidence
+from malsbench.paper.frames import implied_ranks
+from malsbench.paper.published import PAPER_DIMS
+from malsbench.paper.readings import AS_PRINTED, AUTHORS
+from malsbench.paper.verdicts import judge
+from malsbench.sources.paths import read_paths
+from malsbench.store.labels import split_label
+from malsbench.store.reading import read_study
+from malsbench.study.config import load_parts
+from tests.helpers import ROOT, graded, invoke, write_study
+
+REFERENCE = ROOT / "results" / "reference"
+
+
+def verdicts(folder, reading=AUTHORS):
+    return [v.grade.name for v in judge(Evidence(read_paths([folder]))) if v.reading is reading]
+
+
+def test_verdicts_follow_the_data(tmp_path):
+    labels = [label for name in published.SCALABLE for label in AUTHORS.share_labels(name)]
+    order = ["de", *labels, "chc", "ipop-cmaes", "ma-cma"]
+    write_study(tmp_path, graded(order, PAPER_DIMS, 5))
+    # SSW is first of five, but too close to the second for Holm. All cost the same time.
+    expected = "HOLDS OPPOSITE LEANS OPPOSITE HOLDS HOLDS OPPOSITE HOLDS OPPOSITE"
+    assert verdicts(tmp_path) == expected.split()
+    assert verdicts(tmp_path, AS_PRINTED) == []
+
+
+@pytest.mark.parametrize(
+    ("lost", "grade"),
+    [(0, "PARTLY"), (11, "LEANS"), (14, "LEANS_AWAY"), (19, "OPPOSITE")],
+)
+def test_each_grade_under_the_literal_reading(tmp_path, lost, grade):
+    pair = [AS_PRINTED.label("ma-ssw"), "chc"]
+    errors = graded(pair, runs=5) | graded(pair[::-1], runs=5, functions=range(1, lost + 1))
+    assert verdicts(write_study(tmp_path, errors), AS_PRINTED) == [grade]
+
+
+def test_the_literal_reading_is_the_config_of_that_name():
+    (part,) = load_parts("as-printed", {"alg": published.MEMETIC})
+    labels = [AS_PRINTED.label(name) for name in published.MEMETIC]
+    assert [one.label for one in part.entrants] == labels
+    shipped = {one.label for part in load_parts("reference", {}) for one in part.entrants}
+    assert shipped > set(labels[:-1])
+    assert load_parts("as-printed", {"alg": ["ma-simplex"]})[0].entrants[0].label == labels[2]
+
+
+def test_too_few_runs_decide_nothing(tmp_path):
+    write_study(tmp_path, graded(["chc", "ma-ssw"], PAPER_DIMS, 4))
+    assert verdicts(tmp_path) == ["OPEN"] * len(CLAIMS)
+
+
+def test_a_partial_study_gives_every_table(tmp_path):
+    write_study(tmp_path, graded([*published.SCALABLE, "de"]) | graded(["ma-ssw"], [100], 1, [3]))
+    invoke("paper", tmp_path)
+    out = tmp_path / "comparison"
+    assert len(list(out.glob("table-*.csv"))) == 16 and len(list(out.glob("fig-*.csv"))) == 9
+    cell = pd.read_csv(out / "table-11.csv").set_index(["function", "dim"]).loc["f3", 100]
+    assert (cell["paper"], cell["median"]) == (187, 3.01)
+    assert cell["log10_median_over_paper"] == pytest.approx(-1.7933, abs=1e-4)
+    row = pd.read_csv(out / "table-09.csv").iloc[0]
+    assert (row["r_plus"], row["paper_r_plus"], row["paper_r_minus"]) == (190, 71.5, 118.5)
+    assert "Fig. 12 in numbers" in (out / "paper.html").read_text("utf-8")
+
+
+def test_a_study_of_another_budget_is_refused(tmp_path):
+    write_study(tmp_path, graded(["de"]), evals_per_dim=10)
+    assert "None of these runs follows the paper" in invoke("paper", tmp_path, code=1)
+
+
+def test_table_4_implies_the_known_rank_sums():
+    assert sorted((19 * implied_ranks().loc[50]).round(1)) == [20, 47, 52, 71, 95]
+
+
+def test_the_shipped_study_opens_and_is_of_todays_algorithms():
+    study = read_study(REFERENCE)
+    assert len(study.rows) > 5000 and not study.torn
+    for label, entry in study.algorithms.items():
+        assert entry["revision"] == revision(split_label(label)[0])

@@ -1,0 +1,58 @@
+"""format-1/ was written by release 5aadd2a, with the flags below."""
+
+import shutil
+
+import pytest
+
+from malsbench.store import writing as store
+from tests.helpers import ROOT, analysed, invoke, stored_errors
+
+FLAGS = "run --alg ma-ssw,de,ma-ssw[ls_share=0.5] --dim 8 --func 1-6 --runs 2 --evals-per-dim 500"
+RUN = *FLAGS.split(), "--jobs", 1, "--out"
+RELEASED = ROOT / "tests" / "store" / "format-1"
+
+
+@pytest.fixture
+def study(tmp_path):
+    return shutil.copytree(RELEASED, tmp_path / "study")
+
+
+def old_runs(folder):
+    read = store.read_study(folder)
+    return {
+        (row.key.algorithm.removesuffix("@1"), *row.key[1:]): row[1:]
+        for row in read.rows
+        if read.algorithms[row.key.algorithm]["revision"] == "1"
+    }
+
+
+def test_an_old_revision_alone_keeps_its_name(study):
+    analysis = analysed(study)
+    assert set(analysis.main[0].ranks.index) == {"ma-ssw", "de"}
+    assert "ma-ssw is revision 1, not 2" in analysis.notes[0]
+
+
+def test_a_released_study_goes_on(study, tmp_path):
+    assert "24 of 36 runs are left" in invoke(*RUN, study, "--dry-run")
+    assert (study / "runs.csv").read_bytes() == (RELEASED / "runs.csv").read_bytes()
+    output = invoke(*RUN, study)
+    assert "now ma-ssw@1" in output and "24 runs to make, 12 already done" in output
+    assert "0 runs to make" in invoke(*RUN, study)
+    assert old_runs(study) == old_runs(RELEASED) and len(stored_errors(study)) == 60
+    for analysis in (analysed(study), analysed(RELEASED, study)):
+        assert set(analysis.main[0].ranks.index) == {"ma-ssw", "de"}
+        assert set(analysis.cells["runs"]) == {2}
+        variants = {"ma-ssw", "ma-ssw@1", "ma-ssw[ls_share=0.5]", "ma-ssw[ls_share=0.5]@1"}
+        assert set(analysis.variants["ma-ssw"][0].ranks.index) == variants
+    assert set(analysed(study, alg=["ma-ssw@1,de"]).main[0].ranks.index) == {"ma-ssw@1", "de"}
+
+
+@pytest.mark.parametrize("writes", range(5))
+def test_a_kill_while_relabelling_mixes_no_revisions(study, monkeypatch, writes):
+    left, write = iter(range(writes)), store.write_file
+    monkeypatch.setattr(store, "write_file", lambda *a, **k: (next(left), write(*a, **k)))
+    entries = dict.fromkeys(["ma-ssw", "ma-ssw[ls_share=0.5]"], {"revision": "2"})  # noqa: RUF024
+    protocol = store.read_study(study).protocol
+    with pytest.raises(RuntimeError), store.writing(study, protocol, entries):
+        pass
+    assert old_runs(study) == old_runs(RELEASED)
