@@ -1,16 +1,21 @@
-"""Memetic algorithms with local search chains, and the SOCO benchmark suite."""
+"""Memetic algorithms with local search chains, and the SOCO and CEC 2013 benchmark suites."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from malsbench.api.optimize import minimize
+    from malsbench.suites.cec2013.function import cec2013_function
     from malsbench.suites.soco.function import soco_function
 
 __version__ = "0.1.0"
-__all__ = ["minimize", "soco_function"]
+__all__ = ["cec2013_function", "minimize", "soco_function"]
 
-_HOMES = {"minimize": "malsbench.api.optimize", "soco_function": "malsbench.suites.soco.function"}
+_HOMES = {
+    "cec2013_function": "malsbench.suites.cec2013.function",
+    "minimize": "malsbench.api.optimize",
+    "soco_function": "malsbench.suites.soco.function",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,7 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from malsbench.numerics.arrays import Floats, Integers, add_scaled, aligned, squared_distance
+from malsbench.numerics.arrays import (
+    Floats,
+    Integers,
+    add_scaled,
+    aligned,
+    aligned_zeros,
+    squared_distance,
+)
 from malsbench.numerics.compiler import inline
 from malsbench.numerics.intrinsics import add
 from malsbench.numerics.streams import Stream, other_than
@@ -29,8 +36,7 @@ class Sketch(NamedTuple):
 
 
 def new_sketch(size: int, dim: int) -> Sketch:
-    codes = aligned(size, dim + -dim % 64, dtype=np.int16)  # padded, so that no loop has a tail
-    codes.fill(0)
+    codes = aligned_zeros(size, dim + -dim % 64, dtype=np.int16)  # so that no loop has a tail
     return Sketch(codes, np.empty(size), aligned(dim), np.zeros(1))
 
 

@@ -23,6 +23,12 @@ def aligned(*shape: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     return np.ndarray(shape, dtype, raw, -raw.ctypes.data % _CACHE_LINE)
 
 
+def aligned_zeros(*shape: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    result = aligned(*shape, dtype=dtype)
+    result.fill(0)
+    return result
+
+
 def aligned_copy(values: Floats) -> Floats:
     result = aligned(*values.shape)
     result[...] = values

@@ -1,20 +1,16 @@
-"""How kernels are compiled, and where the machine code is cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import ccallback, sigutils
+from numba.extending import overload
+
+from malsbench.numerics.code_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parent.parent
-_COMPILED_SOURCES = ("problem/*.py", "numerics/*.py", "suites/**/*.py", "algorithms/**/*.py")
 _OPTIONS = {
     "error_model": "numpy",  # a check for division by zero would keep loops scalar
     "fastmath": {"contract"},  # fused multiply-add only: NaN, inf and the order of sums hold
@@ -22,42 +18,11 @@ _OPTIONS = {
 }
 
 
-@cache
-def cache_folder() -> Path | None:
-    """A writable folder for this exact source code, or None if there is none.
-
-    numba checks only the file that defines a kernel, not the files that it inlines from.
-    A folder named after all the sources can never serve stale code.
-    """
-    digest = hashlib.sha256()
-    for pattern in _COMPILED_SOURCES:
-        for path in sorted(_PACKAGE.glob(pattern)):
-            digest.update(path.read_bytes())
-    try:
-        root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-        folder = Path(root or Path.home() / ".cache") / "malsbench" / digest.hexdigest()[:16]
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
-        return None
-    return folder
-
-
-@contextmanager
-def _our_cache() -> Iterator[bool]:
-    """Point numba at our folder for one definition, leaving the user's own functions alone."""
-    folder, theirs = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or theirs)
-    try:
-        yield folder is not None
-    finally:
-        numba.config.CACHE_DIR = theirs
-
-
 def kernel(function: Function) -> Function:
     """Compile, on first use, a function that Python calls. It releases the GIL."""
-    with _our_cache() as cached:
-        return cast(Function, numba.njit(cache=cached, nogil=True, **_OPTIONS)(function))
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = cache_for(function)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
@@ -66,8 +31,28 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
-def c_function(function: Callable[..., float], signature: Any) -> Any:
-    """Compile now, to a C function with an `address`."""
+def switch(functions: Mapping[int, Callable[..., Any]]) -> Callable[..., Any]:
+    """For kernels: `functions[key](a, b, c)` as `chosen(key, a, b, c)`, for a constant key.
+
+    numba can cache a closure over numbers, but not one over other compiled functions.
+    """
+
+    def chosen(key: int, a: Any, b: Any, c: Any) -> Any:
+        return functions[key](a, b, c)
+
+    @overload(chosen, prefer_literal=True, strict=False, jit_options={"forceinline": True})
+    def _(key: Any, a: Any, b: Any, c: Any) -> Any:
+        function = functions[key.literal_value]
+        return lambda key, a, b, c: function(a, b, c)
+
+    return chosen
+
+
+def c_function(function: Callable[..., float], signature: Any, name: str) -> Any:
+    """Compile now, to a C function with an `address`. Closures need a name each in the cache."""
+    function.__qualname__ = name
     options = _OPTIONS | {"_nrt": True}  # numba.carray needs it
-    with _our_cache() as cached:
-        return numba.cfunc(signature, cache=cached, **options)(function)
+    compiled: Any = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, options)
+    compiled._cache = cache_for(function)
+    compiled.compile()
+    return compiled

@@ -1,4 +1,4 @@
-"""Single machine operations that numba has no name for. All of them vectorise."""
+"""Single machine operations that numba has no name for."""
 
 from collections.abc import Callable
 from typing import Any
@@ -30,6 +30,10 @@ def _reorderable(instruction: str) -> Callable[[float, float], float]:
 bits_of = _unary(int64(float64), lambda builder, value: builder.bitcast(value, _WORD))
 float_from = _unary(float64(int64), lambda builder, bits: builder.bitcast(bits, _DOUBLE))
 count_ones = _unary(uint32(uint32), lambda builder, word: builder.ctpop(word))
+lowest_bit = _unary(int64(int64), lambda builder, word: builder.cttz(word, ir.IntType(1)(1)))
+highest_bit = _unary(
+    int64(int64), lambda builder, word: builder.sub(_WORD(63), builder.ctlz(word, ir.IntType(1)(1)))
+)
 
 # `total = add(total, term)` lets the compiler keep many partial sums. Allowing that for a whole
 # function would also let it rearrange `x - shift`, and lose the digits near an optimum.

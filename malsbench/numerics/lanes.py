@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 from malsbench.numerics.compiler import inline
 
@@ -198,18 +198,74 @@ def _function(name: str) -> Callable[[Lanes], Lanes]:
     return intrinsic(lambda typing_context, lanes: (lanes(lanes), generate))
 
 
-nearest_whole, magnitude = _function("rint"), _function("fabs")
+nearest_whole, magnitude, square_root = _function("rint"), _function("fabs"), _function("sqrt")
+
+
+def _by_halves(builder: Any, instruction: str, vector: Any) -> Any:
+    while half := vector.type.count // 2:
+        low, high = (_shuffled(builder, vector, vector, range(k, k + half)) for k in (0, half))
+        vector = getattr(builder, instruction)(low, high)
+    return builder.extract_element(vector, _INDEX(0))
+
+
+def _reduction(instruction: str) -> Callable[[Lanes], float]:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _by_halves(builder, instruction, args[0])
+
+    return intrinsic(lambda typing_context, lanes: (lanes.element(lanes), generate))
+
+
+total, product = _reduction("fadd"), _reduction("fmul")
 
 
 @intrinsic
-def total(typing_context: Any, lanes: Any) -> Any:
-    """The sum of the lanes, by halves."""
+def running_totals(typing_context: Any, lanes: Any) -> Any:
+    """Each lane plus all before it."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        (vector,) = args
-        while half := vector.type.count // 2:
-            low, high = (_shuffled(builder, vector, vector, range(k, k + half)) for k in (0, half))
-            vector = builder.fadd(low, high)
-        return builder.extract_element(vector, _INDEX(0))
+        vector, zeros = args[0], ir.Constant(args[0].type, None)
+        # The upper of two runs of each size gains the lower one's total.
+        for size in (2**k for k in range(WIDTH.bit_length() - 1)):
+            last = [i // size * size - 1 if i // size % 2 else WIDTH for i in range(WIDTH)]
+            vector = builder.fadd(vector, _shuffled(builder, vector, zeros, last))
+        return vector
 
-    return lanes.element(lanes), generate
+    return lanes(lanes), generate
+
+
+@intrinsic
+def every_other(typing_context: Any, first: Any, second: Any) -> Any:
+    """Lanes 0, 2, 4, … of the first, and then of the second."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _shuffled(builder, args[0], args[1], range(0, 2 * WIDTH, 2))
+
+    return first(first, second), generate
+
+
+@intrinsic
+def differ(typing_context: Any, first: Any, second: Any) -> Any:
+    """Whether two lanes of doubles differ in any bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word = ir.IntType(64)
+        bits = builder.xor(*(builder.bitcast(arg, ir.VectorType(word, WIDTH)) for arg in args))
+        some = _call(builder, f"llvm.vector.reduce.or.v{WIDTH}i64", word, bits)
+        return builder.icmp_unsigned("!=", some, word(0))
+
+    return types.boolean(first, second), generate
+
+
+@intrinsic
+def as_mask(typing_context: Any, truths: Any) -> Any:
+    """A comparison's result as a number, with a bit for each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.zext(builder.bitcast(args[0], ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(truths), generate
+
+
+@register_jitable(forceinline=True)
+def padded(count: int) -> int:
+    return count + -count % WIDTH

@@ -21,8 +21,11 @@ class CompiledFunction(ABC):
         self._of_thread = threading.local()
 
     @abstractmethod
-    def new_objective(self) -> Objective:
-        """It has working space of its own, so it serves one thread at a time."""
+    def new_objective(self, remember: bool = True) -> Objective:
+        """It has working space of its own, so it serves one thread at a time.
+
+        To `remember` parts of earlier points changes its speed, and never a value.
+        """
 
     def __call__(self, x: ArrayLike) -> float:
         point = np.ascontiguousarray(x, dtype=np.float64)

@@ -26,7 +26,7 @@ class Instances(Protocol):
     def function(self, number: int, dim: int) -> "SuiteFunction": ...
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Suite:
     name: str
     title: str
@@ -38,6 +38,7 @@ class Suite:
     groups: Mapping[str, range]  # of functions that are also tested apart
     solved: float | None  # a run stops below this error, and the statistics count it as 0
     module: str  # its `instances(shifts)` makes the functions
+    milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
 
     @property
     def function_names(self) -> list[str]:
@@ -61,6 +62,8 @@ class Suite:
     def check_dim(self, dim: int) -> None:
         if dim not in self.possible_dims:
             low, high = self.possible_dims[0], self.possible_dims[-1]
+            if low == high:
+                raise InputError(f"{self.title} has only D = {low}, not {dim}. Leave out --dim.")
             raise InputError(f"The dimension must be from {low} to {high}, not {dim}.")
 
 

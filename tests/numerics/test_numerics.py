@@ -1,3 +1,4 @@
+import errno
 import math
 
 import mpmath
@@ -6,8 +7,9 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from malsbench.numerics import compiler, streams
-from malsbench.numerics.vector_math import exp2, log2, sin_squared_pi
+from malsbench.numerics import code_cache, lane_math, streams, vector_math
+from malsbench.numerics.compiler import kernel
+from malsbench.numerics.lanes import WIDTH, load, store
 
 RNG = np.random.default_rng(0)
 MAGNITUDES = np.r_[10 ** RNG.uniform(-323, 308, 1500), 5e-324, 2.0**-1022, 1.79e308]
@@ -17,28 +19,38 @@ MAGNITUDES = np.r_[10 ** RNG.uniform(-323, 308, 1500), 5e-324, 2.0**-1022, 1.79e
     ("ours", "exact", "arguments"),
     [
         (
-            sin_squared_pi,
+            lane_math.sin_squared_pi,
             lambda x: mpmath.sinpi(x) ** 2,
             np.r_[0, 0.5, -1, 2.0**51 + 0.5, RNG.uniform(-9, 9, 1500), MAGNITUDES, -MAGNITUDES],
         ),
         (
-            log2,
+            lane_math.log2,
             lambda x: mpmath.log(x, 2),
-            np.r_[1, 1 + 1e-15, RNG.uniform(0.5, 2, 1500), MAGNITUDES],
+            np.r_[1, 1 + 1e-15, RNG.uniform(0.5, 2, 1500), MAGNITUDES[MAGNITUDES > 3e-308]],
         ),
-        (exp2, lambda x: 2**x, np.r_[0, 1e-300, 1021, -1021, RNG.uniform(-1021, 1021, 1500)]),
+        (lane_math.sin_pi, mpmath.sinpi, np.r_[0, 0.5, -1.5, RNG.uniform(-9999, 9999, 1500)]),
+        (
+            lane_math.exp2,
+            lambda x: 2**x,
+            np.r_[0, 1e-300, 1021, -1021, RNG.uniform(-1021, 1021, 1500)],
+        ),
     ],
 )
 def test_vector_maths_is_good_to_a_few_ulp(ours, exact, arguments):
     @numba.njit
     def each(values):
-        for i in range(len(values)):
-            values[i] = ours(values[i])
+        for i in range(0, len(values), WIDTH):
+            store(values, i, len(values) - i, ours(load(values, i, len(values) - i)))
         return values
 
     with mpmath.workprec(120):
         expected = np.array([float(exact(mpmath.mpf(x))) for x in arguments])
     assert (np.abs(each(arguments.copy()) - expected) <= 8 * np.spacing(np.abs(expected))).all()
+
+
+def test_the_scalar_logarithm_takes_denormals_too():
+    log2 = numba.njit(lambda x: vector_math.log2(x))
+    assert [log2(x) for x in MAGNITUDES] == pytest.approx(np.log2(MAGNITUDES), rel=2e-15)
 
 
 @numba.njit
@@ -77,12 +89,44 @@ def test_normals_are_normal_and_pairs_independent():
 def test_an_edit_to_any_inlined_module_changes_the_cache(tmp_path, monkeypatch):
     source = tmp_path / "numerics" / "helper.py"
     source.parent.mkdir()
-    monkeypatch.setattr(compiler, "_PACKAGE", tmp_path)
+    monkeypatch.setattr(code_cache, "_PACKAGE", tmp_path)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     folders = []
     for text in ("a = 1", "a = 2", "a = 1"):
         source.write_text(text)
-        folders.append(compiler.cache_folder.__wrapped__())
+        folders.append(code_cache.cache_folder.__wrapped__())
     assert folders[0] == folders[2] != folders[1]
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(source))  # a file, so no folder can be made
-    assert compiler.cache_folder.__wrapped__() is None
+    assert code_cache.cache_folder.__wrapped__() is None
+
+
+def double(x):
+    return 2 * x
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 0.5])
+def test_a_cut_cache_file_heals(tmp_path, monkeypatch, suffix, kept):
+    monkeypatch.setattr(code_cache, "cache_folder", lambda: tmp_path)
+    assert kernel(double)(2) == 4
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+    healing, healed = kernel(double), kernel(double)
+    assert healing(3) == healed(3) == 6
+    assert (len(healing.stats.cache_hits), len(healed.stats.cache_hits)) == (0, 1)
+
+
+def test_a_full_cache_disk_only_costs_a_compilation(tmp_path, monkeypatch):
+    def full(*args):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(code_cache, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(numba.core.caching.IndexDataCacheFile, "_open_for_write", full)
+    assert kernel(double)(2) == 4 and not list(tmp_path.rglob("*.nb?"))
+
+
+def test_each_processor_has_its_own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    ours = code_cache.cache_folder.__wrapped__()
+    monkeypatch.setattr(code_cache.codegen, "get_host_cpu_features", lambda: "+other")
+    assert code_cache.cache_folder.__wrapped__() != ours

@@ -1,29 +1,55 @@
-"""The eleven basic functions of z = x − shift, in forms that do not cancel near the optimum.
+"""The basic functions of z = x − shift, in forms that do not cancel near the optimum.
 
-All take `work`, a vector that is theirs alone, though most have no use for it.
+Each renews the `values` of a strand's stale `parts`, and returns the error of the whole strand.
 """
 
 import math
 
-from malsbench.numerics.arrays import Floats, squared_distance
+from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.compiler import inline
-from malsbench.numerics.intrinsics import add, bits_of, float_from, multiply
-from malsbench.numerics.vector_math import EXPONENT_BIAS, MANTISSA_BITS, sin_squared_pi
-from malsbench.suites.soco.ripples import sum_of_g
+from malsbench.numerics.intrinsics import bits_of, float_from, multiply
+from malsbench.numerics.lane_math import first_lanes, sin_squared_pi
+from malsbench.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    as_bits,
+    as_doubles,
+    load,
+    low_words,
+    magnitude,
+    positions,
+    product,
+    store,
+    to_doubles,
+    total,
+    where,
+)
+from malsbench.numerics.vector_math import EXPONENT_BIAS, MANTISSA_BITS
+from malsbench.suites import sums
+from malsbench.suites.soco.ripples import note_sums_of_g
+from malsbench.suites.soco.strands import Strand
+from malsbench.suites.sums import sum_of
 
 _MANTISSA_MASK = (1 << MANTISSA_BITS) - 1
 _ONE_BITS = EXPONENT_BIAS << MANTISSA_BITS
 _EXACT_BELOW = 1e300
-_BLOCK = 992  # so many mantissas, each below 2, cannot overflow
+_POWER_OF_ZERO = -1e12
+_PARTS_PER_PRODUCT = 1008 // WIDTH  # so many mantissas, each below 2, cannot overflow
 
 
 @inline
-def sphere(x: Floats, shift: Floats, work: Floats) -> float:
-    return squared_distance(x, shift)
+def _z(strand: Strand, part: int, offset: int = 0) -> Lanes:
+    return load(strand.z, part * WIDTH + offset, WIDTH)
 
 
 @inline
-def schwefel_2_21(x: Floats, shift: Floats, work: Floats) -> float:
+def _pairs_left(strand: Strand, part: int) -> int:
+    return len(strand.shift) - 1 - part * WIDTH
+
+
+@inline
+def largest_distance(x: Floats, shift: Floats) -> float:
+    """Schwefel 2.21. Like the sphere alone, it costs less than a comparison with a kept point."""
     largest = 0
     for i in range(len(x)):
         # Magnitudes order as their bits do, and a maximum of integers vectorises.
@@ -32,122 +58,135 @@ def schwefel_2_21(x: Floats, shift: Floats, work: Floats) -> float:
 
 
 @inline
-def rosenbrock(x: Floats, shift: Floats, work: Floats) -> float:
-    total = 0.0
-    for i in range(len(x) - 1):
-        z, following = x[i] - shift[i], x[i + 1] - shift[i + 1]
-        total = add(total, 100.0 * (z * (z + 2.0) - following) ** 2 + z * z)
-    return total
+def sphere(strand: Strand, parts: Integers, values: Floats) -> float:
+    for part in parts:
+        values[part] = total(_z(strand, part) * _z(strand, part))
+    return sum_of(values[: strand.parts])
 
 
 @inline
-def rastrigin(x: Floats, shift: Floats, work: Floats) -> float:
-    total = 0.0
-    for i in range(len(x)):
-        z = x[i] - shift[i]
-        total = add(total, z * z + 20.0 * sin_squared_pi(z))
-    return total
+def rosenbrock(strand: Strand, parts: Integers, values: Floats) -> float:
+    for part in parts:
+        z = _z(strand, part)
+        bend = z * (z + 2.0) - _z(strand, part, 1)
+        values[part] = total(first_lanes(100.0 * bend * bend + z * z, _pairs_left(strand, part)))
+    return sum_of(values[: strand.parts])
 
 
 @inline
-def griewank(x: Floats, shift: Floats, frequencies: Floats) -> float:
-    """`frequencies[i]` is 1 / (2π √(i + 1))."""
-    squares, product, minus_log = 0.0, 1.0, 0.0
-    for i in range(len(x)):
-        z = x[i] - shift[i]
-        drop = 2.0 * sin_squared_pi(z * frequencies[i])  # 1 − cos
-        squares = add(squares, z * z)
-        product = multiply(product, 1.0 - drop)
-        minus_log = add(minus_log, drop + 0.5 * drop * drop)
+def rastrigin(strand: Strand, parts: Integers, values: Floats) -> float:
+    for part in parts:
+        values[part] = sums.rastrigin_part(_z(strand, part))
+    return sum_of(values[: strand.parts])
+
+
+@inline
+def griewank(strand: Strand, parts: Integers, values: Floats) -> float:
+    """`strand.table[i]` is 1 / (2π √(i + 1))."""
+    stride = strand.parts
+    for part in parts:
+        z = _z(strand, part)
+        drop = 2.0 * sin_squared_pi(z * load(strand.table, part * WIDTH, WIDTH))  # 1 − cos
+        values[part], values[stride + part] = total(z * z), product(1.0 - drop)
+        values[2 * stride + part] = total(drop + 0.5 * drop * drop)
+    cosines, minus_log = _product_of(values[stride : 2 * stride]), sum_of(values[2 * stride :])
     # Near the optimum 1 − product cancels, and two terms of the logarithm's series do better.
-    return squares / 4000.0 + (-math.expm1(-minus_log) if minus_log < 1e-5 else 1.0 - product)
+    ripple = -math.expm1(-minus_log) if minus_log < 1e-5 else 1.0 - cosines
+    return sum_of(values[:stride]) / 4000.0 + ripple
 
 
 @inline
-def ackley(x: Floats, shift: Floats, work: Floats) -> float:
-    squares, ripples = 0.0, 0.0
-    for i in range(len(x)):
-        z = x[i] - shift[i]
-        squares = add(squares, z * z)
-        ripples = add(ripples, sin_squared_pi(z))
-    bowl = -20.0 * math.expm1(-0.2 * math.sqrt(squares / len(x)))
-    return bowl - math.e * math.expm1(-2.0 * ripples / len(x))
+def _product_of(factors: Floats) -> float:
+    result = 1.0
+    for i in range(len(factors)):
+        result = multiply(result, factors[i])
+    return result
 
 
 @inline
-def _split(magnitude: float) -> tuple[float, int]:
-    """A normal number as a mantissa in [1, 2) and a power of two."""
-    bits = bits_of(magnitude)
-    return float_from(bits & _MANTISSA_MASK | _ONE_BITS), (bits >> MANTISSA_BITS) - EXPONENT_BIAS
+def ackley(strand: Strand, parts: Integers, values: Floats) -> float:
+    for part in parts:
+        sums.note_ackley_part(_z(strand, part), values, part, strand.parts)
+    return sums.ackley_of(values, strand.parts, len(strand.shift))
 
 
 @inline
-def schwefel_2_22(x: Floats, shift: Floats, work: Floats) -> float:
+def schwefel_2_22(strand: Strand, parts: Integers, values: Floats) -> float:
     """Exact below 1e300. A larger product P counts as 1e300 · (1 + ln(P / 1e300))."""
-    total, mantissa, exponent, zeros = 0.0, 1.0, 0, 0
-    for start in range(0, len(x), _BLOCK):
-        block, block_shift = x[start : start + _BLOCK], shift[start : start + _BLOCK]
-        for i in range(len(block)):
-            size = abs(block[i] - block_shift[i])
-            factor, power = _split(size * 2.0**52)  # scaled, so that a denormal splits too
-            total = add(total, size)
-            mantissa = multiply(mantissa, factor)
-            exponent += power - 52
-            zeros += size == 0.0
-        mantissa, power = _split(mantissa)
-        exponent += power
-    if zeros:
-        return total
-    excess = math.log(mantissa / _EXACT_BELOW) + exponent * math.log(2.0) if exponent > 990 else 0.0
-    return total + (_EXACT_BELOW * (1.0 + excess) if excess > 0 else math.ldexp(mantissa, exponent))
+    stride = strand.parts
+    for part in parts:
+        size, count = magnitude(_z(strand, part)), _pairs_left(strand, part) + 1
+        values[part], values[stride + part] = total(size), product(size)
+        if values[part] < 1e6 and values[stride + part] > 1e-200:  # so nothing underflowed
+            values[stride + part], values[2 * stride + part] = _split(values[stride + part])
+        else:
+            values[stride + part], values[2 * stride + part] = _split_product(size, count)
+    mantissa, power, factors = 1.0, sum_of(values[2 * stride :]), values[stride : 2 * stride]
+    for start in range(0, stride, _PARTS_PER_PRODUCT):
+        mantissa, more = _split(mantissa * _product_of(factors[start : start + _PARTS_PER_PRODUCT]))
+        power += more
+    excess = math.log(mantissa / _EXACT_BELOW) + power * math.log(2.0) if power > 990 else 0.0
+    if excess > 0:
+        return sum_of(values[:stride]) + _EXACT_BELOW * (1.0 + excess)
+    return sum_of(values[:stride]) + (math.ldexp(mantissa, int(power)) if power > -1100 else 0.0)
 
 
 @inline
-def schwefel_1_2(x: Floats, shift: Floats, work: Floats) -> float:
-    """Two variables a turn, so that the running sum waits for one addition, not two."""
-    total, prefix = 0.0, 0.0
-    for pair in range(len(x) // 2):
-        even, odd = x[2 * pair] - shift[2 * pair], x[2 * pair + 1] - shift[2 * pair + 1]
-        halfway = prefix + even
-        prefix += even + odd
-        total += halfway * halfway + prefix * prefix
-    if len(x) % 2:
-        total += (prefix + (x[-1] - shift[-1])) ** 2
-    return total
+def _split(size: float) -> tuple[float, float]:
+    """A normal number as a mantissa in [1, 2) and a power of two."""
+    bits = bits_of(size)
+    mantissa = float_from(bits & _MANTISSA_MASK | _ONE_BITS)
+    return mantissa, float((bits >> MANTISSA_BITS) - EXPONENT_BIAS)
 
 
 @inline
-def _pair_squares(x: Floats, shift: Floats, work: Floats) -> None:
-    for i in range(len(x) - 1):
-        work[i] = (x[i] - shift[i]) ** 2 + (x[i + 1] - shift[i + 1]) ** 2
+def _split_product(sizes: Lanes, count: int) -> tuple[float, float]:
+    """Of the first `count`, as a product of mantissas and a power of two."""
+    bits = as_bits(sizes * 2.0**52)  # scaled, so that a denormal splits too
+    powers = to_doubles(low_words(bits >> MANTISSA_BITS)) - (EXPONENT_BIAS + 52)
+    powers = first_lanes(where(sizes > 0.0, powers, _POWER_OF_ZERO), count)
+    return product(as_doubles(bits & _MANTISSA_MASK | _ONE_BITS)), total(powers)
 
 
 @inline
-def schaffer(x: Floats, shift: Floats, work: Floats) -> float:
-    _pair_squares(x, shift, work)
-    return sum_of_g(work, len(x) - 1)
+def schwefel_1_2(strand: Strand, parts: Integers, values: Floats) -> float:
+    for part in parts:
+        count = _pairs_left(strand, part) + 1
+        sums.note_schwefel_part(_z(strand, part), count, values, part, strand.parts)
+    return sums.schwefel_of(values, strand.parts, len(strand.shift))
 
 
 @inline
-def extended_f10(x: Floats, shift: Floats, work: Floats) -> float:
-    _pair_squares(x, shift, work)
-    work[len(x) - 1] = (x[-1] - shift[-1]) ** 2 + (x[0] - shift[0]) ** 2
-    return sum_of_g(work, len(x))
+def _ripples(strand: Strand, parts: Integers, values: Floats, extra_pairs: int) -> float:
+    for k in range(len(parts)):
+        z, following = _z(strand, parts[k]), _z(strand, parts[k], 1)
+        count = _pairs_left(strand, parts[k]) + extra_pairs
+        store(strand.table, k * WIDTH, WIDTH, first_lanes(z * z + following * following, count))
+    note_sums_of_g(strand.table, parts, values)
+    return sum_of(values[: strand.parts])
 
 
 @inline
-def _bohachevsky_terms(z: float) -> tuple[float, float]:
-    """What z adds as the first of a pair and as the second. One sine gives both cosines."""
-    s = sin_squared_pi(0.5 * z)
-    as_first = z * z + 0.6 * s * (3.0 - 4.0 * s) ** 2  # 0.3 − 0.3 cos 3πz
-    as_second = 2.0 * z * z + 12.8 * s * (1.0 - s) * (1.0 - 2.0 * s) ** 2  # 0.4 − 0.4 cos 4πz
-    return as_first, as_second
+def schaffer(strand: Strand, parts: Integers, values: Floats) -> float:
+    return _ripples(strand, parts, values, 0)
 
 
 @inline
-def bohachevsky(x: Floats, shift: Floats, work: Floats) -> float:
-    total = 0.0
-    for i in range(len(x)):
-        as_first, as_second = _bohachevsky_terms(x[i] - shift[i])
-        total = add(total, (as_first if i < len(x) - 1 else 0.0) + (as_second if i > 0 else 0.0))
-    return total
+def extended_f10(strand: Strand, parts: Integers, values: Floats) -> float:
+    """Its strand is a ring."""
+    return _ripples(strand, parts, values, 1)
+
+
+@inline
+def bohachevsky(strand: Strand, parts: Integers, values: Floats) -> float:
+    """By what each z adds as the first of a pair and as the second. One sine gives both cosines."""
+    for part in parts:
+        z = _z(strand, part)
+        s = sin_squared_pi(0.5 * z)
+        triple, double = 3.0 - 4.0 * s, 1.0 - 2.0 * s
+        as_first = z * z + 0.6 * s * triple * triple  # 0.3 − 0.3 cos 3πz
+        as_second = 2.0 * z * z + 12.8 * s * (1.0 - s) * double * double  # 0.4 − 0.4 cos 4πz
+        if part == 0:
+            as_second = where(positions() > 0, as_second, 0.0)
+        values[part] = total(first_lanes(as_first, _pairs_left(strand, part)) + as_second)
+    return sum_of(values[: strand.parts])

@@ -21,8 +21,8 @@ class SocoFunction(SuiteFunction):
     def __init__(self, number: int, optimum: Floats) -> None:
         super().__init__(SOCO, number, len(optimum), optimum)
 
-    def new_objective(self) -> Objective:
-        return soco_objective(self.number, self.optimum)
+    def new_objective(self, remember: bool = True) -> Objective:
+        return soco_objective(self.number, self.optimum, remember)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SocoFunction, (self.number, self.optimum)

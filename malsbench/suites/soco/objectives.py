@@ -2,106 +2,90 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import carray
-from numba.extending import overload
 
-from malsbench.numerics.arrays import Floats, Integers, aligned, copy
-from malsbench.numerics.compiler import c_function, inline
-from malsbench.numerics.lanes import WIDTH
+from malsbench.numerics.arrays import Floats, aligned_copy, squared_distance
+from malsbench.numerics.bundles import packed, unpacker
+from malsbench.numerics.compiler import c_function, switch
 from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
+from malsbench.suites.memory import Memory, new_memory, recall
 from malsbench.suites.soco import formulas
 from malsbench.suites.soco.definition import DEFINITIONS
+from malsbench.suites.soco.strands import Strand, hybrid_parts, new_strand, stale_parts
+from malsbench.suites.sums import VALUES_PER_PART
 
-_FORMULAS: dict[int, Callable[..., float]] = {
-    1: formulas.sphere,
-    2: formulas.schwefel_2_21,
-    3: formulas.rosenbrock,
-    4: formulas.rastrigin,
-    5: formulas.griewank,
-    6: formulas.ackley,
-    7: formulas.schwefel_2_22,
-    8: formulas.schwefel_1_2,
-    9: formulas.extended_f10,
-    10: formulas.bohachevsky,
-    11: formulas.schaffer,
-}
-
-
-def _formula(number: int, x: Floats, shift: Floats, work: Floats) -> float:
-    return _FORMULAS[number](x, shift, work)
-
-
-@overload(_formula, prefer_literal=True, strict=False, jit_options={"forceinline": True})
-def _pick_formula(number: Any, x: Any, shift: Any, work: Any) -> Callable[..., float]:
-    """Look the number up while compiling. numba can cache a closure over numbers, but not one
-    over other compiled functions."""
-    formula = _FORMULAS[number.literal_value]
-    return lambda number, x, shift, work: formula(x, shift, work)
+_RING = 9
+_formula = switch(
+    {
+        1: formulas.sphere,
+        3: formulas.rosenbrock,
+        4: formulas.rastrigin,
+        5: formulas.griewank,
+        6: formulas.ackley,
+        7: formulas.schwefel_2_22,
+        8: formulas.schwefel_1_2,
+        9: formulas.extended_f10,
+        10: formulas.bohachevsky,
+        11: formulas.schaffer,
+    }
+)
 
 
-def hybrid_parts(first_share: float, dim: int) -> tuple[Integers, Integers]:
-    """The indices of a hybrid's first and second part."""
-    paired = 2 * int(dim * min(first_share, 1 - first_share))
-    even, odd, rest = np.arange(0, paired, 2), np.arange(1, paired, 2), np.arange(paired, dim)
-    return (even, np.r_[odd, rest]) if first_share <= 0.5 else (np.r_[even, rest], odd)
+class _Data(NamedTuple):
+    memory: Memory
+    first: Strand
+    second: Strand  # empty unless it is a hybrid
 
 
-@inline
-def _deal(x: Floats, first: Floats, second: Floats) -> None:
-    """`hybrid_parts` applied to a point. The longer part takes what is left after the pairs."""
-    pairs = min(len(first), len(second))
-    for k in range(pairs):
-        first[k], second[k] = x[2 * k], x[2 * k + 1]
-    copy(x[2 * pairs :], (first if len(first) > pairs else second)[pairs:])
+def _data(number: int, optimum: Floats, remember: bool) -> _Data:
+    definition, dim = DEFINITIONS[number], len(optimum)
+    indices = hybrid_parts(definition.first_share, dim)
+    pairs = min(map(len, indices))
+    first, second = (new_strand(aligned_copy(optimum[indices[i]]), pairs, i) for i in (0, 1))
+    if number == 5:
+        first.table[:dim] = 1.0 / (2.0 * np.pi * np.sqrt(np.arange(1, dim + 1)))
+    value_count = VALUES_PER_PART * (first.parts + second.parts)
+    return _Data(new_memory(dim, value_count, remember), first, second)
 
 
-@inline
-def _row_length(dim: int) -> int:
-    return 2 * (dim + -dim % WIDTH)
+_unpack = unpacker(_data(1, np.zeros(8), False))
 
 
 def _source(number: int) -> Callable[..., float]:
-    """`data` has three rows: the optimum, the formula's `work`, and a hybrid's dealt point."""
-    definition = DEFINITIONS[number]
-    first, second = definition.parts or (0, 0)
-    first_is_longer = definition.first_share > 0.5
-    shorter_share = min(definition.first_share, 1 - definition.first_share)
+    one, other = DEFINITIONS[number].parts or (number, 0)
 
-    def basic(x: Any, dim: int, data: Any) -> float:
-        rows = carray(data, (3, _row_length(dim)))
-        return _formula(number, carray(x, dim), rows[0, :dim], rows[1])
+    def sphere(address: Any, dim: int, data: Any) -> float:
+        return squared_distance(carray(address, dim), _unpack(data).first.shift)
 
-    def hybrid(x: Any, dim: int, data: Any) -> float:
-        rows = carray(data, (3, _row_length(dim)))
-        optimum, work, dealt = rows[0, :dim], rows[1], rows[2, :dim]
-        pairs = int(dim * shorter_share)
-        cut = dim - pairs if first_is_longer else pairs
-        _deal(carray(x, dim), dealt[:cut], dealt[cut:])
-        error = _formula(first, dealt[:cut], optimum[:cut], work)
-        return error + _formula(second, dealt[cut:], optimum[cut:], work)
+    def schwefel_2_21(address: Any, dim: int, data: Any) -> float:
+        return formulas.largest_distance(carray(address, dim), _unpack(data).first.shift)
 
-    return hybrid if definition.parts else basic
+    def basic(address: Any, dim: int, data: Any) -> float:
+        x, (memory, first, _) = carray(address, dim), _unpack(data)
+        values, changed = recall(memory, x)
+        count = stale_parts(first, x, memory, changed, one == _RING)
+        return _formula(one, first, first.stale[:count], values)
+
+    def hybrid(address: Any, dim: int, data: Any) -> float:
+        x, (memory, first, second) = carray(address, dim), _unpack(data)
+        values, changed = recall(memory, x)
+        cut = VALUES_PER_PART * first.parts
+        count = stale_parts(first, x, memory, changed, one == _RING)
+        error = _formula(one, first, first.stale[:count], values[:cut])
+        count = stale_parts(second, x, memory, changed, False)
+        return error + _formula(other, second, second.stale[:count], values[cut:])
+
+    return {1: sphere, 2: schwefel_2_21}.get(number, hybrid if other else basic)
 
 
 @cache
-def compiled(number: int) -> Any:
-    source = _source(number)
-    # numba files a function under its name and closure. A name each keeps the 19 apart.
-    source.__qualname__ = f"f{number}"
-    return c_function(source, OBJECTIVE_SIGNATURE)
+def _compiled(number: int) -> Any:
+    return c_function(_source(number), OBJECTIVE_SIGNATURE, f"f{number}")
 
 
-def soco_objective(number: int, optimum: Floats) -> Objective:
-    """The error of function `number`. It has working space, so give each thread its own."""
-    definition, dim = DEFINITIONS[number], len(optimum)
-    data = aligned(3, 2 * (dim + -dim % WIDTH))
-    if definition.parts:
-        data[0, :dim] = optimum[np.concatenate(hybrid_parts(definition.first_share, dim))]
-    else:
-        data[0, :dim] = optimum
-    if number == 5:
-        data[1, :dim] = 1.0 / (2.0 * np.pi * np.sqrt(np.arange(1, dim + 1)))
-    return Objective(compiled(number).address, data, compiled(number))
+def soco_objective(number: int, optimum: Floats, remember: bool) -> Objective:
+    data = _data(number, optimum, remember)
+    return Objective(_compiled(number).address, packed(data), data)

@@ -6,8 +6,9 @@ what the guess missed, give them to a few ulp with no division and no full logar
 
 import math
 
-from malsbench.numerics.arrays import Floats
+from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.compiler import inline
+from malsbench.numerics.lane_math import horner
 from malsbench.numerics.lanes import (
     WIDTH,
     Lanes,
@@ -17,13 +18,11 @@ from malsbench.numerics.lanes import (
     load,
     low_words,
     nearest_whole,
-    repeated,
     store,
     to_singles,
     total,
     widened,
 )
-from malsbench.numerics.vector_math import horner
 
 
 def _binomial_series(power: float, factor: float) -> tuple[float, ...]:
@@ -74,24 +73,19 @@ def _roots(p: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def sum_of_g(work: Floats, count: int) -> float:
-    """Over the first `count` numbers of `work`, whose second half is scratch.
+def note_sums_of_g(work: Floats, parts: Integers, values: Floats) -> None:
+    """`work` has WIDTH numbers p for each of the parts, and its second half is scratch.
 
     Three short loops overlap in the processor far better than one long one.
     """
-    scratch = work[len(work) // 2 :]
-    if count % WIDTH:
-        last = count - count % WIDTH
-        store(work, last, WIDTH, load(work, last, count - last))  # pads with zeros
+    scratch, count = work[len(work) // 2 :], len(parts) * WIDTH
     for i in range(0, count, WIDTH):
         store(scratch, i, WIDTH, _guess(load(work, i, WIDTH)))
     for i in range(0, count, WIDTH):
         quarter, turns = _roots(load(work, i, WIDTH), load(scratch, i, WIDTH))
         store(work, i, WIDTH, quarter)
         store(scratch, i, WIDTH, turns)
-    sums = repeated(0.0)
-    for i in range(0, count, WIDTH):
-        turns = load(scratch, i, WIDTH)
+    for k in range(len(parts)):
+        turns = load(scratch, k * WIDTH, WIDTH)
         r = turns - nearest_whole(turns)
-        sums = sums + load(work, i, WIDTH) * horner(r * r, _RIPPLE)
-    return float(total(sums))
+        values[parts[k]] = total(load(work, k * WIDTH, WIDTH) * horner(r * r, _RIPPLE))

@@ -7,8 +7,8 @@ import numpy as np
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.suites.soco.definition import DEFINITIONS
-from malsbench.suites.soco.objectives import hybrid_parts
 from malsbench.suites.soco.shift_files import ShiftFile
+from malsbench.suites.soco.strands import hybrid_parts
 
 
 def built_in_shift(number: int, dim: int, family: str = "malsbench") -> Floats:

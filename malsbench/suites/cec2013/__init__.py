@@ -1,0 +1,1 @@
+"""The 15 functions of the CEC 2013 competition on large-scale optimisation."""

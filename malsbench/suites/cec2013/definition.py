@@ -1,0 +1,52 @@
+"""What each CEC 2013 function is made of (Li, Tang, Omidvar, Yang and Qin, 2013)."""
+
+from typing import NamedTuple
+
+from malsbench.suites.suite import Entry, Suite
+
+ELLIPTIC, RASTRIGIN, ACKLEY, SCHWEFEL, ROSENBROCK = range(5)
+DIM = 1000
+
+
+class Definition(NamedTuple):
+    name: str
+    half_width: float
+    score: int  # of each block
+    blocks: int = 0  # rotated and weighted. The variables that they leave are the tail.
+    overlap: int = 0  # variables that a block shares with the next
+
+    @property
+    def dim(self) -> int:
+        return DIM - self.overlap * (self.blocks - 1)
+
+
+DEFINITIONS = {
+    1: Definition("Elliptic", 100, ELLIPTIC),
+    2: Definition("Rastrigin", 5, RASTRIGIN),
+    3: Definition("Ackley", 32, ACKLEY),
+    4: Definition("Elliptic, 7 blocks + a tail", 100, ELLIPTIC, 7),
+    5: Definition("Rastrigin, 7 blocks + a tail", 5, RASTRIGIN, 7),
+    6: Definition("Ackley, 7 blocks + a tail", 32, ACKLEY, 7),
+    7: Definition("Schwefel 1.2, 7 blocks + a sphere", 100, SCHWEFEL, 7),
+    8: Definition("Elliptic, 20 blocks", 100, ELLIPTIC, 20),
+    9: Definition("Rastrigin, 20 blocks", 5, RASTRIGIN, 20),
+    10: Definition("Ackley, 20 blocks", 32, ACKLEY, 20),
+    11: Definition("Schwefel 1.2, 20 blocks", 100, SCHWEFEL, 20),
+    12: Definition("Rosenbrock", 100, ROSENBROCK),
+    13: Definition("Schwefel 1.2, overlapping", 100, SCHWEFEL, 20, 5),
+    14: Definition("Schwefel 1.2, conflicting", 100, SCHWEFEL, 20, 5),
+    15: Definition("Schwefel 1.2", 100, SCHWEFEL),
+}
+CEC2013 = Suite(
+    name="cec2013",
+    title="CEC 2013",
+    functions={number: Entry(one.name, one.half_width) for number, one in DEFINITIONS.items()},
+    dims=(DIM,),
+    possible_dims=range(DIM, DIM + 1),
+    evals_per_dim=3000,
+    checkpoints=(1, 2, 4, 10, 20, 40, 60, 80),
+    groups={"f1-f3": range(1, 4), "f4-f11": range(4, 12), "f12-f15": range(12, 16)},
+    solved=None,
+    module="malsbench.suites.cec2013.function",
+    milestones=(4, 20, 100),
+)

@@ -1,0 +1,89 @@
+"""A CEC 2013 function, built from the organisers' data as their code builds it."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from malsbench.numerics.arrays import Floats
+from malsbench.problem.counting import Objective
+from malsbench.suites.cec2013.data_files import DataFiles, official_data, read_data
+from malsbench.suites.cec2013.definition import CEC2013, DEFINITIONS, DIM, ROSENBROCK
+from malsbench.suites.cec2013.layout import Block
+from malsbench.suites.cec2013.objectives import cec2013_objective
+from malsbench.suites.function import SuiteFunction
+
+_CONFLICTING = 14  # its blocks have a shift each, so they disagree on the variables they share
+
+
+class Cec2013Function(SuiteFunction):
+    def __init__(self, number: int, blocks: list[Block]) -> None:
+        definition = DEFINITIONS[number]
+        optimum: Floats = np.empty(definition.dim)
+        for block in blocks:
+            optimum[block.indices] = block.shift + (definition.score == ROSENBROCK)
+        super().__init__(CEC2013, number, len(optimum), None if number == _CONFLICTING else optimum)
+        self._blocks = blocks
+
+    def new_objective(self, remember: bool = True) -> Objective:
+        return cec2013_objective(DEFINITIONS[self.number].score, self._blocks, self.dim, remember)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cec2013Function, (self.number, self._blocks)
+
+
+def _blocks(number: int, files: DataFiles) -> list[Block]:
+    """The rotated blocks, and then the tail if there is one."""
+    definition, name = DEFINITIONS[number], f"F{number}"
+    dim, overlap = definition.dim, definition.overlap
+    shift = files.vector(f"{name}-xopt", DIM if number == _CONFLICTING else dim)
+    if not definition.blocks:
+        return [Block(np.arange(dim), shift)]
+    order = files.vector(f"{name}-p", dim) - 1
+    if sorted(order) != list(range(dim)):
+        raise files.fault(f"{name}-p", f"is no permutation of 1 to {dim}")
+    sizes, weights = (files.vector(f"{name}-{kind}", definition.blocks) for kind in "sw")
+    if (
+        (sizes % 1).any()
+        or sizes.min() <= overlap + 1
+        or not DIM * (overlap > 0) <= sizes.sum() <= DIM
+    ):
+        raise files.fault(f"{name}-s", f"holds no sizes of blocks that fit {dim} variables")
+    blocks, start, indices = [], 0, order.astype(int)
+    rotations = {n: files.vector(f"{name}-R{n}", n * n).reshape(n, n) for n in map(int, sizes)}
+    for j, (size, weight) in enumerate(zip(map(int, sizes), weights, strict=True)):
+        own = indices[start - overlap * j :][:size]
+        own_shift = shift[start : start + size] if number == _CONFLICTING else shift[own]
+        blocks.append(Block(own, own_shift, rotations[size], weight))
+        start += size
+    return [*blocks, Block(indices[start:], shift[indices[start:]])] if start < DIM else blocks
+
+
+class Cec2013Instances:
+    def __init__(self, shifts: Path | None) -> None:
+        self._files = read_data(shifts) if shifts else _official_once()
+        self.digest = None if self._files.official else self._files.digest
+
+    def function(self, number: int, dim: int) -> Cec2013Function:
+        CEC2013.check_dim(dim)
+        return Cec2013Function(number, _blocks(number, self._files))
+
+
+instances = Cec2013Instances
+_official_once = cache(official_data)
+
+
+def cec2013_function(
+    number: int | str, dim: int = DIM, shifts: str | os.PathLike[str] | None = None
+) -> Cec2013Function:
+    """One of the 15 CEC 2013 large-scale functions.
+
+    The organisers' data are downloaded on first use, unless `shifts` names their archive or a
+    folder of their files. f13 and f14 have 905 variables, and f14's `optimum` is None.
+    """
+    known = CEC2013.number_of(number)
+    dim = DIM if dim == DEFINITIONS[known].dim else dim
+    CEC2013.check_dim(dim)
+    return instances(None if shifts is None else Path(shifts)).function(known, dim)

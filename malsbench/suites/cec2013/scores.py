@@ -1,0 +1,99 @@
+"""The maps O, A and L, and the four scores of a block.
+
+A `note_` function maps `layout.v` in the listed parts, and renews their values. Short loops overlap
+in the processor far better than one long one.
+"""
+
+import math
+
+from malsbench.numerics.arrays import Floats, Integers
+from malsbench.numerics.compiler import inline
+from malsbench.numerics.lane_math import exp2, horner, log2, sin_pi
+from malsbench.numerics.lanes import (
+    WIDTH,
+    larger,
+    load,
+    magnitude,
+    repeated,
+    smaller,
+    square_root,
+    store,
+    total,
+    where,
+)
+from malsbench.suites import sums
+from malsbench.suites.cec2013.layout import Layout
+
+_HALF_TURNS = math.log(2) / math.pi  # in sin(h), for each unit of log2 |v|
+_WOBBLE = tuple(0.049**k / math.factorial(k) for k in range(10))  # exp(0.049 s), for |s| ≤ 2
+
+
+@inline
+def _oscillate(layout: Layout, parts: Integers) -> None:
+    """O(v) = v exp(0.049 (sin a·h + sin b·h)). It leaves log2 |O(v)| in `logs`, for A."""
+    v, logs, waves = layout.v, layout.logs, layout.z
+    for part in parts:
+        store(logs, part * WIDTH, WIDTH, log2(magnitude(load(v, part * WIDTH, WIDTH))))
+    for part in parts:
+        i = part * WIDTH
+        positive, h = load(v, i, WIDTH) > 0.0, load(logs, i, WIDTH)
+        a = where(positive, repeated(10.0 * _HALF_TURNS), 5.5 * _HALF_TURNS)
+        store(waves, i, WIDTH, sin_pi(a * h))
+        b = where(positive, repeated(7.9 * _HALF_TURNS), 3.1 * _HALF_TURNS)
+        store(waves, i, WIDTH, load(waves, i, WIDTH) + sin_pi(b * h))
+    for part in parts:
+        i = part * WIDTH
+        wave = load(waves, i, WIDTH)
+        store(v, i, WIDTH, load(v, i, WIDTH) * horner(wave, _WOBBLE))
+        store(logs, i, WIDTH, load(logs, i, WIDTH) + 0.049 / math.log(2) * wave)
+
+
+@inline
+def _oscillate_and_skew(layout: Layout, parts: Integers) -> None:
+    """A(u) = u · u^(0.2 t √u). With √u taken as 0, the entries that are not positive stay."""
+    _oscillate(layout, parts)
+    for part in parts:
+        i = part * WIDTH
+        root = square_root(larger(load(layout.v, i, WIDTH), repeated(0.0)))
+        power = load(layout.slopes, i, WIDTH) * root * load(layout.logs, i, WIDTH)
+        store(layout.logs, i, WIDTH, smaller(power, repeated(1020.0)))
+    for part in parts:
+        i = part * WIDTH
+        store(layout.v, i, WIDTH, load(layout.v, i, WIDTH) * exp2(load(layout.logs, i, WIDTH)))
+
+
+@inline
+def note_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
+    _oscillate(layout, parts)
+    for part in parts:
+        u = load(layout.v, part * WIDTH, WIDTH)
+        values[part] = total(load(layout.scales, part * WIDTH, WIDTH) * u * u)
+
+
+@inline
+def note_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
+    _oscillate_and_skew(layout, parts)
+    for part in parts:
+        u = load(layout.v, part * WIDTH, WIDTH) * load(layout.scales, part * WIDTH, WIDTH)
+        values[part] = sums.rastrigin_part(u)
+
+
+@inline
+def note_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
+    _oscillate_and_skew(layout, parts)
+    for part in parts:
+        u = load(layout.v, part * WIDTH, WIDTH) * load(layout.scales, part * WIDTH, WIDTH)
+        sums.note_ackley_part(u, values, part, len(layout.counts))
+
+
+@inline
+def note_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
+    _oscillate_and_skew(layout, parts)
+    for part in parts:
+        u = load(layout.v, part * WIDTH, WIDTH)
+        sums.note_schwefel_part(u, layout.counts[part], values, part, len(layout.counts))
+
+
+@inline
+def plain_sum(values: Floats, stride: int, count: int) -> float:
+    return sums.sum_of(values[: -(-count // WIDTH)])
