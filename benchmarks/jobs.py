@@ -23,7 +23,7 @@ def _point(number: int, dim: int) -> Floats:
 
 
 def our_function(number: int, dim: int, count: int) -> Job:
-    problem, point = problem_of(soco_function(number, dim), 2**60), _point(number, dim)
+    problem, point = problem_of(soco_function(number, dim), 2**60, False), _point(number, dim)
     evaluate_repeatedly(problem, point, 1)
 
     def job() -> int:

@@ -32,6 +32,8 @@ def minimize(
     seed: int | np.random.Generator | None = None,
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
+    *,
+    rng: int | np.random.Generator | None = None,
 ) -> OptimizeResult:
     """Minimise `fun(x, *args)` within bounds.
 
@@ -49,10 +51,10 @@ def minimize(
     max_evals : the budget. The default is 5000 for each variable.
     target : stop at a value at or below this.
     x0 : a point to evaluate first and to start from.
-    seed : anything that `numpy.random.default_rng` takes.
+    rng, seed : anything that `numpy.random.default_rng` takes. They are two names for one thing.
     callback : called between stretches of the search, as `callback(intermediate_result)` if that
         is its parameter's name, else as `callback(x)`. It stops the search by raising
-        StopIteration or returning True.
+        StopIteration or returning any true value.
     options : the algorithm's parameters, such as `{"ls_share": 0.5}`.
 
     Returns
@@ -62,6 +64,8 @@ def minimize(
     """
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {type(fun).__name__}.")
+    if rng is not None and seed is not None:
+        raise TypeError("Give rng or seed, not both.")
     algorithm = default_algorithm(str(method)).with_settings(options or {})
     lower, upper = _checked_bounds(bounds, x0)
     start = lower if x0 is None else _checked_start(x0, lower, upper)
@@ -70,7 +74,7 @@ def minimize(
         raise InputError("target is NaN. Give a number, or None.")
     free = np.flatnonzero(lower < upper)
     algorithm.check_dim(len(free))
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed if rng is None else rng)
     user = UserObjective(fun, args if isinstance(args, tuple) else (args,), start, free)
     goal = -math.inf if target is None else target
     problem = new_problem(user.objective, lower[free], upper[free], budget, goal)

@@ -36,7 +36,7 @@ class _Group(click.Group):
 )
 @click.version_option(__version__, prog_name="malsbench")
 def main() -> None:
-    """Run optimisers on the SOCO suite, and compare their results.
+    """Run optimisers on the SOCO or the CEC 2013 suite, and compare their results.
 
     \b
     malsbench run --alg ma-ssw,de --dim 50

@@ -2,12 +2,39 @@
 
 import click
 
-from malsbench.cli.terminal import columns
+from malsbench.cli.terminal import columns, say
 
 
 @click.command("list")
-def list_command() -> None:
-    """Show the algorithms with their parameters, the functions and the configs."""
+@click.argument("files", nargs=-1, metavar="[FILE.py]...")
+def list_command(files: tuple[str, ...]) -> None:
+    """Show the algorithms with their parameters, the functions and the configs.
+
+    With a file of your own, show its algorithms and their parameters.
+    """
+    for file in files:
+        _show_users(file)
+    if not files:
+        _show_ours()
+
+
+def _show_users(file: str) -> None:
+    from inspect import Parameter, getdoc
+
+    from malsbench.store.labels import shown
+    from malsbench.study.user.algorithm import algorithms_in
+
+    for algorithm in algorithms_in(file):
+        first_line = (getdoc(algorithm.function()) or "").partition("\n")[0]
+        say(f"{algorithm.code.location}:{algorithm.function_name}  {first_line}".rstrip())
+        rows = [
+            [name, "(required)" if default is Parameter.empty else shown(default)[:60]]
+            for name, default in algorithm.parameters().items()
+        ]
+        say(columns(rows or [["no parameters"]], left=2))
+
+
+def _show_ours() -> None:
     from malsbench.algorithms.registry import REGISTRY, default_algorithm
     from malsbench.study.config import SHIPPED, read_toml
     from malsbench.suites.registry import SUITES
@@ -22,7 +49,7 @@ def list_command() -> None:
         ]
         click.echo(columns(rows, left=3))
     for suite in SUITES.values():
-        click.echo(f"\nFunctions (--func) of {suite.title}, and their domains")
+        click.echo(f"\nFunctions (--func) of --suite {suite.name}, and their domains")
         rows = [[f"f{n}", one.name, f"±{one.half_width:g}"] for n, one in suite.functions.items()]
         click.echo(columns(rows, left=3))
     click.echo("\nConfigs (--config)")

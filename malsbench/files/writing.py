@@ -45,6 +45,10 @@ def write_file(path: Path, content: str | bytes, durable: bool = False) -> None:
         raise cannot_write(path, error) from None
 
 
+class AsTyped(str):
+    """A cell that the user wrote into this same file, so that it must stay as it is."""
+
+
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
     """Numbers keep full precision. Text that a spreadsheet would run gets a leading apostrophe."""
     out = io.StringIO()
@@ -53,7 +57,7 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _csv_cell(cell: object) -> object:
-    if isinstance(cell, str):
+    if isinstance(cell, str) and not isinstance(cell, AsTyped):
         return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
     return "" if cell != cell else cell
 

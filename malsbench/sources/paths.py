@@ -76,7 +76,7 @@ def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
     cpus = {key: str(entry.get("cpu", "")) for key, entry in study.environments.items()}
     return [
         frame.assign(
-            **protocol.described() | {"seed": str(protocol.seed), "suite": protocol.suite.name},
+            **protocol.described() | {"seed": str(protocol.seed)},
             origin=Origin.STUDY,
             run=frame["run"].astype(str),
             algorithm=frame["algorithm"].map(plain),

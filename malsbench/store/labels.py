@@ -14,7 +14,7 @@ def parse_settings(items: Iterable[str]) -> dict[str, str]:
         name, equals, value = item.partition("=")
         if not equals or not name.strip():
             raise InputError(f"{item!r} is not a setting. Write NAME=VALUE, as in ls_share=0.8.")
-        settings[name.strip().lower().replace("-", "_")] = value.strip()
+        settings[name.strip().replace("-", "_")] = value.strip()
     return settings
 
 
@@ -34,6 +34,10 @@ def revision_label(label: str, revision: str) -> str:
     return f"{label}@{revision}"
 
 
+def shown(value: object) -> str:
+    return value if isinstance(value, str) else str(value).lower()
+
+
 def variant_label(name: str, changes: Mapping[str, object]) -> str:
-    listed = ",".join(f"{key}={str(value).lower()}" for key, value in sorted(changes.items()))
+    listed = ",".join(f"{key}={shown(value)}" for key, value in sorted(changes.items()))
     return f"{name}[{listed}]" if changes else name

@@ -33,7 +33,7 @@ class Protocol:
 
     def described(self) -> dict[str, object]:
         """As study.json has it."""
-        return {name: value for name, value in vars(self).items() if name != "suite"}
+        return vars(self) | {"suite": self.suite.name}
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -65,6 +65,7 @@ class Row(NamedTuple):
     ls_seconds: float
     checkpoints: tuple[float, ...]
     environment: str  # a key of study.json's "environments"
+    extras: tuple[str, ...] = ()  # in the columns that the user has added
 
     def cells(self) -> list[object]:
         return [*self.key, *self[1:5], *self.checkpoints, self.environment]

@@ -11,8 +11,9 @@ from malsbench.files.grid import MAX_TABLE_BYTES, Grid, text_grid
 from malsbench.files.numbers import parse_numbers
 from malsbench.files.text import MEGABYTE, decode, read_bytes, read_text
 from malsbench.store.protocol import Protocol, Row, RunKey
+from malsbench.suites.registry import DEFAULT, SUITES
 
-FORMAT = 1
+FORMAT = 2  # format 1 names no suite, and is still written for the default one
 MANIFEST, RUNS = "study.json", "runs.csv"
 
 
@@ -24,6 +25,7 @@ class StoredStudy:
     environments: dict[str, dict[str, str]] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # of runs.csv, for the rows that were read
+    extra_columns: list[str] = field(default_factory=list)  # that the user has added
     torn: bool = False  # the last line was cut short, and is not among the rows
 
 
@@ -44,7 +46,7 @@ def _read_manifest(path: Path) -> StoredStudy:
             algorithms = manifest["algorithms"]
             return StoredStudy(
                 path.parent,
-                Protocol(**manifest["protocol"]),
+                _protocol(**manifest["protocol"]),
                 {k: v | {"revision": str(v["revision"])} for k, v in algorithms.items()},
                 {key: dict(entry) for key, entry in manifest["environments"].items()},
             )
@@ -56,6 +58,10 @@ def _read_manifest(path: Path) -> StoredStudy:
     )
 
 
+def _protocol(suite: str = DEFAULT.name, **others: Any) -> Protocol:
+    return Protocol(suite=SUITES[suite], **others)
+
+
 def _read_rows(study: StoredStudy, grid: Grid, ends_cleanly: bool) -> None:
     if not grid.rows:
         return
@@ -65,6 +71,10 @@ def _read_rows(study: StoredStudy, grid: Grid, ends_cleanly: bool) -> None:
         raise InputError(f"{grid.place(0)} lacks the column {missing[0]}. Restore the file.")
     label, function, *numeric, machine = positions = [header.index(name) for name in columns]
     width = max(positions) + 1
+    titles = grid.rows[0] + [""] * (max(map(len, grid.rows)) - len(header))
+    added = [i for i in range(len(titles)) if i not in positions]
+    added = [i for i in added if any(cells[i] for cells in grid.rows if i < len(cells))]
+    study.extra_columns = [titles[i] for i in added]
 
     def whole(cells: list[str]) -> bool:
         return len(cells) >= width and cells[machine] in study.environments
@@ -82,9 +92,9 @@ def _read_rows(study: StoredStudy, grid: Grid, ends_cleanly: bool) -> None:
             raise _damaged(grid, i)
         dim, run, error, evaluations, seconds, ls_seconds, *checkpoints = values
         key = RunKey(cells[label], cells[function], int(dim), int(run))
-        study.rows.append(
-            Row(key, error, int(evaluations), seconds, ls_seconds, (*checkpoints,), cells[machine])
-        )
+        measured = error, int(evaluations), seconds, ls_seconds, (*checkpoints,)
+        extras = tuple(cells[k] if k < len(cells) else "" for k in added)
+        study.rows.append(Row(key, *measured, cells[machine], extras))
     study.lines = grid.lines[1 : len(body) + 1]
 
 

@@ -3,16 +3,18 @@
 import json
 import os
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from malsbench.errors import InputError
-from malsbench.files.writing import cannot_write, csv_text, make_folder, write_file
-from malsbench.store.labels import revision_label
+from malsbench.files.writing import AsTyped, cannot_write, csv_text, make_folder, write_file
 from malsbench.store.protocol import Protocol, Row
 from malsbench.store.reading import FORMAT, MANIFEST, RUNS, StoredStudy, read_study
+from malsbench.store.relabelling import moves
+from malsbench.suites.registry import DEFAULT
+from malsbench.system.locks import Busy, locked
 
 _SYNC_SECONDS = 2.0
 
@@ -26,7 +28,7 @@ def _load_for(folder: Path, protocol: Protocol) -> StoredStudy:
     else:
         study = StoredStudy(folder, protocol)
     stored, wanted = study.protocol.described(), protocol.described()
-    for name in stored:
+    for name in ("suite", *stored):
         if study.rows and stored[name] != wanted[name]:
             raise InputError(
                 f"{folder} holds runs with {name} = {stored[name]}, not {wanted[name]}. "
@@ -36,66 +38,63 @@ def _load_for(folder: Path, protocol: Protocol) -> StoredStudy:
     return study
 
 
-def _relabelling(study: StoredStudy, algorithms: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Runs of another revision step aside, as ma-ssw@1, and those of the wanted one come back."""
-    present, steps = {row.key.algorithm for row in study.rows}, []
-    for label, entry in algorithms.items():
-        if label in present and (old := study.algorithms[label]["revision"]) != entry["revision"]:
-            steps.append((label, revision_label(label, old)))
-        if (aside := revision_label(label, entry["revision"])) in present:
-            steps.append((aside, label))
-    return steps
-
-
-def _relabel(study: StoredStudy, old: str, new: str) -> None:
-    study.rows = [
-        row._replace(key=row.key._replace(algorithm=new)) if row.key.algorithm == old else row
-        for row in study.rows
-    ]
-
-
-def preview(folder: Path, protocol: Protocol, algorithms: Mapping[str, Any]) -> StoredStudy:
+def preview(
+    folder: Path, protocol: Protocol, algorithms: Mapping[str, Any], harmless: set[str]
+) -> StoredStudy:
     """The rows as a writer for these algorithms would label them. Nothing is written."""
     study = _load_for(folder, protocol)
-    for old, new in _relabelling(study, algorithms):
-        _relabel(study, old, new)
+    for move in moves(study, algorithms, harmless):
+        study.algorithms[move.new] = move.entry
+        move.apply(study)
     return study
 
 
 class StudyWriter:
     """Adds finished runs to a study. Use `writing` to get one."""
 
-    def __init__(self, study: StoredStudy, algorithms: Mapping[str, Any]) -> None:
+    def __init__(
+        self, study: StoredStudy, algorithms: Mapping[str, Any], harmless: set[str]
+    ) -> None:
         self.study, self._path = study, study.folder / RUNS
         self._synced = time.monotonic()
-        self.relabelled = _relabelling(study, algorithms)
-        for old, new in self.relabelled:
+        self.notes: list[str] = []
+        for move in moves(study, algorithms, harmless):
             # In this order, the two files agree on every row's revision wherever we are killed.
-            study.algorithms[new] = study.algorithms[old]
+            study.algorithms[move.new] = move.entry
             self._save_manifest()
-            _relabel(study, old, new)
+            move.apply(study)
             self._save_rows()
-            del study.algorithms[old]
-        study.algorithms.update(algorithms)
+            self.notes.append(str(move))
+        labels = {row.key.algorithm for row in study.rows}
+        kept = {label: entry for label, entry in study.algorithms.items() if label in labels}
+        study.algorithms = kept | dict(algorithms)
         self._save_manifest()
         if not self._can_append():
             self._save_rows()
 
+    def _header(self) -> str:
+        return csv_text([[*self.study.protocol.columns, *map(AsTyped, self.study.extra_columns)]])
+
+    def _lines(self, rows: list[Row]) -> str:
+        blanks = [""] * len(self.study.extra_columns)
+        return csv_text([*row.cells(), *map(AsTyped, row.extras or blanks)] for row in rows)
+
     def _save_rows(self) -> None:
-        lines = [self.study.protocol.columns, *(row.cells() for row in self.study.rows)]
-        write_file(self._path, csv_text(lines), durable=True)
+        write_file(self._path, self._header() + self._lines(self.study.rows), durable=True)
 
     def _can_append(self) -> bool:
         """False for a torn last line, and for a file that a spreadsheet has saved its own way."""
         data = self._path.read_bytes() if self._path.exists() else b""
-        return data.startswith(csv_text([self.study.protocol.columns]).encode()) and data.endswith(
-            b"\n"
-        )
+        return data.startswith(self._header().encode()) and data.endswith(b"\n")
 
     def _save_manifest(self) -> None:
+        protocol, version = self.study.protocol.described(), FORMAT
+        if self.study.protocol.suite is DEFAULT:
+            del protocol["suite"]
+            version = 1
         manifest = {
-            "format": FORMAT,
-            "protocol": self.study.protocol.described(),
+            "format": version,
+            "protocol": protocol,
             "algorithms": self.study.algorithms,
             "environments": self.study.environments,
         }
@@ -107,7 +106,7 @@ class StudyWriter:
             self._save_manifest()
         try:
             with self._path.open("ab") as file:
-                file.write(csv_text([row.cells()]).encode())
+                file.write(self._lines([row]).encode())
                 if time.monotonic() - self._synced > _SYNC_SECONDS:
                     file.flush()
                     os.fsync(file.fileno())
@@ -122,22 +121,20 @@ class StudyWriter:
 
 @contextmanager
 def writing(
-    folder: Path, protocol: Protocol, algorithms: Mapping[str, Any]
+    folder: Path, protocol: Protocol, algorithms: Mapping[str, Any], harmless: Iterable[str] = ()
 ) -> Iterator[StudyWriter]:
-    """The only writer of a folder. The system frees the lock however the process ends."""
-    from filelock import FileLock, Timeout
-
+    """The only writer of a folder."""
     make_folder(folder)
-    lock = FileLock(folder / ".lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"Another `malsbench run` is writing to {folder}. Wait for it, or use another --out."
-        ) from None
-    except OSError as error:
-        raise cannot_write(folder, error) from None
-    try:
-        yield StudyWriter(_load_for(folder, protocol), algorithms)
-    finally:
-        lock.release()
+    with ExitStack() as stack:
+        try:
+            sure = stack.enter_context(locked(folder / ".lock"))
+        except Busy:
+            raise InputError(
+                f"Another `malsbench run` is writing to {folder}. Wait, or use another --out."
+            ) from None
+        except OSError as error:
+            raise cannot_write(folder, error) from None
+        writer = StudyWriter(_load_for(folder, protocol), algorithms, set(harmless))
+        if not sure:
+            writer.notes.append(f"{folder} has no file locks. Let no other machine write to it.")
+        yield writer

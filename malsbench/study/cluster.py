@@ -1,22 +1,38 @@
-"""Workers on a Dask cluster. Tasks carry all that they need, and results come back to us."""
+"""Workers on a Dask cluster. Tasks carry all that they need, and results come back to us.
+
+Each of Dask's threads hands its runs to a process of its own. So runs share no global generator,
+and one that is cancelled can be killed.
+"""
 
 import logging
+import pickle
 import queue
+import sys
+import threading
+import uuid
 import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from multiprocessing.connection import wait
+from typing import TYPE_CHECKING, Any
 
 import malsbench
 from malsbench.errors import InputError
-from malsbench.study.execute import Failed, execute
-from malsbench.study.plan import Task
-from malsbench.study.user_algorithm import describe
-from malsbench.study.workers import POLL_SECONDS, Event
+from malsbench.study.outcomes import Failed, Outcome, describe
+from malsbench.study.workers import POLL_SECONDS, Event, News, Worker
+
+if TYPE_CHECKING:
+    from malsbench.study.plan import Task
 
 _CONNECT_SECONDS = 5
-_MAX_SUBMITTED = 5000
+_MAX_SUBMITTED = 2000
+_ASK_VERSIONS = """(
+    "{}.{}".format(*__import__("sys").version_info),
+    __import__("importlib.util").util.find_spec("malsbench")
+    and getattr(__import__("malsbench"), "__version__", None),
+)"""
+_of_thread = threading.local()
 
 
 class DaskWorkers:
@@ -42,47 +58,52 @@ class DaskWorkers:
         self._check_versions()
 
     def _check_versions(self) -> None:
-        def installed() -> str:  # nested, so that it travels whole to a worker that lacks us
-            try:
-                return str(__import__("malsbench").__version__)
-            except ImportError:
-                return "not installed"
-
-        for worker, version in self._client.run(installed, on_error="ignore").items():
-            if version != malsbench.__version__:
+        """The question goes as text, since another Python can crash on our bytecode."""
+        answers = self._client.run(eval, _ASK_VERSIONS, {}, on_error="return")
+        places = {f"the worker {name}": answer for name, answer in answers.items()}
+        places["the scheduler"] = self._client.run_on_scheduler(eval, _ASK_VERSIONS, {})
+        for place, answer in places.items():
+            if isinstance(answer, BaseException):
+                fault = f"Cannot ask {place} for its versions: {describe(answer)}. Restart it."
+            else:
+                fault = _difference(place, answer, _versions())
+            if fault:
                 self.close()
-                raise InputError(
-                    f"malsbench is {version} on the worker {worker}, and {malsbench.__version__} "
-                    "here. Install the same version on every worker."
-                )
+                raise InputError(fault)
 
-    def run(self, tasks: list[Task]) -> Iterator[Event]:
-        waiting = deque(enumerate(tasks))
+    def run(self, tasks: list["Task"]) -> Iterator[Event]:
+        waiting, topic = deque(enumerate(tasks)), f"malsbench-{uuid.uuid4().hex}"
         submitted: dict[Any, Task] = {}
-        done: queue.Queue[Any] = queue.Queue()
+        inbox: queue.Queue[Any] = queue.Queue()
+        self._client.subscribe_topic(topic, lambda event: inbox.put(event[1]))
         while waiting or submitted:
             if self._client.status != "running":
                 raise self._lost()
             if waiting and len(submitted) < _MAX_SUBMITTED:
                 position, task = waiting.popleft()
-                future = self._client.submit(
-                    _execute, _Parcel(task), priority=-position, pure=False
-                )
+                arguments = pickle.dumps(task), *_versions(), topic, position
+                future = self._client.submit(_execute, *arguments, priority=-position, pure=False)
                 submitted[future] = task
-                future.add_done_callback(done.put)
+                future.add_done_callback(inbox.put)
             try:
                 idle = not waiting or len(submitted) >= _MAX_SUBMITTED
-                future = done.get(block=idle, timeout=POLL_SECONDS)
+                item = inbox.get(block=idle, timeout=POLL_SECONDS)
             except queue.Empty:
-                yield "waiting" if not idle or self._has_workers() else "no workers"
+                yield Event(News.WAITING if not idle or self._has_workers() else News.NO_WORKERS)
                 continue
-            try:
-                outcome = future.result()
-            except Exception as error:
-                if future.cancelled() or self._client.status != "running":
-                    raise self._lost() from None
-                outcome = Failed(describe(error))
-            yield submitted.pop(future), outcome
+            if isinstance(item, list | tuple):
+                yield Event(News[item[0]], tasks[item[1]])
+            else:
+                yield Event(self._outcome(item), submitted.pop(item))
+
+    def _outcome(self, future: Any) -> Outcome:
+        try:
+            outcome: Outcome = future.result()
+        except Exception as error:
+            if future.cancelled() or self._client.status != "running":
+                raise self._lost() from None
+            return Failed(describe(error))
+        return outcome
 
     def _has_workers(self) -> bool:
         try:
@@ -101,14 +122,36 @@ class DaskWorkers:
             self._client.close(timeout=1)
 
 
-class _Parcel:
-    """Keeps Dask from searching a task's tuples for work of its own."""
-
-    def __init__(self, task: Task) -> None:
-        self.task, self.version = task, malsbench.__version__
+def _versions() -> tuple[str, str]:
+    return "{}.{}".format(*sys.version_info), malsbench.__version__
 
 
-def _execute(parcel: _Parcel) -> object:
-    if parcel.version != malsbench.__version__:  # a worker that joined after the check
-        return Failed(f"its worker has malsbench {malsbench.__version__}, not {parcel.version}")
-    return execute(parcel.task)
+def _difference(place: str, theirs: tuple[str, str | None], ours: tuple[str, str]) -> str:
+    for name, there, here in zip(("Python", "malsbench"), theirs, ours, strict=True):
+        if there != here:
+            return (
+                f"{name} is {there or 'not installed'} on {place}, and {here} here. "
+                "Install the same version everywhere."
+            )
+    return ""
+
+
+def _execute(task: bytes, python: str, version: str, topic: str, position: int) -> Outcome:
+    from distributed.worker import get_worker, thread_state
+
+    if difference := _difference("its worker", _versions(), (python, version)):  # it joined late
+        return Failed(difference)
+    dask, worker = get_worker(), vars(_of_thread).setdefault("worker", Worker())
+    worker.begin(task)
+    message: News | Outcome = News.STARTED
+    while isinstance(message, News):
+        if message is not News.WAITING:
+            dask.log_event(topic, (message.name, position))
+        if getattr(dask.state.tasks.get(thread_state.key), "state", "cancelled") == "cancelled":
+            worker.stop()
+            from distributed import Reschedule
+
+            raise Reschedule  # dropped, unless somebody has come to want it again
+        wait([worker.pipe], POLL_SECONDS)
+        message = worker.poll()
+    return message

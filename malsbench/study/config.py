@@ -1,7 +1,7 @@
 """Study configs in TOML, and the flags that narrow or override them."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,15 +9,19 @@ from typing import Any
 from malsbench.errors import InputError, unknown_name
 from malsbench.files.text import MEGABYTE, read_text
 from malsbench.store.protocol import Protocol, check_whole
-from malsbench.study.entrants import Entrant, entrant
-from malsbench.suites.registry import DEFAULT
+from malsbench.study.entrants import Entrant, check_settings, entrant
+from malsbench.suites.registry import DEFAULT, SUITES
 from malsbench.suites.selection import parse_dims, parse_functions, split_list
 
 MAX_CONFIG_BYTES = 1 * MEGABYTE
 MAX_RUNS = 10_000
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("configs/*.toml"))}
 _PROTOCOL_KEYS = ("seed", "evals_per_dim", "early_stop")
-_KEYS = ("description", "alg", "dim", "func", "runs", "set", "shifts", "folder", *_PROTOCOL_KEYS)
+_CHOICE_KEYS = ("alg", "dim", "func", "runs")
+_KEYS = (
+    *("description", "suite", *_CHOICE_KEYS, "set", "shifts", "folder", "remember"),
+    *_PROTOCOL_KEYS,
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Part:
     protocol: Protocol = field(default_factory=Protocol)
     shifts: Path | None = None
     folder: str = ""  # inside the output folder
+    remember: bool = True  # the functions redo only the parts of a point that changed
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -48,21 +53,22 @@ def read_toml(path: Path) -> dict[str, Any]:
 def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     """The parts of a study. `flags` has the keys of a config, for the flags that were given."""
     parts = [Part()] if config is None else _read_config(config)
-    chosen = _updated(Part(), flags, Path())
+    parts = [_of_suite(part, flags.get("suite")) for part in parts]
+    chosen = _updated(_of_suite(Part(), parts[0].protocol.suite.name), flags, Path())
     parts = [replace(part, entrants=part.entrants or (entrant("ma-ssw"),)) for part in parts]
     every = [*chosen.entrants, *(one for part in parts for one in part.entrants)]
-    _check_settings([name for part in parts for name in part.settings], every)
+    check_settings([name for part in parts for name in part.settings], every)
     if "alg" in flags:
         parts = _choose_entrants(parts, chosen.entrants)
     for key, name in (("dim", "dims"), ("func", "functions")):
         if key in flags:
             parts = _choose(parts, name, getattr(chosen, name))
-    overrides = {key: flags[key] for key in flags if key not in ("alg", "dim", "func", "runs")}
+    overrides = {key: flags[key] for key in flags if key not in _CHOICE_KEYS}
     parts = [_updated(part, overrides, Path()) for part in parts]
     if "runs" in flags:
         caps = [part.runs if part.runs_are_a_cap else MAX_RUNS for part in parts]
         parts = [replace(p, runs=min(chosen.runs, cap)) for p, cap in zip(parts, caps, strict=True)]
-    _check_settings(chosen.settings, [one for part in parts for one in part.entrants])
+    check_settings(chosen.settings, [one for part in parts for one in part.entrants])
     return [
         replace(part, entrants=tuple(one.with_settings(part.settings) for one in part.entrants))
         for part in parts
@@ -89,6 +95,7 @@ def _read_config(config: str) -> list[Part]:
 
 def _updated(part: Part, table: Mapping[str, Any], folder: Path) -> Part:
     """The part with a table's values in place of its own. Paths start from `folder`."""
+    part = _of_suite(part, table.get("suite"))
     for key, value in table.items():
         if key not in _KEYS:
             raise unknown_name("key", key, (*_KEYS, "part"))
@@ -107,6 +114,10 @@ def _updated(part: Part, table: Mapping[str, Any], folder: Path) -> Part:
             part = replace(part, settings={**part.settings, **value})
         elif key in _PROTOCOL_KEYS:
             part = replace(part, protocol=replace(part.protocol, **{key: value}))
+        elif key == "remember":
+            if not isinstance(value, bool):
+                raise InputError(f"remember must be true or false, not {value!r}.")
+            part = replace(part, remember=value)
         elif not isinstance(value, str):
             raise InputError(f"{key} must be text in quotes, not {value!r}.")
         elif key == "shifts":
@@ -116,6 +127,23 @@ def _updated(part: Part, table: Mapping[str, Any], folder: Path) -> Part:
                 raise InputError(f"folder must be a plain name, such as timing, not {value!r}.")
             part = replace(part, folder=value)
     return part
+
+
+def _of_suite(part: Part, name: object) -> Part:
+    """Whatever was left at the old suite's default takes the new one's."""
+    if name is None:
+        return part
+    old, new = part.protocol.suite, SUITES.get("".join(filter(str.isalnum, str(name).lower())))
+    if new is None:
+        raise unknown_name("suite", str(name), SUITES)
+    protocol = replace(part.protocol, suite=new)
+    if protocol.evals_per_dim == old.evals_per_dim:
+        protocol = replace(protocol, evals_per_dim=new.evals_per_dim)
+    functions = new.functions if part.functions == tuple(old.functions) else part.functions
+    dims = new.dims if part.dims == old.dims else part.dims
+    return replace(
+        part, protocol=protocol, dims=dims, functions=tuple(map(new.number_of, functions))
+    )
 
 
 def _items(key: str, value: object) -> list[str]:
@@ -149,12 +177,3 @@ def _choose_entrants(parts: list[Part], wanted: tuple[Entrant, ...]) -> list[Par
         if entrants := kept + (() if index else new):
             narrowed.append(replace(part, entrants=entrants))
     return narrowed
-
-
-def _check_settings(names: Iterable[str], entrants: list[Entrant]) -> None:
-    """A setting goes to the algorithms that have it. One that fits none is a mistake."""
-    known = {name: 0 for one in entrants for name in one.algorithm.parameters()}
-    for name in (name for name in names if name not in known):
-        if not known:
-            raise InputError(f"Your own algorithm has no parameters to set. Leave out {name}.")
-        raise unknown_name("parameter", name, known)

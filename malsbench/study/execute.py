@@ -2,34 +2,27 @@
 
 import math
 from collections import deque
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from importlib import import_module
-from time import perf_counter, thread_time
-from typing import NamedTuple
+from pathlib import Path
+from time import thread_time
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.algorithms.revisions import revision
-from malsbench.errors import InputError
-from malsbench.problem.counting import Problem, evaluate_one, new_problem
+from malsbench.problem.counting import Problem, new_problem
 from malsbench.problem.user_objective import UserObjective
 from malsbench.store.protocol import Row
+from malsbench.study.outcomes import Failed, Finished, Outcome, describe
 from malsbench.study.plan import Task
-from malsbench.study.user_algorithm import UserAlgorithm, describe
+from malsbench.study.user.algorithm import UserAlgorithm
+from malsbench.study.user.supervision import supervise
 from malsbench.system.environment import environment, environment_id
 
 _WARM_UP_EVALS = 10_000
-
-
-class Finished(NamedTuple):
-    row: Row
-    environment: dict[str, str]
-
-
-class Failed(NamedTuple):
-    reason: str
 
 
 def problem_for(task: Task) -> Problem:
@@ -37,7 +30,7 @@ def problem_for(task: Task) -> Problem:
     stops = task.protocol.early_stop and suite.solved
     target = math.nextafter(stops, 0) if stops else -math.inf
     checkpoints = [max(1, budget * percent // 100) for percent in suite.checkpoints]
-    objective = function.new_objective()
+    objective = function.new_objective(task.remember)
     return new_problem(objective, function.lower, function.upper, budget, target, checkpoints)
 
 
@@ -49,43 +42,43 @@ def one_blas_thread() -> None:
 
 
 @cache
-def warm_up(name: str | None) -> None:
-    """Load or compile the kernels of an algorithm, or of none, so that no run's time holds that."""
+def warm_up(name: str) -> None:
+    """Load or compile the kernels of an algorithm, so that no run's time holds that."""
     upper = np.ones(8)
     bowl = UserObjective(lambda x: float(x @ x), (), upper, np.arange(len(upper)))
     problem = new_problem(bowl.objective, -upper, upper, _WARM_UP_EVALS)
-    if name is None:
-        evaluate_one(problem, problem.lower)
-    else:
-        deque(default_algorithm(name).search(problem, np.random.default_rng(0)), maxlen=0)
+    deque(default_algorithm(name).search(problem, np.random.default_rng(0)), maxlen=0)
 
 
-def prepare(task: Task) -> None:
-    one = task.entrant
-    one_blas_thread()
-    warm_up(one.name if one.built_in else None)
-    algorithm = one.algorithm
-    here = algorithm.revision() if isinstance(algorithm, UserAlgorithm) else revision(one.name)
-    if here != one.revision:
-        raise InputError(f"This worker has other code for {one.name}. Install the same everywhere.")
-    if isinstance(algorithm, UserAlgorithm):
-        algorithm.function()
-
-
-def execute(task: Task) -> Finished | Failed:
+def execute(task: Task, scratch: Path, give_up: Callable[[Outcome], None]) -> Outcome:
+    """`scratch` is a folder of this process. See `supervise` for `give_up`."""
+    one, algorithm = task.entrant, task.entrant.algorithm
+    key = task.function.number, task.dim, task.run
+    rng = np.random.default_rng(np.random.SeedSequence(task.protocol.seed, spawn_key=key))
     try:
-        prepare(task)
-        problem = problem_for(task)
-        entropy = np.random.SeedSequence(
-            task.protocol.seed, spawn_key=(task.function.number, task.dim, task.run)
+        one_blas_thread()
+        here = (
+            algorithm.code.digest() if isinstance(algorithm, UserAlgorithm) else revision(one.name)
         )
-        # CPU time does not count the load of other programs. A user's code may have more threads.
-        clock = thread_time if task.entrant.built_in else perf_counter
-        started = clock()
-        deque(task.entrant.algorithm.search(problem, np.random.default_rng(entropy)), maxlen=0)
-        seconds = clock() - started
-    except (Exception, SystemExit) as error:
+        if here != one.revision:
+            return Failed(f"This worker has other code for {one.name}. Install ours there.")
+        problem = problem_for(task)
+        if isinstance(algorithm, UserAlgorithm):
+            outcome = partial(_outcome, task, problem)
+            return outcome(
+                supervise(algorithm, problem, rng, scratch, lambda s: give_up(outcome(s)))
+            )
+        warm_up(one.name)
+        started = thread_time()  # CPU time does not count the load of other programs
+        deque(algorithm.search(problem, rng), maxlen=0)
+        return _outcome(task, problem, thread_time() - started)
+    except Exception as error:
         return Failed(describe(error))
+
+
+def _outcome(task: Task, problem: Problem, seconds: float | Failed) -> Outcome:
+    if isinstance(seconds, Failed):
+        return seconds
     row = Row(
         key=task.key,
         error=float(problem.tally.best_value),

@@ -9,6 +9,7 @@ from malsbench.store.protocol import Protocol, RunKey
 from malsbench.store.reading import StoredStudy
 from malsbench.study.config import Part
 from malsbench.study.entrants import Entrant
+from malsbench.study.user.algorithm import UserAlgorithm
 from malsbench.suites.function import SuiteFunction
 
 MAX_PLANNED_RUNS = 1_000_000
@@ -22,6 +23,7 @@ class Task(NamedTuple):
     dim: int  # under which the run is filed
     run: int
     protocol: Protocol
+    remember: bool = True
 
     @property
     def key(self) -> RunKey:
@@ -50,6 +52,9 @@ class Study:
             for label, one in self.entrants.items()
         }
 
+    def users_labels(self) -> set[str]:
+        return {x for x, one in self.entrants.items() if isinstance(one.algorithm, UserAlgorithm)}
+
     def missing(self, stored: StoredStudy) -> list[Task]:
         """The first run of everything comes before the second, so any partial study is balanced."""
         done = {row.key for row in stored.rows}
@@ -70,10 +75,11 @@ def plan(parts: list[Part], out: Path) -> list[Study]:
         study = studies.setdefault(part.folder, Study(out / part.folder, protocol))
         if study.protocol != protocol:
             raise InputError(
-                "Two parts differ in seed, budget, early stop or shifts. "
+                "Two parts differ in suite, seed, budget, early stop or shifts. "
                 """Give one of them a folder of its own, as in folder = "timing"."""
             )
         for one in part.entrants:
+            one.algorithm.settings()  # refuses a parameter that has no value
             if study.entrants.setdefault(one.label, one).revision != one.revision:
                 raise InputError(f"Two algorithms are both called {one.label}. Rename one.")
         for dim in part.dims:
@@ -82,6 +88,6 @@ def plan(parts: list[Part], out: Path) -> list[Study]:
                 one.algorithm.check_dim(dim)
                 for function in functions:
                     for run in range(1, part.runs + 1):
-                        task = Task(one, function, dim, run, protocol)
+                        task = Task(one, function, dim, run, protocol, part.remember)
                         study.tasks[task.key] = task
     return list(studies.values())

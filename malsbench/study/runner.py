@@ -1,22 +1,27 @@
 """Makes the missing runs of a study, saving each as it ends."""
 
+import math
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from statistics import fmean
 
 from tqdm import tqdm
 
 from malsbench.store.protocol import RunKey
+from malsbench.store.reading import StoredStudy
 from malsbench.store.writing import StudyWriter
-from malsbench.study.execute import Failed
-from malsbench.study.plan import Task
-from malsbench.study.workers import Workers
+from malsbench.study.outcomes import Finished
+from malsbench.study.plan import Study, Task
+from malsbench.study.stragglers import Stragglers
+from malsbench.study.workers import News, Workers
 
+_NEARLY_ALL = 0.8
 _NOTICES = {
-    "compiling": "Compiling kernels. They are cached, so later runs start at once.",
-    "no workers": "Waiting for Dask workers to join the scheduler.",
+    News.COMPILING: "Compiling kernels. They are cached, so later runs start at once.",
+    News.NO_WORKERS: "Waiting for Dask workers to join the scheduler.",
 }
 
 
@@ -43,7 +48,7 @@ def catching_signals() -> Iterator[Progress]:
 
 
 def run_tasks(tasks: list[Task], workers: Workers, writer: StudyWriter, progress: Progress) -> None:
-    notices, done = dict(_NOTICES), 0
+    notices, done, stragglers = dict(_NOTICES), 0, Stragglers()
     with tqdm(
         total=sum(round(task.cost) for task in tasks),
         desc=f"0/{len(tasks)} runs",
@@ -53,18 +58,38 @@ def run_tasks(tasks: list[Task], workers: Workers, writer: StudyWriter, progress
         mininterval=0.2 if sys.stderr.isatty() else 30,  # a log file needs few lines
     ) as bar:
         for event in workers.run(tasks):
-            cost = 0
-            if not isinstance(event, str):
-                task, outcome = event
-                if not isinstance(outcome, Failed):
-                    writer.add(*outcome)
+            (what, task), cost = event, 0
+            if isinstance(what, News):
+                if what in notices:
+                    bar.write(notices.pop(what), file=sys.stderr)
+            elif task is not None:
+                if isinstance(what, Finished):
+                    writer.add(*what)
                 elif not progress.signal:
-                    progress.failures[task.key] = outcome.reason
-                    bar.write(f"Failed: {task.key}: {outcome.reason}", file=sys.stderr)
+                    progress.failures[task.key] = what.reason
+                    bar.write(f"Failed: {task.key}: {what.reason}", file=sys.stderr)
                 done, cost = done + 1, round(task.cost)
                 bar.set_description_str(f"{done}/{len(tasks)} runs", refresh=False)
-            elif event in notices:
-                bar.write(notices.pop(event), file=sys.stderr)
+            stragglers.note(event)
+            for line in stragglers.new_ones():
+                bar.write(line, file=sys.stderr)
             bar.update(cost)
             if progress.signal:
                 return
+
+
+def unspent_budgets(study: Study, stored: StoredStudy) -> Iterator[str]:
+    """An algorithm that gives up early looks worse than it is."""
+    solved = study.protocol.suite.solved or -math.inf
+    for label in sorted(study.users_labels()):
+        rows = [row for row in stored.rows if row.key.algorithm == label]
+        spent = [
+            row.evaluations / (study.protocol.evals_per_dim * row.key.dim)
+            for row in rows
+            if row.error >= solved
+        ]
+        if short := [share for share in spent if share < _NEARLY_ALL]:
+            yield (
+                f"Note: in {len(short)} of {len(rows)} runs, {label} returned with much of its "
+                f"budget unspent ({1 - fmean(short):.0%} on average). Let it restart, or go on."
+            )

@@ -131,3 +131,12 @@ def test_callbacks_follow_scipy():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         minimize(**{"fun": sphere, "bounds": BOX} | arguments)
+
+
+def test_rng_is_another_name_for_seed():
+    def search(**given):
+        return minimize(np.sum, [(0, 1)] * 3, max_evals=50, **given).fun
+
+    assert search(rng=4) == search(seed=4) == search(rng=np.random.default_rng(4)) != search(rng=5)
+    with pytest.raises(TypeError, match="not both"):
+        search(rng=1, seed=1)

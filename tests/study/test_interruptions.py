@@ -16,7 +16,8 @@ from tests.helpers import COMMAND, invoke, malsbench, stored_errors
 
 # At D = 9 it waits while the file `hold` exists, so a test can strike in mid-study.
 GATED = """
-import os, pathlib, time
+import os, pathlib, random, time
+import numpy as np
 
 def search(problem, rng):
     gate = pathlib.Path({folder!r})
@@ -24,7 +25,7 @@ def search(problem, rng):
         (gate / f"waiting-{{os.getpid()}}").touch()
         time.sleep(0.02)
     while True:
-        problem(rng.uniform(problem.lower, problem.upper))
+        problem(np.random.uniform(problem.lower, problem.upper) * random.random())
 """
 
 
@@ -150,9 +151,7 @@ def scheduler(address):
 
 @contextmanager
 def worker(address, *flags):
-    with started(
-        *DASK, "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK, *flags
-    ) as process:
+    with started(*DASK, "worker", address, "--nthreads", 2, *LOOPBACK, *flags) as process:
         assert any("Registered to" in line for line in process.stdout)
         yield process
 
@@ -161,22 +160,34 @@ def test_dask_gives_the_same_errors_though_a_worker_dies(study, undisturbed, add
     with (
         scheduler(address),
         worker(address),
-        worker(address),
         study.held("--scheduler", address) as (process, victim),
     ):
         (study.folder / "gated.py").unlink()  # workers need no shared disk
-        os.kill(victim, signal.SIGKILL)
+        psutil.Process(victim).parent().kill()
         study.release()
         assert process.wait(120) == 0, process.stdout.read()
     assert stored_errors(study.out) == undisturbed
+
+
+def test_ctrl_c_stops_the_runs_on_dask(study, address):
+    with scheduler(address), worker(address), study.held("--scheduler", address) as (process, pid):
+        running = psutil.Process(pid)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(60) == 130
+        until(lambda: gone(running))
 
 
 def test_dask_faults_are_explained(study, address, monkeypatch):
     flags = *study.flags, "--scheduler", address
     assert "Cannot reach a Dask scheduler" in malsbench(*flags, code=1)
     with scheduler(address) as head:
-        with worker(address, "--preload", "import malsbench; malsbench.__version__ = '0.0.1'"):
-            assert "malsbench is 0.0.1 on the worker" in malsbench(*flags, code=1)
+        older = "import malsbench; malsbench.__version__ = '0.0.1'"
+        with worker(address, "--no-nanny", "--preload", older):
+            assert "malsbench is 0.0.1 on the worker" in invoke(*flags, code=1)
+        older = "import sys; sys.version_info = (3, 99, 0, 'final', 0)"
+        with worker(address, "--no-nanny", "--preload", older) as other:
+            assert "Python is 3.99 on the worker" in invoke(*flags, code=1)
+            assert other.poll() is None
         with started(*COMMAND, *flags) as process:
             assert any("Waiting for Dask workers" in line for line in process.stdout)
             head.kill()

@@ -12,7 +12,7 @@ from malsbench.numerics.summary import describe_errors
 from malsbench.store.reading import StoredStudy, read_study
 from malsbench.study.config import SHIPPED, load_parts
 from malsbench.study.plan import plan
-from tests.helpers import ROOT, analysed, invoke, malsbench, stored_errors
+from tests.helpers import ROOT, invoke, malsbench, stored_errors
 
 SMALL = ["run", "--alg", "ma-ssw,de", "--dim", "8,9", "--func", "1,f12", "--runs", 2, "--jobs", 1]
 
@@ -99,7 +99,7 @@ def test_a_study_that_a_spreadsheet_saved_goes_on(study, finished):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("study.json", '"format": 1', '"format": 2', "Upgrade malsbench"),
+        ("study.json", '"format": 1', '"format": 3', "Upgrade malsbench"),
         ("study.json", '"seed": 0', '"seed": 4', "seed = 4, not 0"),
         ("study.json", '"protocol"', '"x"', "damaged"),
         ("study.json", '"seed": 0', '"seed": -1', "study.json is damaged"),
@@ -193,18 +193,6 @@ def test_list_shows_parameters_functions_and_configs():
     output = invoke("list")
     assert all(word in output for word in ("ma-de:", "subset_evals", "Rastrigin", *SHIPPED))
     assert all(load_parts(name, {}) for name in SHIPPED)
-
-
-def test_the_scipy_example_of_the_docs(tmp_path):
-    example = ROOT / "examples" / "scipy_de.py"
-    assert example.read_text() in (ROOT / "docs" / "extending.md").read_text("utf-8")
-    flags = "--dim", 8, "--func", "1,4", "--runs", 2, "--evals-per-dim", 100, "--out", tmp_path
-    malsbench("run", "--alg", f"{example}:scipy_de,de", *flags)
-    assert {row.evaluations for row in read_study(tmp_path).rows} == {800}
-    assert set(analysed(tmp_path, alg=["de,scipy_de"]).main[0].ranks.index) == {
-        "de",
-        "scipy_de:scipy_de",
-    }
 
 
 FAULTY = """

@@ -1,106 +1,82 @@
-"""A user's function of `(problem, rng)`, run under the same protocol as our algorithms."""
+"""A user's function of `(problem, rng, …)`, with the same face as our algorithms."""
 
-import hashlib
-import importlib
-import importlib.util
 import inspect
-import os
-import random
+import math
 import re
-import sys
-import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from inspect import Parameter
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
+from malsbench.errors import InputError, listed, unknown_name
+from malsbench.study.user.loading import Code, find_code, load
 
-from malsbench.algorithms.base import Algorithm
-from malsbench.algorithms.revisions import code_digest
-from malsbench.errors import InputError, unknown_name
-from malsbench.files.text import MEGABYTE, read_text
-from malsbench.problem.counting import Problem, evaluate_one
-
-_PYTHON_CALL_COST = 20_000.0
-
-
-class RunEnded(BaseException):
-    """Ends the user's function. It is no Exception, so `except Exception` lets it through."""
-
-
-class BlackBox:
-    """What the user's function is given. `problem(x)` returns the error at x."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
-        self.dim, self.max_evals = problem.dim, problem.max_evals
-
-    def __call__(self, x: ArrayLike) -> float:
-        problem, point = self._problem, np.array(x, dtype=np.float64, order="C")
-        if point.shape != problem.lower.shape:
-            raise InputError(f"problem(x) takes {problem.dim} numbers, not shape {point.shape}.")
-        inside = (problem.lower <= point) & (point <= problem.upper)
-        if not inside.all():
-            i = int(inside.argmin())
-            raise InputError(
-                f"x[{i}] = {point[i]} is outside the bounds. "
-                "Use np.clip(x, problem.lower, problem.upper)."
-            )
-        value = evaluate_one(problem, point)
-        if problem.finished:
-            raise RunEnded
-        return value
+_PYTHON_COST = 10_000.0  # nanoseconds for an evaluation
+_WORDS = {"true": True, "false": False, "none": None}
 
 
 @dataclass(frozen=True)
-class UserAlgorithm(Algorithm):
-    """A file travels as its text, so workers need no shared disk. A module must be installed."""
-
-    location: str
+class UserAlgorithm:
+    code: Code
     function_name: str
-    source: str | None
-    folder: str  # where its own imports are looked for
+    changes: tuple[tuple[str, Any], ...] = ()  # the parameters that differ from their defaults
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
-        function = self.function()
-        # Code that ignores `rng` repeats too.
-        legacy_seed = int(rng.spawn(1)[0].integers(2**32))
-        random.seed(legacy_seed)
-        np.random.seed(legacy_seed)
-        with suppress(RunEnded):
-            function(BlackBox(problem), rng)
-        if not problem.tally.evaluations:
-            raise InputError(f"{self.function_name} returned without calling problem(x).")
-        yield
-
-    def evaluation_cost(self, dim: int) -> float:
-        return super().evaluation_cost(dim) + _PYTHON_CALL_COST
+    @property
+    def name(self) -> str:
+        return f"{self.code.stem}:{self.function_name}"
 
     def function(self) -> Callable[..., object]:
-        module = _load(self.location, self.source, self.folder)
+        module = load(self.code)
         function: Callable[..., object] | None = getattr(module, self.function_name, None)
         if not callable(function):
             names = [name for name, item in vars(module).items() if inspect.isfunction(item)]
-            raise unknown_name(f"function in {self.location}:", self.function_name, names)
+            raise unknown_name(f"function in {self.code.location}:", self.function_name, names)
         return function
 
-    def label(self) -> str:
-        stem = self.location if self.source is None else Path(self.location).stem
-        return re.sub(r"^\W|[^\w.-]", "_", stem) + ":" + self.function_name
+    def parameters(self) -> dict[str, Any]:
+        """The default of each parameter after the first two, or `Parameter.empty`."""
+        try:
+            signature = inspect.signature(self.function())
+            taken = signature.bind_partial("problem", "rng").arguments
+        except TypeError:
+            raise InputError(
+                f"{self.name} must take two arguments: def {self.function_name}(problem, rng)."
+            ) from None
+        except InputError:
+            raise
+        except ValueError:
+            return {}  # compiled functions may have no signature
+        by_name = Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY
+        return {
+            name: one.default
+            for name, one in signature.parameters.items()
+            if name not in taken and one.kind in by_name
+        }
 
-    def revision(self) -> str:
-        """A digest of the file that holds the function."""
-        source = self.source
-        if source is None:
-            with suppress(OSError, TypeError):
-                source = inspect.getsource(_load(self.location, None, self.folder))
-        return code_digest(source or "")
+    def with_settings(self, settings: Mapping[str, object]) -> Self:
+        defaults = self.parameters()
+        given = {name: _typed(name, value, defaults[name]) for name, value in settings.items()}
+        values = dict(self.changes) | given
+        changes = {name: v for name, v in values.items() if not _same(v, defaults[name])}
+        return replace(self, changes=tuple(sorted(changes.items())))
+
+    def settings(self) -> dict[str, Any]:
+        """For study.json. A default that is no plain value is in the file's digest alone."""
+        values = self.parameters() | dict(self.changes)
+        if lacking := [name for name, value in values.items() if value is Parameter.empty]:
+            raise InputError(
+                f"{self.name} has no default for {listed(lacking)}. Give it one in the file, or "
+                f"use --set {lacking[0]}=VALUE."
+            )
+        return {name: value for name, value in values.items() if is_plain(value)}
+
+    def check_dim(self, dim: int) -> None:
+        """Any dimension may be tried."""
+
+    def evaluation_cost(self, dim: int) -> float:
+        return _PYTHON_COST + dim
 
 
 def load_user_algorithm(spec: str, folder: Path) -> UserAlgorithm:
@@ -108,50 +84,60 @@ def load_user_algorithm(spec: str, folder: Path) -> UserAlgorithm:
     location, _, name = spec.rpartition(":")
     if not location or not name.isidentifier():
         raise InputError(f"{spec!r} names no function. Write file.py:name or package.module:name.")
-    if location.lower().endswith(".py") or os.sep in location:
-        path = folder / Path(location).expanduser()
-        source = read_text(path, 10 * MEGABYTE)
-        algorithm = UserAlgorithm(str(path), name, source, str(path.resolve().parent))
-    else:
-        algorithm = UserAlgorithm(location, name, None, str(folder.resolve()))
-    function = algorithm.function()
-    try:
-        inspect.signature(function).bind("problem", "rng")
-    except TypeError:
-        raise InputError(f"{spec} must take two arguments: def {name}(problem, rng).") from None
-    except ValueError:
-        pass  # compiled functions may have no signature
+    algorithm = UserAlgorithm(find_code(location, folder), name)
+    algorithm.parameters()
     return algorithm
 
 
-@cache
-def _load(location: str, source: str | None, folder: str) -> Any:
-    if folder not in sys.path:
-        sys.path.append(folder)
-    with _explained(location):
-        if source is None:
-            return importlib.import_module(location)
-        name = "malsbench_user_" + hashlib.sha256(source.encode()).hexdigest()[:10]
-        module = ModuleType(name)
-        module.__file__ = location
-        sys.modules[name] = module  # dataclasses and pickle look a class's module up there
-        exec(compile(source, location, "exec"), vars(module))
-        return module
+def algorithms_in(spec: str) -> list[UserAlgorithm]:
+    """The function that `file.py:name` names, or all of a file's that look like algorithms."""
+    if re.search(r":\w+$", spec):
+        return [load_user_algorithm(spec, Path())]
+    code = find_code(spec, Path())
+    module, found = load(code), []
+    for name, item in vars(module).items():
+        if inspect.isfunction(item) and item.__module__ == module.__name__ and name[0] != "_":
+            with suppress(TypeError):
+                inspect.signature(item).bind_partial("problem", "rng")
+                found.append(UserAlgorithm(code, name))
+    if not found:
+        raise InputError(f"{spec} has no algorithm. Write one as def search(problem, rng).")
+    return found
 
 
-@contextmanager
-def _explained(location: str) -> Iterator[None]:
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        raise InputError(f"Cannot load {location}: {describe(error)}. Mend that first.") from None
+def is_plain(value: object) -> bool:
+    return value is None or isinstance(value, int | float | str)
 
 
-def describe(error: BaseException) -> str:
-    """An exception on one line, with the last place in code that is not ours or a library's."""
-    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    not_theirs = (str(Path(__file__).parent.parent), sys.prefix, sys.base_prefix, "<")
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if not frame.filename.startswith(not_theirs)]
-    place = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
-    return " ".join(text.split())[:500] + place
+def _same(value: object, default: object) -> bool:
+    return is_plain(default) and value == default
+
+
+def _typed(name: str, given: object, default: object) -> Any:
+    """The value in its default's type. Without a plain default, in the type that it looks like."""
+    text = str(given).strip()
+    if not is_plain(given) or re.search(r"[\[\],\n]", text):
+        raise InputError(f"{name} must be a number, true, false or a word, not {given!r}.")
+    if isinstance(default, str):
+        return text
+    value = _WORDS.get(text.lower(), _number(text))
+    if isinstance(default, bool):
+        if not isinstance(value, bool):
+            raise InputError(f"{name} must be true or false, not {given!r}.")
+    elif isinstance(default, int | float):
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(f"{name} must be a number, not {given!r}.")
+        return int(value) if isinstance(default, int) and value % 1 == 0 else float(value)
+    elif isinstance(default, list | tuple | dict | set) or (
+        callable(default) and default is not Parameter.empty
+    ):
+        raise InputError(f"{name} is a {type(default).__name__}. Change it in the file.")
+    return value
+
+
+def _number(text: str) -> int | float | str:
+    for kind in (int, float):
+        with suppress(ValueError, OverflowError):
+            if not math.isnan(value := kind(text)):
+                return value
+    return text

@@ -1,0 +1,36 @@
+"""Evaluations that Python asks for, with little cost for the call."""
+
+import numpy as np
+
+from malsbench.numerics.arrays import Floats
+from malsbench.numerics.bundles import unpacker
+from malsbench.numerics.compiler import inline, kernel
+from malsbench.numerics.lane_math import load_up_to
+from malsbench.numerics.lanes import WIDTH, differ, larger, smaller
+from malsbench.problem.counting import Objective, Problem, evaluate, new_problem
+
+_unpack = unpacker(new_problem(Objective(0, np.empty(0), None), np.zeros(1), np.ones(1), 1))
+
+
+@kernel
+def evaluate_rows(packed_problem: Floats, points: Floats, values: Floats) -> int:
+    """Evaluate in order. Return the first row outside the bounds, or else the rows' number.
+
+    It is negated, less one, once the problem is finished. numba takes many microseconds to type a
+    tuple, so the problem comes packed.
+    """
+    problem, row = _unpack(packed_problem.ctypes.data), 0
+    while row < len(points) and problem.tally.remaining and _inside(problem, points[row]):
+        values[row] = evaluate(problem, points[row])
+        row += 1
+    return row if problem.tally.remaining else -row - 1
+
+
+@inline
+def _inside(problem: Problem, point: Floats) -> bool:
+    for i in range(0, len(point), WIDTH):
+        x, count = load_up_to(point, i, len(point) - i) + 0.0, len(point) - i  # −0 becomes 0
+        lower, upper = load_up_to(problem.lower, i, count), load_up_to(problem.upper, i, count)
+        if differ(smaller(larger(x, lower), upper) + 0.0, x):  # NaN is clipped too
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""Users' own algorithms: loading them, their parameters, and the black box that they get."""
