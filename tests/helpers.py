@@ -102,5 +102,5 @@ def graded(labels, dims=(50,), runs=1, functions=range(1, 20)):
     }
 
 
-def analysed(*paths, alg=(), dim=(), func=(), **options):
-    return analyse_paths(paths, Options(**options), alg, dim, func)
+def analysed(*paths, alg=(), dim=(), func=(), column=(), **options):
+    return analyse_paths(paths, Options(**options), alg, dim, func, column)

@@ -16,9 +16,10 @@ def analyse_paths(
     algorithms: Sequence[str] = (),
     dims: Sequence[str] = (),
     functions: Sequence[str] = (),
+    columns: Sequence[str] = (),
 ) -> Analysis:
     """The last three arguments are as --alg, --dim and --func give them."""
-    reading = read_paths(paths, options.measure)
+    reading = read_paths(paths, options.measure, columns)
     everything, notes = reading.observations, reading.notes
     named = choosing.named_algorithms(everything, algorithms)
     chosen = choosing.select(everything, named, dims, functions, notes)

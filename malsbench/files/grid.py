@@ -1,4 +1,4 @@
-"""A CSV file or a workbook as rows of text cells."""
+"""A CSV file, a workbook, or a table in Markdown or LaTeX, as rows of text cells."""
 
 import csv
 import io
@@ -7,10 +7,11 @@ import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from malsbench.errors import InputError
+from malsbench.files import markup
 from malsbench.files.text import MEGABYTE, decode, read_bytes
 
 MAX_TABLE_BYTES = 200 * MEGABYTE
@@ -27,6 +28,8 @@ class Grid:
     lines: list[int]  # each row's number in the file
     form: str  # how it was read, in words
     separator: str = ""
+    path: Path = Path()
+    sheet: str = ""  # if there are several
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
@@ -53,16 +56,32 @@ def read_grids(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Grid]:
     if data.startswith((_ZIP, _OLD_EXCEL)):
         grids = _sheets(data, path, limit)
     else:
-        grids = [text_grid(*decode(data, path), str(path))]
-    grids = [grid for grid in grids if grid.rows]
+        grids = [_any_text_grid(*decode(data, path), str(path))]
+    grids = [replace(grid, path=path) for grid in grids if grid.rows]
     if not grids:
         raise InputError(f"{path} is empty. Check that it is the right file.")
     return grids
 
 
+def _any_text_grid(text: str, encoding: str, name: str) -> Grid:
+    if markup.is_markdown(text):
+        form, found = "Markdown", markup.markdown_rows(_normal(text))
+    elif markup.is_latex(text):
+        form, found = "LaTeX", markup.latex_rows(_normal(text))
+    else:
+        return text_grid(text, encoding, name)
+    filled = [(line, cells) for line, cells in found if any(cells)]
+    if not filled:
+        raise InputError(f"Cannot read the {form} in {name}. Save its table as CSV.")
+    return Grid(name, [cells for _, cells in filled], [line for line, _ in filled], form)
+
+
+def _normal(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+
+
 def text_grid(text: str, encoding: str, name: str) -> Grid:
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = _normal(text)
     declared = re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     rows, lines = [], []
@@ -112,10 +131,11 @@ def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
     grids = []
     for sheet in sheets:
         name = f"{path}, sheet {sheet.name}" if len(sheets) > 1 else str(path)
-        rows = [[_cell_text(cell) for cell in row] for row in sheet.to_python()]
+        rows = [[cell_text(cell) for cell in row] for row in sheet.to_python()]
         first_line = sheet.start[0] + 1 if sheet.start else 1
         lines = [first_line + i for i, row in enumerate(rows) if any(row)]
-        grids.append(Grid(name, [row for row in rows if any(row)], lines, "workbook"))
+        rows, title = [row for row in rows if any(row)], sheet.name * (len(sheets) > 1)
+        grids.append(Grid(name, rows, lines, "workbook", sheet=title))
     return grids
 
 
@@ -123,7 +143,7 @@ class TypedNumber(str):
     """The text of a cell that a workbook stored as a number, so its point is a decimal point."""
 
 
-def _cell_text(cell: object) -> str:
+def cell_text(cell: object) -> str:
     if isinstance(cell, float):
-        return TypedNumber(repr(cell).removesuffix(".0"))
-    return unicodedata.normalize("NFC", str(cell).translate(_INVISIBLE)).strip()
+        return TypedNumber(repr(float(cell)).removesuffix(".0"))
+    return _normal(str(cell)).strip()

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,5 or 1.2E−03 or 0.00E + 00 or 1.2e-3 ± 4e-4."""
+"""Numbers as people write them: 1,5 or 1.2E−03 or 0.00E + 00 or **1.2e-3** ± 4e-4 (+)."""
 
 import math
 import re
@@ -7,16 +7,23 @@ from collections.abc import Callable, Sequence
 
 from malsbench.errors import InputError
 from malsbench.files.grid import TypedNumber
+from malsbench.files.markup import plain_cell
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑"), "-")
+_MARKUP = re.compile(r"[\\<{]|^[*_`]")
+_FOOTNOTE = re.compile(r"(?<=[\d)])(?<![x×*· ]10)(?<!^10)[⁺⁻⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+$")
 _SUPERSCRIPT_POWER = re.compile(r"10(?=[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _WRITTEN = re.compile(
-    r"""'?(?P<sign>[+-]?)\s*(?P<digits>[\d.,](?:[\d.,]|[ '’](?=\d{3}(?!\d)))*)
+    r"""['*†‡]*(?P<sign>[+-]?)\s*(?P<digits>[\d.,](?:[\d.,]|[ '’](?=\d{3}(?!\d)))*)
     (?:\s*(?:[eEdD]|[x×*·]\s*10\s*\^)\s*(?P<power>[+-]?\s*\d+))?
     \s*(?P<percent>%)?
-    (?:\s*(?:±|\+/-|\+-).*|\s*\([-+\d\s.,eE]*\))?  # a spread, which we do not use
-    \s*[*†‡]*""",
+    (?:[\s^_]*(?:  # what we do not use:
+        (?:±|\+/-|\+-).*  # a spread,
+        |[(\[][-+\d\s.,;eE%×^±=≈~<>*†‡]*[)\]]  # a spread, a rank or a mark in brackets,
+        |[-+=≈~<>*†‡§•◦○●↑↓↔▲▼△▽⊕⊖⊙]  # a test's mark,
+        |(?<=\^)[a-z]  # or a footnote
+    ))*+""",
     re.VERBOSE | re.ASCII,
 )
 # A whole part, perhaps in groups of three, and a fraction: one pattern for each decimal mark
@@ -38,7 +45,15 @@ def parse_numbers(
 
 
 def is_number(cell: str) -> bool:
-    return bool(_readings(cell))
+    return bool(_PLAIN.fullmatch(cell) or _readings(cell))
+
+
+def whole_number(cell: str) -> int | None:
+    """A count, such as 30, 30.0, 1,000 or 1.2E+05."""
+    if re.fullmatch(r"[1-9]\d{0,2}([, '’]\d{3})+|[1-9]\d{0,2}(\.000)+", cell):
+        return int(re.sub(r"\D", "", cell))
+    value = float(text) if _PLAIN.fullmatch(text := cell.replace(",", ".")) else math.nan
+    return int(value) if 0 <= value < 1e15 and value % 1 == 0 else None
 
 
 def _readings(cell: str) -> dict[str, float]:
@@ -46,8 +61,12 @@ def _readings(cell: str) -> dict[str, float]:
     if isinstance(cell, TypedNumber):
         return dict.fromkeys(_WITH_MARK, float(cell))
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", _SUPERSCRIPT_POWER.sub("10^", cell))
-    match = _WRITTEN.fullmatch(cell.translate(_DASHES).removeprefix('="').strip('$ "'))
+        cell = _SUPERSCRIPT_POWER.sub("10^", _FOOTNOTE.sub("", cell))
+        cell = unicodedata.normalize("NFKC", cell).translate(_DASHES)
+    if _MARKUP.search(cell):
+        cell = plain_cell(cell)
+    cell = cell.removeprefix('="').strip('$ "')
+    match = _WRITTEN.fullmatch(re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", cell))
     if not match or not re.search(r"\d", match["digits"]):
         return {}
     digits = match["digits"]

@@ -1,18 +1,23 @@
 """Every study and table under the paths given, as one frame of observations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from malsbench.errors import InputError
-from malsbench.files.grid import TABLE_SUFFIXES, read_grids
-from malsbench.sources.observations import UNKNOWN_IN_TABLES, Origin
+from malsbench.files.grid import TABLE_SUFFIXES
+from malsbench.sources.observations import Origin
 from malsbench.sources.revisions import label_revisions
-from malsbench.sources.tables import read_table
+from malsbench.sources.tables.competition import has_competition_name
+from malsbench.sources.tables.hints import Hints
+from malsbench.sources.tables.reading import Table, TableReader
 from malsbench.store.labels import revision_label
 from malsbench.store.reading import MANIFEST, RUNS, read_study
+
+_TEXT_SUFFIXES = (".md", ".markdown", ".tex", ".txt", ".dat")
+_OUR_PAGES = ("report.html", "paper.html")
 
 
 @dataclass
@@ -22,41 +27,61 @@ class Reading:
     notes: list[str] = field(default_factory=list)
 
 
-def read_paths(paths: Sequence[Path], measure: str = "mean") -> Reading:
-    reading, frames, seen = Reading(), [], set()
-    for given in paths:
-        found = list(_sources(given))
-        if not found:
-            raise InputError(
-                f"Found no results in {given}. Make some with `malsbench run`, or name a CSV "
-                "or Excel file."
-            )
-        for path in found:
-            if path.resolve() not in seen:
-                seen.add(path.resolve())
-                frames += (
-                    _study(path, reading) if path.is_dir() else _tables(path, measure, reading)
-                )
+def read_paths(
+    paths: Sequence[Path], measure: str = "mean", columns: Sequence[str] = ()
+) -> Reading:
+    """`columns` are as --column gives them."""
+    reading, hints, frames = Reading(), Hints(columns), []
+    found = {path.resolve(): (path, path != given) for given in paths for path in _sources(given)}
+    for path, _ in found.values():
+        frames += _study(path, reading) if path.is_dir() else []
+    tables = [
+        Table(path, in_folder and path.suffix.lower() not in TABLE_SUFFIXES)
+        for path, in_folder in found.values()
+        if not path.is_dir()
+    ]
+    if tables:
+        frame, sources = TableReader(hints, measure, reading.notes).read(tables)
+        frames.append(frame)
+        reading.sources += sources
+    hints.check_all_used()
     if not frames:
         raise InputError(f"{paths[0]} has no finished runs yet. Make some with `malsbench run`.")
     reading.observations = label_revisions(pd.concat(frames, ignore_index=True), reading.notes)
     return reading
 
 
-def _sources(path: Path) -> Iterator[Path]:
-    """Studies at any depth, and the tables that lie directly in a folder that is not ours."""
+def _sources(path: Path) -> list[Path]:
+    """A file; or a folder's studies at any depth, and its tables."""
     if not path.exists():
         raise InputError(
             f"{path} does not exist. Check the path, or make results with `malsbench run`."
         )
     if not path.is_dir():
         ours = path.name in (RUNS, MANIFEST) and path.with_name(MANIFEST).exists()
-        yield path.parent if ours else path
-        return
-    yield from sorted(manifest.parent for manifest in path.rglob(MANIFEST))
-    if not (path / MANIFEST).exists() and not (path / "report.html").exists():
-        files = [f for f in sorted(path.iterdir()) if f.suffix.lower() in TABLE_SUFFIXES]
-        yield from (f for f in files if f.is_file() and not f.name.startswith((".", "~$")))
+        return [path.parent if ours else path]
+    found = sorted(manifest.parent for manifest in path.rglob(MANIFEST))
+    found += _tables_in(path, thorough=not found)
+    if not found:
+        raise InputError(
+            f"Found no results in {path}. Make some with `malsbench run`, or name a CSV or Excel "
+            "file."
+        )
+    return found
+
+
+def _tables_in(folder: Path, thorough: bool) -> list[Path]:
+    """Its spreadsheets. A thorough search that finds none tries subfolders, and then other text."""
+    if (folder / MANIFEST).exists() or any((folder / page).exists() for page in _OUR_PAGES):
+        return []
+    inside = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+    files = [path for path in inside if path.is_file()]
+    found = [f for f in files if f.suffix.lower() in TABLE_SUFFIXES or has_competition_name(f)]
+    if found or not thorough:
+        return found
+    below = [path for path in inside if path.is_dir() and not path.is_symlink()]
+    found = [table for path in below for table in _tables_in(path, thorough)]
+    return found or [file for file in files if file.suffix.lower() in _TEXT_SUFFIXES]
 
 
 def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
@@ -90,20 +115,3 @@ def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
             count=1.0,
         )
     ]
-
-
-def _tables(path: Path, measure: str, reading: Reading) -> list[pd.DataFrame]:
-    """A workbook may have sheets of notes beside its results."""
-    frames, faults = [], []
-    for grid in read_grids(path):
-        try:
-            frame, how = read_table(grid, measure)
-        except InputError as fault:
-            faults.append(fault)
-        else:
-            frames.append(frame.assign(**UNKNOWN_IN_TABLES, origin=Origin.TABLE))
-            reading.sources.append(f"{grid.name}: {how}")
-    if not frames:
-        raise faults[0]
-    reading.notes += [f"Left out a sheet. {fault}" for fault in faults]
-    return frames

@@ -184,7 +184,7 @@ def test_dask_faults_are_explained(study, address, monkeypatch):
         older = "import malsbench; malsbench.__version__ = '0.0.1'"
         with worker(address, "--no-nanny", "--preload", older):
             assert "malsbench is 0.0.1 on the worker" in invoke(*flags, code=1)
-        older = "import sys; sys.version_info = (3, 99, 0, 'final', 0)"
+        older = "import sys; dask_setup = lambda _: setattr(sys, 'version_info', (3, 99, 0))"
         with worker(address, "--no-nanny", "--preload", older) as other:
             assert "Python is 3.99 on the worker" in invoke(*flags, code=1)
             assert other.poll() is None
