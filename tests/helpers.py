@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from malsbench.api.comparing import analyse_paths
+from malsbench import compare
 from malsbench.cli import main
 from malsbench.problem.counting import new_problem
 from malsbench.problem.user_objective import UserObjective
-from malsbench.stats.comparison import Options
+from malsbench.sources.reading import Source, read_sources
 from malsbench.store.protocol import Protocol, Row, RunKey
 from malsbench.store.reading import read_study
 from malsbench.store.writing import writing
@@ -80,13 +80,17 @@ def stored_errors(folder):
     return {row.key: (row.error, row.evaluations, row.checkpoints) for row in rows}
 
 
+def history(error):
+    return tuple(error * factor for factor in range(9, 1, -1))
+
+
 def write_study(folder, errors, revision="1", machine="a", slowness=1, **protocol):
     """A study with made-up errors, given by (algorithm, function number, dim, run)."""
     algorithms = {key[0]: {"revision": revision, "parameters": {}} for key in errors}
     with writing(folder, Protocol(**protocol), algorithms) as writer:
         for (label, number, dim, run), error in errors.items():
             key, seconds = RunKey(label, f"f{number}", dim, run), dim / 25 * slowness
-            row = Row(key, error, 5000 * dim, seconds, seconds / 4, (error,) * 8, machine)
+            row = Row(key, error, 5000 * dim, seconds, seconds / 4, history(error), machine)
             writer.add(row, {"cpu": machine})
     return folder
 
@@ -102,5 +106,9 @@ def graded(labels, dims=(50,), runs=1, functions=range(1, 20)):
     }
 
 
-def analysed(*paths, alg=(), dim=(), func=(), column=(), **options):
-    return analyse_paths(paths, Options(**options), alg, dim, func, column)
+def analysed(*paths, **options):
+    return compare(paths, **options)._analysis
+
+
+def read_paths(paths):
+    return read_sources([Source(path) for path in paths])

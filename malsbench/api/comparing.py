@@ -1,31 +1,136 @@
-"""From paths to an analysis."""
+"""`load` and `compare`. The command `stats` is a thin layer on them."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
-from malsbench.sources import choosing, pooling
-from malsbench.sources.paths import read_paths
+import pandas as pd
+
+from malsbench.api.results import Results
+from malsbench.errors import InputError, unknown_name
+from malsbench.paper import published as paper
+from malsbench.sources import choosing, frames, pooling, renaming
+from malsbench.sources.reading import Reading, Source, parse_source, read_sources
+from malsbench.sources.suites import by_suite
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
+from malsbench.suites.registry import suite_named
+from malsbench.suites.suite import Suite
+
+Given: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Several: TypeAlias = Any  # one item, items with commas between them, or a list of either
 
 
-def analyse_paths(
-    paths: Sequence[Path],
-    options: Options,
-    algorithms: Sequence[str] = (),
-    dims: Sequence[str] = (),
-    functions: Sequence[str] = (),
-    columns: Sequence[str] = (),
-) -> Analysis:
-    """The last three arguments are as --alg, --dim and --func give them."""
-    reading = read_paths(paths, options.measure, columns)
-    everything, notes = reading.observations, reading.notes
-    named = choosing.named_algorithms(everything, algorithms)
-    chosen = choosing.select(everything, named, dims, functions, notes)
-    if options.control is not None:
-        labels = list(chosen["algorithm"].unique())
-        options = replace(options, control=choosing.match_label(options.control, labels)[0])
-    suite = None if options.maximize else pooling.suite_of(everything)
-    pool = pooling.pool(chosen, suite, named, notes)
-    return replace(analyse(pool, options, named, notes), sources=reading.sources)
+def load(
+    *data: Given | Iterable[Given] | Mapping[str, Given],
+    measure: str = "mean",
+    published: bool = False,
+    column: Several = (),
+) -> pd.DataFrame:
+    """A row for each run or published score: algorithm, function, dim, run, error, and more.
+
+    The arguments are those of `compare`. Errors are as they were stored, however small. A run that
+    two studies hold comes once.
+    """
+    observations = _read(data, measure, published, column).observations
+    return frames.for_users(pooling.without_replicas(observations)[0])
+
+
+def compare(
+    *data: Given | Iterable[Given] | Mapping[str, Given],
+    alg: Several = (),
+    dim: Several = (),
+    func: Several = (),
+    suite: str | None = None,
+    measure: str = "mean",
+    alpha: float = 0.05,
+    control: str | None = None,
+    maximize: bool = False,
+    published: bool = False,
+    rename: Several = (),
+    column: Several = (),
+) -> Results:
+    """Rank and test algorithms.
+
+    >>> table = pd.DataFrame({"function": ["f1", "f2"], "A": [1, 2], "B": [3, 4]})
+    >>> compare(table).ranks["rank"].tolist()
+    [1.0, 2.0]
+
+    `data` are paths, DataFrames from `load`, or DataFrames in any form that a file may have. A
+    source is tagged as "TAG=PATH", or as {"TAG": source}. The keywords are the flags of `malsbench
+    stats`. `rename` and `column` also take a dict, as in `column={"score": "Mean"}`.
+    """
+    if not 0 < alpha < 1:
+        raise InputError(f"alpha must lie between 0 and 1, as 0.05 does, not {alpha}.")
+    reading = _read(data, measure, published, column)
+    labels = list(reading.observations["algorithm"].unique())
+    names = renaming.new_names(rename if isinstance(rename, Mapping) else _texts(rename), labels)
+    named = choosing.named_algorithms(
+        labels, _texts(alg), names, reading.observations["tag"].unique()
+    )
+    if control is not None:
+        control = choosing.named_algorithms(labels, [control], names)[0]
+    choice = _Choice(named, _texts(dim), _texts(func), names)
+    parts = by_suite(reading.observations, reading.notes)
+    if suite is not None:
+        wanted = suite_named(suite)
+        if wanted not in parts:
+            raise InputError(f"There are no results of {wanted.title} here. Leave out --suite.")
+        parts = {wanted: parts[wanted]}
+    analyses, faults = [], []
+    for its_suite, frame in parts.items():
+        try:
+            options, notes = Options(measure, alpha, control, maximize), list(reading.notes)
+            analyses.append(choice.analyse(frame, None if maximize else its_suite, options, notes))
+        except choosing.NothingChosen as fault:
+            faults.append(fault)
+    if not analyses:
+        raise faults[0]
+    return Results([replace(analysis, sources=reading.sources) for analysis in analyses])
+
+
+@dataclass(frozen=True)
+class _Choice:
+    algorithms: list[str]
+    dims: list[str]
+    functions: list[str]
+    new_names: dict[str, str]
+
+    def analyse(
+        self, frame: pd.DataFrame, suite: Suite | None, options: Options, notes: list[str]
+    ) -> Analysis:
+        names, control = self.new_names, options.control
+        named = [*self.algorithms, control] if self.algorithms and control else self.algorithms
+        chosen = choosing.select(frame, named, self.dims, self.functions, suite, notes)
+        pool = renaming.renamed(pooling.pool(chosen, suite, named, notes), names)
+        options = replace(options, control=control and names.get(control, control))
+        return analyse(pool, options, [names.get(label, label) for label in named], notes)
+
+
+def _texts(given: Several) -> list[str]:
+    if isinstance(given, Mapping):
+        return [f"{key}={'+'.join(_texts(value))}" for key, value in given.items()]
+    if given is None:
+        return []
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return [str(item) for item in (given if several else [given])]
+
+
+def _sources(given: object) -> list[Source]:
+    if isinstance(given, str | os.PathLike | pd.DataFrame):
+        return [parse_source(given)]
+    if isinstance(given, Mapping):
+        return [one._replace(tag=str(tag)) for tag in given for one in _sources(given[tag])]
+    if isinstance(given, Iterable) and not hasattr(given, "shape"):
+        return [source for item in given for source in _sources(item)]
+    raise TypeError(f"Give paths or DataFrames, not {type(given).__name__}.")
+
+
+def _read(data: object, measure: str, published: bool, column: Several) -> Reading:
+    if measure not in ("mean", "median"):
+        raise unknown_name("measure", str(measure), ("mean", "median"))
+    sources = _sources(data) + [Source(paper.ERRORS, "paper")] * bool(published)
+    if not sources:
+        raise InputError("Name some results: a folder of studies, or a table.")
+    return read_sources(sources, measure, _texts(column))

@@ -18,11 +18,11 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     from malsbench.files.writing import make_folder
     from malsbench.paper.evidence import Evidence
     from malsbench.paper.page import PAGE, agreement_table, paper_files
-    from malsbench.paper.verdicts import judge, verdict_grid
+    from malsbench.paper.verdicts import METHOD, judge, verdict_grid
     from malsbench.report.publish import publish
-    from malsbench.sources.paths import read_paths
+    from malsbench.sources.reading import Source, read_sources
 
-    reading = read_paths(paths)
+    reading = read_sources([Source(path) for path in paths])
     evidence = Evidence(reading)
     out = out or default_out(paths[0], "comparison")
     make_folder(out)
@@ -36,6 +36,7 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
         for line in verdict.evidence.splitlines():
             say(f"  {line}")
     show_table(verdict_grid(verdicts))
+    say(METHOD)
     show_table(agreement_table(evidence))
     publish(out, PAGE, paper_files(evidence, verdicts, reading.sources))
     say(f"\nWrote {out / PAGE}, with CSV files, figures and LaTeX tables beside it.")

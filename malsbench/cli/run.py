@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from malsbench.cli.terminal import columns, duration
+from malsbench.cli.terminal import columns, duration, say
 from malsbench.report.document import scientific
 
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ def _run_studies(studies: list["Study"], workers: "Workers", out: Path, harmless
             "The others are saved. Mend the cause, and repeat the same command."
         )
     elapsed = duration(time.monotonic() - started)
-    click.echo(f"Done in {elapsed}. Next: malsbench stats {shlex.quote(str(out))}")
+    say(f"Done in {elapsed}. Next: malsbench stats {shlex.quote(str(out))}")
 
 
 def _show_errors(study: "Study", stored: "StoredStudy") -> None:
@@ -138,9 +138,9 @@ def _show_errors(study: "Study", stored: "StoredStudy") -> None:
             dims, table = by_dimension(summaries, label)
             runs = " to ".join(map(str, sorted({min(counts), max(counts)})))
             rows = [[name, *map(scientific, means)] for name, means in table.items()]
-            click.echo(f"\n{label}: mean error of {runs} run{'' if runs == '1' else 's'}")
-            click.echo(columns([["", *(f"D = {dim}" for dim in dims)], *rows]))
-    click.echo(f"\nWrote {study.folder / 'errors.csv'}, and a table for each algorithm beside it.")
+            say(f"\n{label}: mean error of {runs} run{'' if runs == '1' else 's'}")
+            say(columns([["", *(f"D = {dim}" for dim in dims)], *rows]))
+    say(f"\nWrote {study.folder / 'errors.csv'}, and a table for each algorithm beside it.")
 
 
 def _show_plan(studies: list["Study"], workers: "Workers", jobs: int, harmless: bool) -> None:
@@ -151,7 +151,7 @@ def _show_plan(studies: list["Study"], workers: "Workers", jobs: int, harmless: 
     for study in studies:
         stored = preview(study.folder, study.protocol, study.revisions(), _kept(study, harmless))
         tasks = study.missing(stored)
-        click.echo(f"{study.folder}: {len(tasks)} of {len(study.tasks)} runs are left.")
+        say(f"{study.folder}: {len(tasks)} of {len(study.tasks)} runs are left.")
         groups: dict[tuple[int, str], list[Task]] = defaultdict(list)
         for task in tasks:
             groups[task.dim, task.entrant.label].append(task)
@@ -161,7 +161,7 @@ def _show_plan(studies: list["Study"], workers: "Workers", jobs: int, harmless: 
             rows.append([label, dim, len(group), duration(sum(seconds))])
             times += seconds
         if tasks:
-            click.echo(columns(rows))
+            say(columns(rows))
     if times:
         estimate = duration(max(sum(times) / jobs, *times))
-        click.echo(f"Estimated time with {jobs} jobs: {estimate}, less what early stops save.")
+        say(f"Estimated time with {jobs} jobs: {estimate}, less what early stops save.")

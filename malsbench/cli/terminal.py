@@ -1,5 +1,7 @@
 """What the commands share: plain tables and durations for the terminal."""
 
+import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,7 +15,11 @@ def default_out(first: Path, name: str) -> Path:
 
 
 def say(text: str) -> None:
-    click.echo(printable(text))
+    """A reader that has gone, such as `head`, must not stop the work."""
+    try:
+        click.echo(printable(text))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def show_table(table: Table, caption: str | None = None) -> None:

@@ -9,8 +9,8 @@ import pandas as pd
 from malsbench.errors import InputError
 from malsbench.paper import published, readings
 from malsbench.paper.published import PAPER_DIMS
-from malsbench.sources.paths import Reading
 from malsbench.sources.pooling import pool
+from malsbench.sources.reading import Reading
 from malsbench.stats.analysis import tabulate
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
 from malsbench.suites.soco.definition import SOCO
@@ -21,7 +21,11 @@ FLOOR = 1e-8  # smaller errors count as equal when we measure the distance to th
 class Evidence:
     def __init__(self, reading: Reading) -> None:
         frame, self.notes = reading.observations, reading.notes
-        fits = (frame["evals_per_dim"] == SOCO.evals_per_dim) & frame["dim"].isin(PAPER_DIMS)
+        fits = (
+            (frame["suite"] == SOCO.name)
+            & (frame["evals_per_dim"] == SOCO.evals_per_dim)
+            & frame["dim"].isin(PAPER_DIMS)
+        )
         if not fits.any():
             raise InputError(
                 "None of these runs follows the paper: 5000·D evaluations at D = 50, 100, 200, 500 "
@@ -31,7 +35,9 @@ class Evidence:
             self.notes.append(
                 f"Left out {(~fits).sum()} results not of the paper's budget and dimensions."
             )
-        self.analysis = tabulate(pool(frame[fits], SOCO, [], self.notes), Options(), [])
+        self.analysis = tabulate(
+            pool(frame[fits], SOCO, [], self.notes), Options(by_table=True), []
+        )
         times = self.analysis.times
         # Like the paper, prefer runs without early stops.
         times = times[times["functions"] == len(SOCO.functions)].sort_values("early_stop")

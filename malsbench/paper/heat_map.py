@@ -15,10 +15,10 @@ _AGREES, _HATCH = "#e4f1d5", "#999999"
 
 
 def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
-    figure = Figure((WIDTH, 6.2))
+    figure = Figure((WIDTH, 5.4))
     tables = cells.groupby(["table", "algorithm"])
     panels = figure.subplots(1, len(tables), sharey=True)
-    figure.subplots_adjust(left=0.05, right=0.99, top=0.92, bottom=0.2, wspace=0.08)
+    figure.subplots_adjust(left=0.05, right=0.99, top=0.92, bottom=0.22, wspace=0.08)
     shades = colormaps["RdBu_r"](np.linspace(0, 1, len(_EDGES) + 1))
     shades[len(shades) // 2] = to_rgba(_AGREES)
     colours = ListedColormap(shades).with_extremes(bad="none")
@@ -32,14 +32,14 @@ def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
             value = values[row, column]
             colour = "white" if abs(value) >= 4 else "black"
             axes.text(column, row, f"{value:+.0f}", ha="center", va="center", size=7, color=colour)
-        axes.set_xticks(range(table.shape[1]), map(str, table.columns), fontsize=7)
+        axes.set_xticks(range(table.shape[1]), map(str, table.columns), fontsize=7, rotation=90)
         axes.set_yticks(range(len(SOCO.function_names)), SOCO.function_names)
-        axes.set_title(f"Table {number}\n{name}", fontsize=9)
+        axes.set_title(f"Table {number}\n{name}")
         axes.set_xlabel("D", labelpad=1)
     bar = figure.colorbar(
-        image, figure.add_axes((0.1, 0.085, 0.55, 0.025)), orientation="horizontal"
+        image, figure.add_axes((0.12, 0.085, 0.55, 0.025)), orientation="horizontal"
     )
     bar.set_label(f"log10(our {measure} / the paper's value): blue is better than the paper")
     keys = [Patch(fc=_AGREES, ec=_HATCH), Patch(fc="white", ec=_HATCH, hatch="////")]
-    figure.legend(keys, ["within 10×", "not run"], loc=(0.72, 0.05), frameon=False)
+    figure.legend(keys, ["within 10×", "not run"], loc=(0.78, 0.05), frameon=False)
     return figure

@@ -20,6 +20,7 @@ from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import looks
 from malsbench.report.tables import rank_table
 from malsbench.sources.observations import cpus_by_dim
+from malsbench.store.labels import family
 from malsbench.suites.soco.definition import SOCO
 
 PAGE = "paper.html"
@@ -47,7 +48,9 @@ def paper_files(
         Section("Tables 11–16", [_error_table(t) for t in tables if t.number > 10]),
         Section("Sources", [sources + evidence.notes, published.CITATION]),
     ]
-    return files | page_files(PAGE, "MA-SSW-Chains: our results beside the paper's", sections)
+    return files | page_files(
+        PAGE, "MA-SSW-Chains: our results beside the paper's", sections, parallel=True
+    )
 
 
 def agreement_table(evidence: Evidence) -> Table:
@@ -169,7 +172,12 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
             blocks.append(f"{title}: not enough runs. It needs all of {', '.join(labels)}.")
             continue
         runs = ", ".join(str(evidence.runs(labels, c.setting.dim)) for c in found)
-        draw = partial(rank_bars, found, looks(labels, published.MEMETIC), title)
+        draw = partial(
+            rank_bars,
+            found,
+            looks({label: family(label) for label in labels}, published.MEMETIC),
+            title,
+        )
         blocks.append(Picture(name, f"{title}. Runs behind each cluster: {runs}.", draw))
         if figure == 12:
             table = rank_table(name, "Fig. 12 in numbers: ours (the paper's).", found)

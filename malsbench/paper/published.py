@@ -11,6 +11,7 @@ import pandas as pd
 
 from malsbench.suites.soco.definition import SOCO
 
+ERRORS = Path(__file__).with_name("errors.csv")
 PAPER_DIMS = SOCO.dims
 CITATION = (
     "Published values are from Molina, Lozano, Sánchez and Herrera, Memetic algorithms based on "
@@ -104,4 +105,4 @@ PAIR_TESTS = (
 
 def errors() -> pd.DataFrame:
     """Columns: table, algorithm, function, dim, error."""
-    return pd.read_csv(Path(__file__).with_name("errors.csv"))
+    return pd.read_csv(ERRORS)

@@ -1,6 +1,7 @@
 """What a comparison shows, in a plain sentence."""
 
 import math
+from collections.abc import Sequence
 
 from malsbench.errors import listed
 from malsbench.report.document import p_value
@@ -34,7 +35,7 @@ def conclusion(comparison: Comparison, alpha: float) -> str:
 
 def _of_two(comparison: Comparison, alpha: float) -> str:
     (test,) = comparison.wilcoxon
-    if math.isnan(test.critical):
+    if math.isnan(test.critical) and not test.significant:
         return too_few(comparison, alpha)
     evidence = f"(Wilcoxon, p = {p_value(test.p, alpha)})"
     if not test.significant:
@@ -49,3 +50,7 @@ def too_few(comparison: Comparison, alpha: float) -> str:
         f"Too few functions ({comparison.functions}): at α = {alpha:g}, nothing can be significant "
         f"in Wilcoxon's test with fewer than {needed}."
     )
+
+
+def findings(comparisons: Sequence[Comparison], alpha: float) -> list[str]:
+    return [f"{c.title}: {conclusion(c, alpha)}" for c in comparisons if c.group == "all"]

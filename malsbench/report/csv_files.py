@@ -1,4 +1,4 @@
-"""The results of the tests as CSV files, at full precision."""
+"""The results of the tests as DataFrames, and as CSV files at full precision."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,44 +6,55 @@ import pandas as pd
 
 from malsbench.files.writing import csv_text, file_stems
 from malsbench.numerics.summary import Summary
+from malsbench.sources.observations import NO_DIM
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.nonparametric import Holm, ImanDavenport, Wilcoxon
 
 
 def frame_text(frame: pd.DataFrame) -> str:
-    return csv_text([list(frame.columns), *frame.astype(object).itertuples(index=False)])
+    cells = frame.astype(object).where(frame.notna(), "")
+    return csv_text([list(frame.columns), *cells.itertuples(index=False)])
 
 
-def _test_files(comparisons: Sequence[Comparison]) -> dict[str, str]:
-    def text(columns: Sequence[str], rows: Iterable[tuple[Comparison, Sequence[object]]]) -> str:
-        body = ([c.setting.dim or "", c.group, *row, c.setting.milestone] for c, row in rows)
-        return csv_text([["dim", "group", *columns, "milestone"], *body])
+def with_gaps(frame: pd.DataFrame) -> pd.DataFrame:
+    """A dimension or a number of runs that is not known is missing."""
+    frame = frame.assign(dim=frame["dim"].astype("Int64").mask(frame["dim"] == NO_DIM))
+    return (
+        frame.assign(runs=frame["runs"].astype(float).round().astype("Int64"))
+        if "runs" in frame
+        else frame
+    )
 
+
+def frames_of_tests(comparisons: Sequence[Comparison]) -> dict[str, pd.DataFrame]:
+    def frame(
+        columns: Sequence[str], rows: Iterable[tuple[Comparison, Sequence[object]]]
+    ) -> pd.DataFrame:
+        body = [[c.setting.dim, c.group, *row, c.setting.milestone] for c, row in rows]
+        return with_gaps(pd.DataFrame(body, columns=["dim", "group", *columns, "milestone"]))
+
+    ranks = ((c, row) for c in comparisons for row in c.ranks.items())
+    omnibus = ((c, c.omnibus) for c in comparisons if c.omnibus)
     return {
-        "ranks.csv": text(
-            ("algorithm", "rank"), ((c, r) for c in comparisons for r in c.ranks.items())
-        ),
-        "iman_davenport.csv": text(
-            ImanDavenport._fields, ((c, c.omnibus) for c in comparisons if c.omnibus)
-        ),
-        "holm.csv": text(Holm._fields, ((c, row) for c in comparisons for row in c.holm)),
-        "wilcoxon.csv": text(
-            Wilcoxon._fields, ((c, row) for c in comparisons for row in c.wilcoxon)
-        ),
+        "ranks": frame(("algorithm", "rank"), ranks),
+        "iman_davenport": frame(ImanDavenport._fields, omnibus),
+        "holm": frame(Holm._fields, ((c, row) for c in comparisons for row in c.holm)),
+        "wilcoxon": frame(Wilcoxon._fields, ((c, row) for c in comparisons for row in c.wilcoxon)),
     }
 
 
-def csv_files(analysis: Analysis) -> dict[str, str]:
+def csv_files(analysis: Analysis, per_function: pd.DataFrame) -> dict[str, str]:
     """Each file's text, by its path in the report's folder."""
-    cells = analysis.cells[[*Summary._fields, "milestone"]].astype({"dim": object})
-    runs = pd.Series([round(n) if n >= 0 else "" for n in cells["runs"]], dtype=object)
-    files = {"errors.csv": frame_text(cells.assign(dim=cells["dim"].replace(0, ""), runs=runs))}
+    frames = {
+        "errors": with_gaps(analysis.cells[[*Summary._fields, "milestone"]]),
+        "per_function": with_gaps(per_function),
+    }
     if analysis.main:
-        files |= _test_files(analysis.main)
+        frames |= frames_of_tests(analysis.main)
     for name, stem in file_stems(analysis.variants).items():
-        found = _test_files(analysis.variants[name])
-        files |= {f"variants/{stem}/{file}": text for file, text in found.items()}
+        found = frames_of_tests(analysis.variants[name])
+        frames |= {f"variants/{stem}/{file}": frame for file, frame in found.items()}
     if len(analysis.pool.timed):
-        files["time.csv"] = frame_text(analysis.times)
-    return files
+        frames["time"] = analysis.times
+    return {f"{name}.csv": frame_text(frame) for name, frame in frames.items()}

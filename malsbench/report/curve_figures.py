@@ -5,110 +5,103 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
+from matplotlib.artist import Artist
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from malsbench.report.style import Look, with_legend, wrapped
+from malsbench.report.panels import logarithms, panels, powers_of_ten
+from malsbench.report.style import Look
 from malsbench.store.protocol import checkpoint_columns
 from malsbench.suites.suite import Suite
 
-_PANEL_HEIGHT = 1.8
-_TALLEST = 16  # powers of ten. f7 starts near 1e300, which would flatten all that follows.
+_TARGETS_PER_DECADE = 5
 
 
 def _line(look: Look) -> dict[str, Any]:
-    return {"color": look.colour, "marker": look.marker, "linestyle": look.line, "markersize": 3.5}
+    shape = {"marker": look.marker, "linestyle": look.line, "markersize": 3, "linewidth": 0.9}
+    return {"color": look.colour, "markeredgecolor": "#222", "markeredgewidth": 0.3, **shape}
 
 
-def _panels(
-    titles: Sequence[str],
-    labels: Sequence[str],
-    looks: Mapping[str, Look],
-    x_name: str,
-    y_name: str,
-) -> tuple[Figure, list[Axes]]:
-    columns = min(4, len(titles))
-    rows = -(-len(titles) // columns)
-    body = max(3.0, _PANEL_HEIGHT * rows) + 0.6
-    figure, top = with_legend(body, [Line2D([], [], **_line(looks[x])) for x in labels], labels)
-    inch = top / body
-    grid = figure.add_gridspec(
-        rows,
-        columns,
-        left=0.095,
-        right=0.985,
-        bottom=0.6 * inch,
-        top=top - 0.25 * inch,
-        hspace=0.42,
-        wspace=0.32,
-    )
-    panels = [figure.add_subplot(grid[i]) for i in range(len(titles))]
-    for axes, title in zip(panels, titles, strict=True):
-        axes.set_title(wrapped(title, 120 // columns), fontsize=9, pad=3, y=1)
-        axes.tick_params(labelsize=7.5)
-        axes.grid()
-    figure.supxlabel(x_name, fontsize=10, y=0.1 * inch)
-    figure.supylabel(y_name, fontsize=10, x=0.01)
-    return figure, panels
+def _legend(runs: pd.DataFrame, looks: Mapping[str, Look]) -> dict[str, Artist]:
+    present = set(runs["algorithm"])
+    return {
+        label: Line2D([], [], **_line(look)) for label, look in looks.items() if label in present
+    }
 
 
-def _powers_of_ten(axes: Axes) -> None:
-    """For logarithms drawn on a linear axis, which is several times faster than a log axis."""
-    low, high = axes.dataLim.intervaly
-    if np.isfinite([low, high]).all():
-        high = min(high, _TALLEST) if low < _TALLEST - 4 else high
-        margin = 0.04 * (high - low + 1)
-        axes.set_ylim(np.floor(low) - margin, max(np.ceil(high), np.floor(low) + 1) + margin)
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"1e{power:.0f}"))
+def _histories(runs: pd.DataFrame, suite: Suite) -> np.ndarray:
+    return np.asarray(runs[[*checkpoint_columns(suite), "error"]], float)
 
 
-def _dimension_axis(axes: Axes, dims: pd.Series) -> None:
-    ticks = sorted(set(dims))
-    axes.set_xlim(np.log10(ticks[0] / 1.15), np.log10(ticks[-1] * 1.15))
-    ticks = ticks[:: 1 + len(ticks) // 7]
-    axes.set_xticks(np.log10(ticks), map(str, ticks))
-
-
-def convergence(runs: pd.DataFrame, suite: Suite, looks: Mapping[str, Look], title: str) -> Figure:
+def convergence(
+    runs: pd.DataFrame, suite: Suite, looks: Mapping[str, Look], title: str, floor: float
+) -> Figure:
     """Each function's median best error over the budget, in a band from quartile to quartile."""
-    labels = [label for label in looks if label in set(runs["algorithm"])]
+    legend = _legend(runs, looks)
     functions = [name for name in suite.function_names if name in set(runs["function"])]
-    x_name = f"{title}: percent of the budget"
-    figure, panels = _panels(functions, labels, looks, x_name, "best error so far")
-    errors = runs[[*checkpoint_columns(suite), "error"]].to_numpy(float).clip(suite.solved)
-    rows, percents = runs.groupby(["function", "algorithm"]).indices, [*suite.checkpoints, 100]
-    for axes, function in zip(panels, functions, strict=True):
-        for label in (label for label in labels if (function, label) in rows):
-            low, median, high = np.log10(
-                np.quantile(errors[rows[function, label]], [0.25, 0.5, 0.75], 0)
-            )
-            axes.fill_between(
-                percents, low, high, color=looks[label].colour, alpha=0.18, linewidth=0
-            )
-            axes.plot(
-                percents, median, linewidth=1, markevery=slice(4, None), **_line(looks[label])
-            )
+    figure, made = panels(functions, legend, f"{title}: percent of the budget", "best error so far")
+    errors, percents = _histories(runs, suite), [*suite.checkpoints, 100]
+    rows = runs.groupby(["function", "algorithm"]).indices
+    for axes, function in zip(made, functions, strict=True):
+        labels, bands = [label for label in legend if (function, label) in rows], []
+        for label in labels:
+            quartiles = np.quantile(errors[rows[function, label]], [0.25, 0.5, 0.75], 0)
+            low, median, high = logarithms(quartiles, floor)
+            bands.append(np.c_[percents + percents[::-1], np.r_[low, high[::-1]]])
+            axes.plot(percents, median, markevery=slice(4, None), **_line(looks[label]))
+        colours = [looks[label].colour for label in labels]
+        axes.add_collection(PolyCollection(bands, facecolors=colours, alpha=0.15, linewidths=0))
         axes.set_xticks([0, 50, 100])
-        _powers_of_ten(axes)
+        powers_of_ten(axes)
     return figure
+
+
+def targets_reached(runs: pd.DataFrame, suite: Suite, looks: Mapping[str, Look]) -> Figure:
+    """The ECDF of the evaluations to each target, in a panel for each dimension."""
+    legend, by_dim = _legend(runs, looks), runs.groupby("dim")
+    titles = [f"D = {dim}" for dim, _ in by_dim]
+    figure, made = panels(titles, legend, "evaluations", "share of the targets reached", 3)
+    for axes, (dim, here) in zip(made, by_dim, strict=True):
+        spent = np.log10(
+            np.array([*suite.checkpoints, 100]) / 100 * here["evals_per_dim"].max() * dim
+        )
+        for label, shares in shares_reached(here, suite).iterrows():
+            axes.plot(spent, shares, drawstyle="steps-post", **_line(looks[label]))
+        ticks = range(int(np.ceil(spent[0])), int(spent[-1]) + 1)
+        axes.set_xticks(ticks, [f"1e{power}" for power in ticks])
+        axes.set_ylim(-0.03, 1.03)
+    return figure
+
+
+def shares_reached(runs: pd.DataFrame, suite: Suite) -> pd.DataFrame:
+    """By algorithm and checkpoint, on the functions that all have, with equal weights."""
+    counts = runs.groupby("function")["algorithm"].transform("nunique")
+    runs = runs[counts == runs["algorithm"].nunique()]
+    easiest, hardest = suite.target_powers
+    targets = np.logspace(hardest, easiest, _TARGETS_PER_DECADE * (easiest - hardest) + 1)
+    reached = pd.DataFrame(1 - np.searchsorted(targets, _histories(runs, suite)) / len(targets))
+    by_function = reached.groupby(
+        [runs["algorithm"].to_numpy(), runs["function"].to_numpy()]
+    ).mean()
+    return by_function.groupby(level=0).mean()
 
 
 def against_dimension(
     rows: pd.DataFrame, column: str, looks: Mapping[str, Look], y_name: str, floor: float | None
 ) -> Figure:
     """A panel for each value of `rows["panel"]`. With a `floor`, the scale is logarithmic."""
-    labels = [label for label in looks if label in set(rows["algorithm"])]
-    titles = list(rows["panel"].unique())
-    figure, panels = _panels(titles, labels, looks, "dimension", y_name)
-    for axes, title in zip(panels, titles, strict=True):
+    titles: Sequence[str] = list(rows["panel"].unique())
+    figure, made = panels(titles, _legend(rows, looks), "dimension", y_name)
+    for axes, title in zip(made, titles, strict=True):
         here = rows[rows["panel"] == title].sort_values("dim")
         for label, line in here.groupby("algorithm"):
-            values = line[column] if floor is None else np.log10(line[column].clip(floor))
-            axes.plot(np.log10(line["dim"]), values, linewidth=1, **_line(looks[label]))
-        _dimension_axis(axes, rows["dim"])
+            values = line[column] if floor is None else logarithms(line[column], floor)
+            axes.plot(np.log10(line["dim"]), values, **_line(looks[label]))
+        ticks = sorted(set(here["dim"]))
+        axes.set_xlim(np.log10(ticks[0] / 1.15), np.log10(ticks[-1] * 1.15))
+        ticks = ticks[:: 1 + len(ticks) // (7 if len(titles) < 3 else 4)]
+        axes.set_xticks(np.log10(ticks), map(str, ticks))
         if floor is not None:
-            _powers_of_ten(axes)
+            powers_of_ten(axes)
     return figure

@@ -13,6 +13,7 @@ class Cell(NamedTuple):
     text: str
     marked: bool = False  # bold: the best of its row, or a significant result
     aside: str = ""  # small, after the text
+    sign: str = ""  # a test's mark, after the text
     tone: str = ""  # a colour that repeats what the text says: good, fair, poor, bad or none
 
 
@@ -24,6 +25,7 @@ class Table:
     rows: list[list[Cell | str]]
     text_columns: int = 1  # these are set to the left, and the numbers after them to the right
     prose: bool = False  # its cells may wrap
+    footer: int = 0  # so many of the last rows sum up the others
 
     def cells(self) -> list[list[Cell]]:
         return [[Cell(c) if isinstance(c, str) else c for c in row] for row in self.rows]
@@ -35,10 +37,15 @@ class Picture(NamedTuple):
     draw: Callable[[], "Figure"]  # another process may call it, so it must pickle
 
 
+class Link(NamedTuple):
+    text: str
+    target: str
+
+
 @dataclass
 class Section:
     title: str
-    blocks: list["str | list[str] | Table | Picture | Section"] = field(default_factory=list)
+    blocks: list["str | list[str] | Link | Table | Picture | Section"] = field(default_factory=list)
     folded: bool = False  # for a section inside another
 
 

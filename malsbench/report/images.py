@@ -17,9 +17,9 @@ class Images(NamedTuple):
     pdf: bytes
 
 
-def draw_all(pictures: Sequence[Picture]) -> list[Images]:
+def draw_all(pictures: Sequence[Picture], parallel: bool) -> list[Images]:
     processes = min(usable_cores(), len(pictures) // _PICTURES_PER_PROCESS)
-    if processes < 2:
+    if processes < 2 or not parallel:
         return list(map(_draw, pictures))
     pool = ProcessPoolExecutor(processes, SPAWN, follow_parent)
     try:
@@ -34,6 +34,6 @@ def _draw(picture: Picture) -> Images:
     png, pdf = io.BytesIO(), io.BytesIO()
     with drawing():
         figure = picture.draw()
-        figure.savefig(png, format="png", dpi=130)
+        figure.savefig(png, format="png", dpi=170)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Images(png.getvalue(), pdf.getvalue())

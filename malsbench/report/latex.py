@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from malsbench.report.document import Cell, Table
+from malsbench.report.latex_layout import column_widths, parts_of, width_of
 from malsbench.report.templating import render
 
 _COMMANDS = {
@@ -16,6 +17,7 @@ _COMMANDS = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
+    "±": r"$\pm$",
     "²": "$^2$",
     "−": "$-$",
     "≤": r"$\le$",
@@ -24,6 +26,7 @@ _COMMANDS = {
 }
 _PDFLATEX_KNOWS = "ßæÆœŒøØłŁ±×·–—‘’“”…°"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_SENTENCE_END = r"(?<!Table \d)(?<!Table \d\d)\.(?: |$)"
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"
 
 
@@ -45,17 +48,47 @@ def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", "".join(map(_character, text)))
 
 
-def _cell(cell: Cell) -> str:
-    text = rf"\textbf{{{escape(cell.text)}}}" if cell.marked else escape(cell.text)
-    return rf"{text} {{\scriptsize({escape(cell.aside)})}}" if cell.aside else text
+def _breakable(text: str, longest: float = 48) -> str:
+    """Escaped, with places to break inside each word of over `longest` points."""
+    words = []
+    for word in text.split():
+        pieces = [word] if width_of(Cell(word)) < longest else re.findall(r"[a-z0-9.]{1,6}|.", word)
+        words.append(r"\hspace{0pt}".join(map(escape, pieces)))
+    return " ".join(words)
 
 
-def latex_table(table: Table) -> str:
-    text_column = "p{7cm}" if table.prose else "l"
-    return render(
-        "table.tex",
-        caption=escape(table.caption),
-        columns=text_column * table.text_columns + "r" * (len(table.header) - table.text_columns),
-        header=[escape(title) for title in table.header],
-        rows=[[_cell(cell) for cell in row] for row in table.cells()],
-    )
+def _cell(cell: Cell, width: float, left: bool, top: bool = True) -> str:
+    wraps = width_of(cell) > width
+    text = (_breakable if wraps else escape)(cell.text)
+    text = rf"\textbf{{{text}}}" if cell.marked else text
+    text += rf" {{\scriptsize({escape(cell.aside)})}}" * bool(cell.aside)
+    text += f" {escape(cell.sign)}" * bool(cell.sign)
+    if wraps:
+        side = "right" if left else "left"
+        return rf"\parbox[{'t' if top else 'b'}]{{{width:.0f}pt}}{{\ragged{side} {text}\strut}}"
+    return text
+
+
+def latex_table(table: Table, label: str) -> str:
+    """As one or more floats. The second has the label `label`-2, and so on."""
+    widths, cells, keys = column_widths(table), table.cells(), table.text_columns
+    parts = []
+    for number, (columns, rows) in enumerate(parts_of(table, widths), 1):
+        caption = (
+            table.caption
+            if number == 1
+            else f"{re.split(_SENTENCE_END, table.caption)[0]} (continued)."
+        )
+        parts.append(
+            {
+                "caption": _breakable(caption, 150),
+                "label": label + f"-{number}" * (number > 1),
+                "columns": "l" * keys + "r" * (len(columns) - keys),
+                "header": [
+                    _cell(Cell(table.header[i]), widths[i], i < keys, False) for i in columns
+                ],
+                "rows": [[_cell(cells[r][i], widths[i], i < keys) for i in columns] for r in rows],
+                "footer_at": len(cells) - table.footer - rows.start,
+            }
+        )
+    return render("table.tex", parts=parts)

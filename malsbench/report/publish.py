@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from malsbench.files.writing import file_stems, write_file
 from malsbench.report.document import Picture, Section, Table
@@ -20,19 +21,28 @@ def _assets(blocks: Iterable[object]) -> Iterator[Table | Picture]:
             yield block
 
 
-def page_files(name: str, title: str, sections: list[Section]) -> dict[str, str | bytes]:
+def page_files(
+    name: str, title: str, sections: list[Section], parallel: bool
+) -> dict[str, str | bytes]:
     assets = list(_assets(sections))
     tables = {asset.name: asset for asset in assets if isinstance(asset, Table)}
     pictures = {asset.name: asset for asset in assets if isinstance(asset, Picture)}
-    images = dict(zip(pictures, draw_all(list(pictures.values())), strict=True))
+    images = dict(zip(pictures, draw_all(list(pictures.values()), parallel), strict=True))
     page = render("page.html", title=title, sections=sections, images=images)
     files: dict[str, str | bytes] = {name: page}
     for key, stem in file_stems(tables).items():
-        files[f"latex/{stem}.tex"] = latex_table(tables[key])
+        files[f"latex/{stem}.tex"] = latex_table(tables[key], stem)
     for key, stem in file_stems(pictures).items():
         files[f"figures/{stem}.png"] = images[key].png
         files[f"figures/{stem}.pdf"] = images[key].pdf
     return files
+
+
+def fragment(title: str, blocks: list[Any]) -> str:
+    """HTML for a notebook, which has its own styles."""
+    pictures = [asset for asset in _assets(blocks) if isinstance(asset, Picture)]
+    images = {p.name: image for p, image in zip(pictures, draw_all(pictures, False), strict=True)}
+    return render("fragment.html", title=title, blocks=blocks, images=images)
 
 
 def publish(folder: Path, page: str, files: Mapping[str, str | bytes]) -> None:

@@ -10,7 +10,7 @@ from malsbench.report.style import WIDTH, Look, with_legend, wrapped
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.nonparametric import cliques, critical_difference
 
-_MOST_NUMBERED_BARS = 64
+_MOST_NUMBERED_BARS = 40
 
 
 def rank_bars(comparisons: Sequence[Comparison], looks: Mapping[str, Look], title: str) -> Figure:
@@ -21,8 +21,8 @@ def rank_bars(comparisons: Sequence[Comparison], looks: Mapping[str, Look], titl
         for label in labels
     }
     handles = [Patch(linewidth=0.4, **styles[label]) for label in labels]  # type: ignore[arg-type]
-    figure, top = with_legend(3.6, handles, labels)
-    axes = figure.add_axes((0.06, 0.13 * top, 0.93, 0.77 * top))
+    figure, top = with_legend(2.8, handles, labels)
+    axes = figure.add_axes((0.07, 0.15 * top, 0.92, 0.75 * top))
     width, count = 0.86 / len(labels), len(labels) * len(comparisons)
     for label in labels:
         places, ranks = [], []
@@ -33,15 +33,15 @@ def rank_bars(comparisons: Sequence[Comparison], looks: Mapping[str, Look], titl
                 ranks.append(comparison.ranks[label])
         bars = axes.bar(places, ranks, width, linewidth=0.4, **styles[label])  # type: ignore[arg-type]
         if count <= _MOST_NUMBERED_BARS:
-            axes.bar_label(bars, fmt="%.2f", fontsize=7, padding=2, rotation=90 * (count > 25))
-    names = [wrapped(str(c.setting), max(9, 110 // len(comparisons))) for c in comparisons]
+            axes.bar_label(bars, fmt="%.2f", fontsize=7, padding=2, rotation=90 * (count > 18))
+    names = [wrapped(str(c.setting), max(9, 100 // len(comparisons))) for c in comparisons]
     axes.set_xticks(range(len(comparisons)), names)
     margin = 0.5 + 0.5 * (count < 6)
     axes.set_xlim(-margin, len(comparisons) - 1 + margin)
-    axes.margins(y=0.12)
+    axes.margins(y=0.16)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_ylabel("mean rank (lower is better)")
-    axes.set_title(wrapped(title, 110), fontsize=10)
+    axes.set_title(wrapped(title, 100))
     axes.grid(axis="y")
     return figure
 
@@ -59,9 +59,9 @@ def critical_difference_diagram(
     ranks, k = comparison.ranks, len(comparison.ranks)
     difference = critical_difference(k, comparison.functions, alpha)
     runs = joined_runs(comparison, difference)
-    texts = [wrapped(f"{label} ({rank:.2f})", 30) for label, rank in ranks.items()]
+    texts = [wrapped(f"{label} ({rank:.2f})", 26) for label, rank in ranks.items()]
     # The vertical unit is the inch, downwards from the axis.
-    pitch = 0.12 + 0.15 * max(text.count("\n") + 1 for text in texts)
+    pitch = 0.08 + 0.14 * max(text.count("\n") + 1 for text in texts)
     first_label, on_left = 0.35 + 0.12 * len(runs), (k + 1) // 2
     depth, head = first_label + pitch * (on_left - 0.3), 0.85
     figure = Figure((WIDTH, depth + head))
@@ -76,7 +76,8 @@ def critical_difference_diagram(
         line([tick, tick], [0, -0.06])
         axes.text(tick, -0.1, str(tick), ha="center", va="bottom")
     line([1, min(1 + difference, k)], [-0.42, -0.42], width=2)
-    axes.text(1, -0.5, f"{comparison.title}: critical difference {difference:.2f} at α = {alpha:g}")
+    axes.text(1, -0.5, f"critical difference {difference:.2f} at α = {alpha:g}")
+    axes.text((1 + k) / 2, -0.72, comparison.title, ha="center")
     for i, (label, rank) in enumerate(ranks.items()):
         left, look, overhang = i < on_left, looks[label], 0.03 * (k - 1)
         x = 1 - overhang if left else k + overhang

@@ -5,34 +5,47 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from malsbench import __version__
-from malsbench.report import tables
-from malsbench.report.conclusions import conclusion, too_few
-from malsbench.report.curve_figures import against_dimension, convergence
-from malsbench.report.document import Picture, Section
+from malsbench.report import pictures, tables
+from malsbench.report.conclusions import conclusion, findings, too_few
+from malsbench.report.document import Link, Picture, Section
 from malsbench.report.rank_figures import critical_difference_diagram, rank_bars
 from malsbench.report.style import Look, looks
-from malsbench.sources.observations import NO_DIM
+from malsbench.report.usual_table import usual_table
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
+from malsbench.stats.replication import replication
 
 MAX_DRAWN_ALGORITHMS = 48
 MAX_DRAWN_SETTINGS = 16
-MAX_PANELS = 48
 
 
-def report_sections(analysis: Analysis) -> list[Section]:
-    styles = looks(analysis.labels, analysis.main_labels)
+def report_title(analysis: Analysis) -> str:
+    suite = analysis.pool.suite
+    return "Comparison of algorithms" + (f" on {suite.title}" if suite else "")
+
+
+def report_sections(
+    analysis: Analysis, per_function: pd.DataFrame, other_suites: Sequence[str]
+) -> list[Section]:
+    styles, first = _styles(analysis), answer(analysis)
+    first.blocks += [Link(f"The report on {name}", f"{name}/report.html") for name in other_suites]
     sections = [
-        _conclusion(analysis),
+        first,
+        _scores(analysis, per_function),
         Section("Tests", _tests(analysis.main, analysis.options.alpha)),
         Section("Figures", _figures(analysis, styles)),
-        _scores(analysis),
         _variants(analysis, styles),
         Section("Time", [*tables.time_tables(analysis.times, analysis.labels)]),
         Section("Sources", [analysis.sources, f"Made by malsbench {__version__}."]),
     ]
     return [section for section in sections if section.blocks]
+
+
+def _styles(analysis: Analysis) -> dict[str, Look]:
+    return looks(analysis.pool.families, analysis.main_labels)
 
 
 def _by_group(comparisons: Sequence[Comparison]) -> dict[str, list[Comparison]]:
@@ -44,18 +57,29 @@ def _scope(group: str) -> str:
     return "all functions" if group == "all" else group
 
 
-def _findings(comparisons: Sequence[Comparison], alpha: float) -> list[str]:
-    return [f"{c.title}: {conclusion(c, alpha)}" for c in comparisons if c.group == "all"]
+def _ranks(comparisons: Sequence[Comparison], group: str, styles: Mapping[str, Look]) -> Picture:
+    title = f"Mean rank on {_scope(group)}"
+    return Picture(f"ranks {group}", f"{title}.", partial(rank_bars, comparisons, styles, title))
 
 
-def _conclusion(analysis: Analysis) -> Section:
-    options, section = analysis.options, Section("Conclusion")
-    floor = f" An error below {analysis.pool.solved:g} counts as 0." if analysis.pool.solved else ""
-    section.blocks += [
-        _findings(analysis.main, options.alpha) or "There are no two algorithms to compare.",
+def answer(analysis: Analysis) -> Section:
+    """Who leads, against whom that is significant, and one figure."""
+    options, solved = analysis.options, analysis.pool.solved
+    section = Section("Conclusion")
+    section.blocks.append(
+        findings(analysis.main, options.alpha) or "There are no two algorithms to compare."
+    )
+    if whole := _by_group(analysis.main).get("all"):
+        if _drawable(len(analysis.main_labels), len(analysis.entered)):
+            section.blocks.append(_ranks(whole, "all", _styles(analysis)))
+        section.blocks.append(tables.rank_table("ranks all", "Mean ranks. Lower is better.", whole))
+    method = (
         f"A score is the {options.measure} of an algorithm's runs on a function, and "
-        f"{'higher' if options.maximize else 'lower'} is better. α = {options.alpha:g}.{floor}",
-    ]
+        f"{'higher' if options.maximize else 'lower'} is better. α = {options.alpha:g}."
+    )
+    if solved:
+        method += f" A single run's error below {solved:g} counts as 0, so a mean can be smaller."
+    section.blocks += [method, *replication(analysis.pool, options.alpha)]
     if analysis.notes:
         count = len(analysis.notes)
         section.blocks.append(Section(f"Notes on the data ({count})", [analysis.notes], count > 8))
@@ -64,10 +88,9 @@ def _conclusion(analysis: Analysis) -> Section:
 
 def _tests(comparisons: Sequence[Comparison], alpha: float) -> list[Any]:
     blocks: list[Any] = [
-        tables.rank_table(
-            f"ranks {group}", f"Mean ranks on {_scope(group)}. Lower is better.", found
-        )
+        tables.rank_table(f"ranks {group}", f"Mean ranks on {group}. Lower is better.", found)
         for group, found in _by_group(comparisons).items()
+        if group != "all"
     ]
     if any(c.omnibus for c in comparisons):
         blocks.append(tables.omnibus_table("iman-davenport", comparisons, alpha))
@@ -94,11 +117,13 @@ def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
             f"Figures are drawn for up to {MAX_DRAWN_ALGORITHMS} algorithms and "
             f"{MAX_DRAWN_SETTINGS} dimensions or milestones. Narrow them with --alg or --dim."
         ]
-    blocks: list[Any] = []
-    for group, found in _by_group(analysis.main).items():
-        title = f"Mean rank on {_scope(group)}"
-        draw = partial(rank_bars, found, styles, title)
-        blocks.append(Picture(f"ranks {group}", f"{title}.", draw))
+    blocks: list[Any] = [
+        *pictures.boxes(analysis, styles),
+        *pictures.against_budget(analysis, styles),
+    ]
+    blocks += [
+        _ranks(found, x, styles) for x, found in _by_group(analysis.main).items() if x != "all"
+    ]
     for c in (c for c in analysis.main if c.group == "all" and c.omnibus):
         draw = partial(critical_difference_diagram, c, styles, analysis.options.alpha)
         caption = (
@@ -106,52 +131,18 @@ def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
             "every pair at once, so it finds fewer differences than Holm's."
         )
         blocks.append(Picture(f"critical-difference {c.setting}", caption, draw))
-    return blocks + _scaling(analysis, styles) + _convergence(analysis, styles)
+    return blocks + pictures.scaling(analysis, styles) + pictures.timing(analysis, styles)
 
 
-def _scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
-    cells, measure, pictures = analysis.cells, analysis.options.measure, []
-    main = cells["algorithm"].isin(analysis.main_labels)
-    cells = cells[main & (cells["dim"] != NO_DIM) & (cells["milestone"] == "")]
-    if cells["dim"].nunique() > 1 and cells["function"].nunique() <= MAX_PANELS:
-        order = {name: i for i, name in enumerate(analysis.pool.functions)}
-        rows = cells.assign(panel=cells["function"]).sort_values(
-            "panel", key=lambda s: s.map(order)
-        )
-        floor = analysis.pool.solved
-        y_name = f"{measure} {'error' if floor else 'score'}"
-        draw = partial(against_dimension, rows, measure, styles, y_name, floor)
-        caption = f"The {y_name} against the dimension." + " 0 is drawn at 1e-14." * bool(floor)
-        pictures.append(Picture("error-by-dimension", caption, draw))
-    times = analysis.times
-    times = times[times["algorithm"].isin(analysis.main_labels)]
-    if times["dim"].nunique() > 1:
-        kinds = times["early_stop"].map({True: "with early stops", False: "without early stops"})
-        rows = times.assign(panel=times["cpu"] + ", " + kinds).sort_values("dim")
-        draw = partial(against_dimension, rows, "seconds", styles, "seconds per run", 1e-6)
-        pictures.append(Picture("time-by-dimension", "The mean time against the dimension.", draw))
-    return pictures
-
-
-def _convergence(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
-    runs, suite = analysis.pool.runs.dropna(subset="seconds"), analysis.pool.suite
-    sections: list[Section] = []
+def _scores(analysis: Analysis, per_function: pd.DataFrame) -> Section:
+    section = Section("Errors" if analysis.pool.suite else "Scores")
     for setting, labels in analysis.entered.items():
-        here = runs[(runs["dim"] == setting.dim) & runs["algorithm"].isin(labels)]
-        if suite and len(here) and not setting.milestone:
-            draw = partial(convergence, here, suite, styles, str(setting))
-            caption = f"{setting}: the median and the quartiles of the runs. 0 is drawn at 1e-14."
-            drawn = Picture(f"convergence {setting}", caption, draw)
-            sections.append(Section(f"Convergence: {setting}", [drawn], folded=bool(sections)))
-    return sections
-
-
-def _scores(analysis: Analysis) -> Section:
-    section = Section(
-        "Errors" if analysis.pool.suite else "Scores", ["The best of each row is marked."]
-    )
-    for setting, labels in analysis.entered.items():
-        section.blocks.append(tables.score_table(analysis, setting, labels, "errors"))
+        plain = tables.score_table(analysis, setting, labels, "errors")
+        blocks: list[Any] = [
+            usual_table(analysis, per_function, setting),
+            Section("The scores alone", [plain], True),
+        ]
+        section.blocks.append(Section(str(setting), blocks, folded=bool(section.blocks)))
     return section
 
 
@@ -160,7 +151,7 @@ def _variants(analysis: Analysis, styles: Mapping[str, Look]) -> Section:
     for name, comparisons in analysis.variants.items():
         found, title = _by_group(comparisons)["all"], f"Variants of {name}, ranked among themselves"
         ranks = tables.rank_table(f"variants {name}", f"{title}.", found)
-        family = Section(name, [_findings(found, analysis.options.alpha), ranks], folded=True)
+        family = Section(name, [findings(found, analysis.options.alpha), ranks], folded=True)
         if _drawable(len(ranks.rows), len(found)):
             draw = partial(rank_bars, found, styles, title)
             family.blocks.append(Picture(f"variants {name}", f"{title}.", draw))

@@ -1,7 +1,7 @@
 """The tables of an analysis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -74,21 +74,29 @@ def wilcoxon_table(comparison: Comparison, alpha: float, only: str | None = None
     )
 
 
+def score_format(analysis: Analysis, scores: pd.Series) -> Callable[..., str]:
+    """Errors are in exponent notation. Other scores are plain, if they are all of a usual size."""
+    sizes = scores.abs()
+    plain = not analysis.pool.suite and not ((sizes >= 1e6) | (sizes > 0) & (sizes < 1e-3)).any()
+
+    def shown(score: float, short: bool = False) -> str:
+        if math.isnan(score) or score == 0:
+            return scientific(score)
+        return f"{score:.{3 if short else 6}g}" if plain else f"{score:.{1 if short else 2}e}"
+
+    return shown
+
+
 def score_table(analysis: Analysis, setting: Setting, labels: Sequence[str], name: str) -> Table:
     options = analysis.options
     scores = analysis.table(setting, options.measure, labels)
     runs = analysis.table(setting, "runs", labels).reindex(scores.index)
     best = scores.max(axis=1) if options.maximize else scores.min(axis=1)
-    sizes = scores.abs()
-    plain = not analysis.pool.suite and not ((sizes >= 1e6) | (sizes > 0) & (sizes < 1e-3)).any(
-        axis=None
-    )
+    shown = score_format(analysis, scores.stack())
 
     def cell(score: float, best: float, count: float) -> Cell:
-        text = f"{score:.6g}" if plain and not math.isnan(score) else scientific(score)
-        return Cell(
-            text, score == best and scores.shape[1] > 1, "" if math.isnan(count) else f"{count:g}"
-        )
+        is_best = score == best and scores.shape[1] > 1
+        return Cell(shown(score), is_best, "" if math.isnan(count) else f"{count:g}")
 
     rows: list[list[Cell | str]] = [
         [function, *(cell(score, top, count) for score, count in zip(row, counts, strict=True))]

@@ -1,15 +1,20 @@
 """The observations that --alg, --dim and --func ask for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from malsbench.algorithms.registry import built_in_name
 from malsbench.errors import InputError, listed, unknown_name
 from malsbench.sources.observations import NO_DIM
-from malsbench.store.labels import family, split_label
+from malsbench.store.labels import split_label, tagged
 from malsbench.suites.registry import DEFAULT
 from malsbench.suites.selection import function_range, parse_dims, split_list
+from malsbench.suites.suite import Suite
+
+
+class NothingChosen(InputError):
+    """The results of one suite have nothing of what was asked for."""
 
 
 def match_label(wanted: str, labels: Sequence[str]) -> list[str]:
@@ -24,6 +29,7 @@ def match_label(wanted: str, labels: Sequence[str]) -> list[str]:
         [label for label in labels if label == wanted],
         [label for label in labels if plain(label) == plain(wanted)],
         [label for label in labels if plain(label)[0] == (built_in_name(wanted) or wanted)],
+        [label for label in labels if label.startswith(f"{wanted} (")],
         [label for label in labels if label.endswith(f":{wanted}")],
     ):
         if found:
@@ -31,10 +37,21 @@ def match_label(wanted: str, labels: Sequence[str]) -> list[str]:
     raise unknown_name("algorithm in these results:", wanted, labels)
 
 
-def named_algorithms(frame: pd.DataFrame, given: Sequence[str]) -> list[str]:
-    labels = list(frame["algorithm"].unique())
-    names = [name for item in given for name in ([item] if item in labels else split_list([item]))]
-    return [label for name in names for label in match_label(name, labels)]
+def named_algorithms(
+    labels: Sequence[str],
+    given: Sequence[str],
+    new_names: Mapping[str, str],
+    tags: Sequence[str] = (),
+) -> list[str]:
+    """A name may be the one that --rename gives. It also stands for its namesakes with a tag."""
+    old = {new: label for label, new in new_names.items()}
+    known, found = {*labels, *old}, []
+    for name in (
+        name for item in given for name in ([item] if item in known else split_list([item]))
+    ):
+        found += [old[name]] if name in old else match_label(name, labels)
+    namesakes = [tagged(label, tag) for label in found for tag in tags]
+    return list(dict.fromkeys(label for label in found + namesakes if label in labels))
 
 
 def select(
@@ -42,12 +59,15 @@ def select(
     algorithms: Sequence[str],
     dims: Sequence[str],
     functions: Sequence[str],
+    suite: Suite | None,
     notes: list[str],
 ) -> pd.DataFrame:
-    """What --alg, --dim and --func ask for. An algorithm brings its variants along."""
+    """An algorithm that is named alone brings its variants, to be compared with them."""
     if algorithms:
-        kept = [a for a in frame["algorithm"].unique() if {a, family(a)} & {*algorithms}]
-        frame = frame[frame["algorithm"].isin(kept)]
+        variants = frame["family"].isin(algorithms if len(algorithms) == 1 else [])
+        frame = frame[frame["algorithm"].isin(algorithms) | variants]
+        if frame.empty:
+            raise NothingChosen(f"There are no results of {listed(algorithms)}.")
     if wanted := parse_dims(dims):
         undated = frame["dim"] == NO_DIM
         if undated.any():
@@ -60,17 +80,17 @@ def select(
         if absent := [dim for dim in wanted if dim not in there]:
             message = f"There are no results at D = {listed(absent)}"
             if absent == wanted:
-                raise InputError(f"{message}. These have D = {listed(there) or 'none'}.")
+                raise NothingChosen(f"{message}. These have D = {listed(there) or 'none'}.")
             notes.append(f"{message}.")
         frame = frame[frame["dim"].isin(wanted)]
     if functions:
-        frame = frame[frame["function"].isin(_named_functions(frame, functions))]
+        frame = frame[frame["function"].isin(_named_functions(frame, functions, suite or DEFAULT))]
     return frame
 
 
-def _named_functions(frame: pd.DataFrame, given: Sequence[str]) -> list[str]:
+def _named_functions(frame: pd.DataFrame, given: Sequence[str], suite: Suite) -> list[str]:
     there = {name.lower(): name for name in frame["function"].unique()}
-    aliases = {one.name.lower(): f"f{number}" for number, one in DEFAULT.functions.items()}
+    aliases = {one.name.lower(): f"f{number}" for number, one in suite.functions.items()}
     chosen = []
     for item in split_list(given):
         key = item.lower()
@@ -78,6 +98,8 @@ def _named_functions(frame: pd.DataFrame, given: Sequence[str]) -> list[str]:
         keys = there if key == "all" else [key] if key in there else [aliases.get(key, ""), *ranged]
         found = [there[key] for key in keys if key in there]
         if not found:
-            raise unknown_name("function in these results:", item, list(there.values())[:50])
+            raise NothingChosen(
+                unknown_name("function in these results:", item, [*there.values()][:50])
+            )
         chosen += found
     return chosen

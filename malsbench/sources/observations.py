@@ -4,7 +4,8 @@
     run                                    "" for a score that sums up runs
     count                                  the runs behind the score; NaN if unknown
     error, text                            the score, or NaN and what stood there
-    origin, source, line                   where it is from
+    origin, source, line, tag              where it is from
+    family                                 the algorithm of which it is a variant, or itself
 
 The other columns are known for studies only.
 """
@@ -33,6 +34,7 @@ UNKNOWN_IN_TABLES = {
     **dict.fromkeys(("suite", "seed", "shifts", "revision", "environment", "cpu"), ""),
     "evals_per_dim": 0,
     "early_stop": True,
+    "shipped": False,  # its study is one of those that come with malsbench
     "superseded": False,  # its study has a later revision of the algorithm
 }
 
@@ -47,6 +49,7 @@ class Pool:
 
     runs: pd.DataFrame  # each once, all with a score
     timed: pd.DataFrame  # those of studies, on one CPU for each dimension and kind of stop
+    replicas: pd.DataFrame  # runs that were left out for another study's, of the same seed
     functions: list[str]  # in their order, also those without a score
     families: dict[str, str]  # the algorithms in their order, each with the one it is a variant of
     suite: Suite | None

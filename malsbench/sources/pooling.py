@@ -8,20 +8,10 @@ import pandas as pd
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import InputError, listed
 from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
-from malsbench.store.labels import family
-from malsbench.suites.registry import DEFAULT, SUITES
+from malsbench.sources.suites import ROUNDING, at_milestones
 from malsbench.suites.suite import Suite
 
 _MOST_NAMED = 20
-_ROUNDING = 1e-8  # an error may be this far below 0
-
-
-def suite_of(frame: pd.DataFrame) -> Suite | None:
-    """That of the studies. A table of errors on exactly the default suite's functions is of it."""
-    for name in frame["suite"][from_studies(frame)].unique():
-        return SUITES[name]
-    same_functions = set(frame["function"]) == set(DEFAULT.function_names)
-    return DEFAULT if same_functions and not (frame["error"] < -_ROUNDING).any() else None
 
 
 def pool(frame: pd.DataFrame, suite: Suite | None, named: Sequence[str], notes: list[str]) -> Pool:
@@ -32,16 +22,33 @@ def pool(frame: pd.DataFrame, suite: Suite | None, named: Sequence[str], notes: 
         functions.sort(key=lambda name: int(name[1:]))
     frame = _with_scores(frame, notes)
     if suite and suite.solved:
-        solved = frame["error"].between(-_ROUNDING, suite.solved, "left")
+        solved = frame["error"].between(-ROUNDING, suite.solved, "left")
         frame = frame.assign(error=frame["error"].mask(solved, 0.0))
-    ours = frame[from_studies(frame)]
-    # A table names no seed. Its run 3 of an algorithm that we ran too must meet our run 3.
-    seed_of = ours.groupby("algorithm")["seed"].first().to_dict()
-    seeds = [seed_of.get(label, "") for label in frame["algorithm"].tolist()]
-    frame = frame.assign(seed=frame["seed"].mask(frame["seed"] == "", seeds))
+    timed = _timed(frame[from_studies(frame)], notes)
+    frame, replicas = (at_milestones(part, suite) for part in without_replicas(frame))
+    if not (ours := from_studies(frame)).all():
+        # A table names no seed. Its run 3 of an algorithm that we ran too must meet our run 3.
+        seeds = frame["algorithm"].map(frame[ours].groupby("algorithm")["seed"].first().to_dict())
+        frame = frame.assign(seed=frame["seed"].where(ours, seeds.astype(object).fillna("")))
     runs = _without_summaries(_each_run_once(frame, notes))
-    families = _families(list(runs["algorithm"].unique()), named)
-    return Pool(runs, _timed(ours, notes), functions, families, suite)
+    return Pool(runs, timed, replicas, functions, _families(runs, named), suite)
+
+
+def without_replicas(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Where studies share a cell and a seed, the one with more runs has it, or on a tie the user's.
+
+    Also returns the other runs, but for those of a study that only timed them without early stops.
+    """
+    ours = frame[from_studies(frame)]
+    if ours["source"].nunique() < 2:
+        return frame, ours[:0]
+    key = [*CELL, "seed", "suite", "evals_per_dim", "shifts"]
+    ours = ours.assign(size=ours.groupby([*key, "source"])["run"].transform("size"))
+    ranked = ours.sort_values(["size", "shipped"], ascending=[False, True], kind="stable")
+    first = ranked.groupby(key)[["source", "early_stop"]].transform("first")
+    beaten = ranked["source"] != first["source"]
+    replicas = ranked[beaten & (ranked["early_stop"] == first["early_stop"])]
+    return frame.drop(ranked.index[beaten]), replicas
 
 
 def _timed(ours: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -58,29 +65,40 @@ def _timed(ours: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return kept.drop_duplicates([*RUN, "early_stop"])
 
 
-def _families(labels: list[str], named: Sequence[str]) -> dict[str, str]:
+def _families(runs: pd.DataFrame, named: Sequence[str]) -> dict[str, str]:
     """As --alg names them; else ours as in the registry, and then others as they were found."""
-    order = list(dict.fromkeys(map(family, (*named, *REGISTRY, *labels))))
+    found = runs.drop_duplicates("algorithm").set_index("algorithm")["family"].to_dict()
+    order = dict.fromkeys(
+        [*(found.get(label, label) for label in named), *REGISTRY, *found.values()]
+    )
     position = {name: i for i, name in enumerate(order)}
-    return {x: family(x) for x in sorted(labels, key=lambda x: (position[family(x)], x))}
+    return dict(
+        sorted(found.items(), key=lambda item: (position[item[1]], item[0] != item[1], item[0]))
+    )
 
 
 def _one_protocol(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    ours = from_studies(frame)
-    groups = sorted(frame[ours].groupby(["evals_per_dim", "shifts"]), key=lambda g: -len(g[1]))
-    if groups and not ours.all():
+    """Within each tag, since a tag sets its source apart anyway."""
+    ours, protocols = from_studies(frame), {}
+    if ours.any() and not ours.all():
         notes.append(
-            f"{listed(frame['source'][~ours].unique())}: no budget or shifts are stated. "
+            f"{listed(frame['source'][~ours].unique(), 4)}: no budget or shifts are stated. "
             "Check that they match those of the studies."
         )
-    for (budget, shifts), rows in groups[1:]:
-        (kept_budget, kept_shifts), _ = groups[0]
-        notes.append(
-            f"Left out {len(rows)} runs with {budget}·D evaluations and {shifts} shifts: most runs "
-            f"have {kept_budget}·D and {kept_shifts} shifts. To analyse them, name only "
-            f"{listed(rows['source'].unique())}."
-        )
-        frame = frame.drop(rows.index)
+    for tag, tagged in frame[ours].groupby("tag"):
+        groups = tagged.groupby(["evals_per_dim", "shifts"])
+        ((budget, shifts), _), *others = sorted(groups, key=lambda group: -len(group[1]))
+        kept = protocols[tag] = f"{budget}·D evaluations and {shifts} shifts"
+        for (budget, shifts), rows in others:
+            notes.append(
+                f"Left out {len(rows)} runs with {budget}·D evaluations and {shifts} shifts: most "
+                f"runs have {kept}. To analyse them, name only "
+                f"{listed(rows['source'].unique())}, or give them a tag."
+            )
+            frame = frame.drop(rows.index)
+    if len(set(protocols.values())) > 1:
+        each = (f"{tag or 'the untagged'} had {text}" for tag, text in protocols.items())
+        notes.append(f"The studies ran under different conditions: {'; '.join(each)}.")
     return frame
 
 
@@ -115,14 +133,12 @@ def _clash(first: pd.Series, second: pd.Series) -> InputError:
 
 
 def _each_run_once(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Rounding differs between machines, so one run may end differently on two of them."""
+    """A table may repeat a run, but not with another error."""
     again = frame.duplicated(RUN)
     if not again.any():
         return frame
     repeats = frame[frame.duplicated(RUN, keep=False)]
-    from_table = (~from_studies(repeats)).groupby([repeats[key] for key in RUN]).transform("any")
-    repeats = repeats.assign(machine=repeats["environment"].mask(from_table, ""), row=repeats.index)
-    firsts = frame.loc[repeats.groupby([*RUN, "machine"])["row"].transform("first")]
+    firsts = frame.loc[repeats.assign(row=repeats.index).groupby(RUN)["row"].transform("first")]
     differing = np.flatnonzero(~np.isclose(repeats["error"], firsts["error"], 1e-12, 0))
     if len(differing):
         raise _clash(firsts.iloc[differing[0]], repeats.iloc[differing[0]])

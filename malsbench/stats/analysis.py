@@ -23,6 +23,7 @@ class Analysis:
     cells: pd.DataFrame  # as errors.csv, with a milestone
     labels: list[str]
     notes: list[str]
+    routine_notes: set[str] = field(default_factory=set)  # those of the notes that tables show too
     sources: list[str] = field(default_factory=list)  # how each was read
     entered: dict[Setting, list[str]] = field(default_factory=dict)  # in the main comparison
     main: list[Comparison] = field(default_factory=list)
@@ -35,6 +36,10 @@ class Analysis:
         table = here.pivot(index="function", columns="algorithm", values=column)
         table = table.reindex(self.pool.functions)[[x for x in labels if x in table.columns]]
         return table.dropna(how="all")
+
+    def whole_at(self, setting: Setting) -> Comparison | None:
+        """The main comparison there, on all functions."""
+        return next((c for c in self.main if c.setting == setting and c.group == "all"), None)
 
     @cached_property
     def times(self) -> pd.DataFrame:
@@ -74,11 +79,13 @@ def _add_comparisons(analysis: Analysis, named: Sequence[str]) -> None:
     everywhere = _main_entrants(pool, labels, named)
     for setting in _settings(pool):
         scores = analysis.table(setting, analysis.options.measure, labels)
+        before = len(notes)
         entered = analysis.entered[setting] = _main_entrants(pool, list(scores.columns), named)
         if absent := [label for label in everywhere if label not in entered]:
             notes.append(f"{setting}: no results of {listed(absent)}, so left out there.")
         by_role = sorted(labels, key=lambda label: label not in everywhere)
         _note_unequal_runs(analysis.table(setting, "runs", by_role), setting, notes)
+        analysis.routine_notes.update(notes[before:])
         analysis.main += _comparisons(analysis, setting, scores[entered])
         for name, members in _families(pool, list(scores.columns)).items():
             if len(members) > 1 and members != entered:

@@ -30,6 +30,7 @@ class Options:
     alpha: float = 0.05
     control: str | None = None
     maximize: bool = False
+    by_table: bool = False  # Wilcoxon's test goes by the critical value, as in the paper
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Comparison:
     group: str
     functions: int
     ranks: pd.Series  # best first
+    control: str
     omnibus: ImanDavenport | None  # it needs three algorithms and two functions
     holm: list[Holm]
     wilcoxon: list[Wilcoxon]
@@ -52,10 +54,11 @@ class Comparison:
 def compare(scores: pd.DataFrame, setting: Setting, group: str, options: Options) -> Comparison:
     scores, n, alpha = -scores if options.maximize else scores, len(scores), options.alpha
     ranks = nonparametric.mean_ranks(scores).sort_values(kind="stable")
+    control = str(options.control if options.control in ranks.index else ranks.index[0])
     omnibus, holm = None, []
     if len(ranks) > 2 and n > 1:
         omnibus = nonparametric.iman_davenport(ranks, n, alpha)
-        control = options.control if options.control in ranks.index else ranks.index[0]
-        holm = nonparametric.holm(ranks, n, alpha, str(control), omnibus.significant)
-    wilcoxon = nonparametric.wilcoxon(scores, list(combinations(scores.columns, 2)), alpha)
-    return Comparison(setting, group, n, ranks, omnibus, holm, wilcoxon)
+        holm = nonparametric.holm(ranks, n, alpha, control, omnibus.significant)
+    pairs = list(combinations(scores.columns, 2))
+    wilcoxon = nonparametric.wilcoxon(scores, pairs, alpha, options.by_table)
+    return Comparison(setting, group, n, ranks, control, omnibus, holm, wilcoxon)

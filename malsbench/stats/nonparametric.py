@@ -97,13 +97,30 @@ def _normal_moments(n: int) -> tuple[float, float]:
     return n * (n + 1) / 4, math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
 
 
-def wilcoxon_p(smaller_sum: float, n: int) -> float:
-    """Two-sided. A sum between two whole numbers counts as the larger, as it does in a table."""
+def tabled_p(smaller_sum: float, n: int) -> float:
+    """Two-sided, as if there were no ties. A sum between two whole numbers counts as the larger."""
     t = math.ceil(smaller_sum)
     if n <= _EXACT_UP_TO:
         return min(1.0, 2 * float(_signed_rank_cdf(n)[t]))
     mean, deviation = _normal_moments(n)
     return min(1.0, 2 * float(special.ndtr((t + 0.5 - mean) / deviation)))
+
+
+def exact_p(ranks: NDArray[np.float64], signs: NDArray[np.float64]) -> float:
+    """Two-sided, over all signs of the differences that are not 0, with the ranks as observed."""
+    doubled = np.sort(2 * ranks[signs != 0]).astype(int)
+    smaller = int(2 * min(ranks[signs > 0].sum(), ranks[signs < 0].sum()))
+    if np.array_equal(doubled, 2 * np.arange(1, len(doubled) + 1)):
+        return tabled_p(smaller / 2, len(doubled))
+    if len(doubled) > _EXACT_UP_TO:
+        deviation = math.sqrt((doubled.astype(float) ** 2).sum() / 4)
+        return min(1.0, 2 * float(special.ndtr((smaller - doubled.sum() / 2) / deviation)))
+    mass = np.zeros(smaller + 1)
+    mass[0], reach = 1.0, 1
+    for rank in doubled[doubled <= smaller].tolist():
+        reach = min(reach + rank, len(mass))
+        mass[rank:reach] += mass[: reach - rank]
+    return min(1.0, math.ldexp(2 * mass.sum(), -len(doubled)))
 
 
 def wilcoxon_critical(n: int, alpha: float) -> float:
@@ -128,21 +145,25 @@ def _average_ranks(sizes: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def wilcoxon(
-    scores: pd.DataFrame, pairs: Sequence[tuple[str, str]], alpha: float
+    scores: pd.DataFrame, pairs: Sequence[tuple[str, str]], alpha: float, by_table: bool = False
 ) -> list[Wilcoxon]:
-    """The signed-rank test for each pair. The ranks of zero differences are split evenly."""
+    """The signed-rank test for each pair. The ranks of zero differences are split evenly.
+
+    `by_table` judges as the paper does, by the critical value of a table that knows no ties.
+    """
     n, columns = len(scores), {name: scores[name].to_numpy(float) for name in scores}
     critical, rows = wilcoxon_critical(n, alpha), []
     for first, second in pairs:
         lead = columns[second] / 2 - columns[first] / 2  # halved, so that it cannot overflow
-        r_plus = float(_average_ranks(np.abs(lead)) @ (np.sign(lead) + 1) / 2)
+        ranks, signs = _average_ranks(np.abs(lead)), np.sign(lead)
+        r_plus = float(ranks @ (signs + 1) / 2)
         r_minus = n * (n + 1) / 2 - r_plus
-        smaller = min(r_plus, r_minus)
-        p = wilcoxon_p(smaller, n)
-        rows.append(Wilcoxon(first, second, r_plus, r_minus, critical, p, smaller <= critical))
+        p = tabled_p(min(r_plus, r_minus), n) if by_table else exact_p(ranks, signs)
+        rows.append(Wilcoxon(first, second, r_plus, r_minus, critical, p, p <= alpha))
     return rows
 
 
+@lru_cache
 def critical_difference(k: int, n: int, alpha: float) -> float:
     """Nemenyi's: two of k mean ranks differ if they are further apart than this."""
     from scipy.stats import studentized_range

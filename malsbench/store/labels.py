@@ -26,8 +26,14 @@ def split_label(label: str) -> tuple[str, str]:
 
 def family(label: str) -> str:
     """The algorithm of which a label is the default, a variant or an old revision."""
+    if tag := re.fullmatch(r"(.+[\]0-9a-f])( \(.+\))", label):
+        return family(tag[1]) + tag[2]
     name = split_label(re.sub(r"@[0-9a-f+]+$", "", label))[0]
     return name if name in REGISTRY or ":" in name else split_label(label)[0]
+
+
+def tagged(label: str, tag: str) -> str:
+    return f"{label} ({tag})" if tag else label
 
 
 def revision_label(label: str, revision: str) -> str:

@@ -10,7 +10,7 @@ from malsbench.errors import InputError, unknown_name
 from malsbench.files.text import MEGABYTE, read_text
 from malsbench.store.protocol import Protocol, check_whole
 from malsbench.study.entrants import Entrant, check_settings, entrant
-from malsbench.suites.registry import DEFAULT, SUITES
+from malsbench.suites.registry import DEFAULT, suite_named
 from malsbench.suites.selection import parse_dims, parse_functions, split_list
 
 MAX_CONFIG_BYTES = 1 * MEGABYTE
@@ -133,9 +133,7 @@ def _of_suite(part: Part, name: object) -> Part:
     """Whatever was left at the old suite's default takes the new one's."""
     if name is None:
         return part
-    old, new = part.protocol.suite, SUITES.get("".join(filter(str.isalnum, str(name).lower())))
-    if new is None:
-        raise unknown_name("suite", str(name), SUITES)
+    old, new = part.protocol.suite, suite_named(name)
     protocol = replace(part.protocol, suite=new)
     if protocol.evals_per_dim == old.evals_per_dim:
         protocol = replace(protocol, evals_per_dim=new.evals_per_dim)

@@ -37,6 +37,7 @@ class Suite:
     checkpoints: tuple[int, ...]  # percents of the budget, at which a run's best error is kept
     groups: Mapping[str, range]  # of functions that are also tested apart
     solved: float | None  # a run stops below this error, and the statistics count it as 0
+    target_powers: tuple[int, int]  # of the easiest and the hardest target of an ECDF
     module: str  # its `instances(shifts)` makes the functions
     milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
 

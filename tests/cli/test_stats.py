@@ -9,12 +9,14 @@ import sys
 import pandas as pd
 import pytest
 
+from malsbench import compare
+from malsbench.cli.summary import show_analyses
 from malsbench.errors import InputError
 from malsbench.report.latex import escape
 from malsbench.report.rank_figures import joined_runs
 from malsbench.report.style import looks
 from malsbench.stats.analysis import time_table
-from tests.helpers import analysed, graded, invoke, shared, write_study
+from tests.helpers import COMMAND, ROOT, analysed, graded, invoke, shared, write_study
 
 VARIANTS = ["ma-ssw[ls_share=0.5]", "ma-ssw", "de"]
 
@@ -37,7 +39,7 @@ def test_a_study_gives_every_file(tmp_path):
     write_study(
         tmp_path / "a", graded(["ma-ssw", "de", "chc"], [50, 100], 2, [1, 2, 3, 12, 13, 14])
     )
-    output = invoke("stats", tmp_path, "--alpha", 0.1, "--control", "DE")
+    output = invoke("stats", tmp_path, "--alpha", 0.1, "--control", "DE", "--verbose")
     assert "ma-ssw has the best mean rank (1.00). By Holm's test, de is not significantly" in output
     report = tmp_path / "report"
     for name, header in {
@@ -53,6 +55,10 @@ def test_a_study_gives_every_file(tmp_path):
     assert "nothing can be significant" in output
     figures = {path.name for path in (report / "figures").iterdir()}
     assert {"ranks-f12-f19.pdf", "critical-difference-d-50.png", "convergence-d-100.png"} <= figures
+    assert {"boxes-d-50.pdf", "ecdf.pdf"} <= figures
+    for path in (report / "figures").glob("*.pdf"):
+        width = float(re.search(rb"MediaBox \[ 0 0 ([\d.]+)", path.read_bytes())[1])
+        assert width / 72 * 25.4 == pytest.approx(174, abs=0.1)
     assert {"error-by-dimension.png", "time-by-dimension.pdf"} <= figures
     page = (report / "report.html").read_text("utf-8")
     assert not re.search(r'(src|href)="(?!data:|#)', page)
@@ -120,13 +126,18 @@ def test_latex_compiles_alone_and_inside_a_document(hostile_report, tmp_path):
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", path]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True)
         assert done.returncode == 0, done.stdout[-900:]
+        assert not re.search(rb"Overfull|too large|multiply", done.stdout), done.stdout
 
 
 def test_twelve_algorithms_have_twelve_colours_and_ours_keep_theirs():
     labels = ["de", *"abcdefghijk"]
-    styles = looks(labels, labels)
-    assert len({look.colour for look in styles.values()}) == 12
-    assert styles["de"] == looks(["ma-ssw", "de"], ["ma-ssw", "de"])["de"]
+    styles = looks({x: x for x in labels}, labels)
+    assert (
+        len({look.colour for look in styles.values()})
+        == len({look.hatch for look in styles.values()})
+        == 12
+    )
+    assert styles["de"] == looks({"ma-ssw": "ma-ssw", "de": "de"}, ["ma-ssw", "de"])["de"]
 
 
 def test_variants_are_ranked_among_themselves(tmp_path):
@@ -135,6 +146,7 @@ def test_variants_are_ranked_among_themselves(tmp_path):
     assert entrants(analysis) == [["ma-ssw", "de"]]
     assert list(analysis.variants["ma-ssw"][0].ranks.index) == VARIANTS[:2]
     assert entrants(analysed(tmp_path, alg=["ma-ssw[ls_share=0.5],de"])) == [VARIANTS[::2]]
+    assert analysed(tmp_path, alg=["ma-ssw,de"]).labels == VARIANTS[1:]
     assert entrants(analysed(tmp_path, alg=["MA-SSW-Chains"])) == [VARIANTS[:2]]
 
 
@@ -179,9 +191,6 @@ def test_a_run_counts_once_and_another_seed_counts_too(tmp_path):
 
 def test_conflicts_name_both_places(tmp_path):
     write_study(tmp_path / "one", graded("ab"))
-    write_study(tmp_path / "two", graded("ba"))
-    with pytest.raises(InputError, match=r"one.runs.csv, line \d+, but .*two.runs.csv, line 2"):
-        analysed(tmp_path)
     (tmp_path / "t.csv").write_text("algorithm,function,dim,error\na,f1,50,7\n")
     with pytest.raises(InputError, match=r"runs.csv, line 2, but 7 in .*t.csv, line 2"):
         analysed(tmp_path / "one", tmp_path / "t.csv")
@@ -236,3 +245,17 @@ def test_times_from_different_cpus_are_never_averaged(tmp_path):
     ]
     assert any("fast at D = 50; slow at D = 100" in note for note in analysis.notes)
     assert analysis.cells["runs"].max() == 5
+
+
+def test_the_report_is_written_though_nobody_reads_the_terminal(tmp_path):
+    (tmp_path / "t.csv").write_text("set,A,B\nx,1,2\n")
+    with subprocess.Popen([*COMMAND, "stats", tmp_path], stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0 and (tmp_path / "report" / "report.html").exists()
+
+
+def test_the_terminal_gets_the_answer_in_60_lines(capsys):
+    results = compare(ROOT.glob("results/reference*"))
+    show_analyses([one._analysis for one in (results, *results.other_suites.values())], False)
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) + 2 <= 60 and any("has the best mean rank" in line for line in lines)

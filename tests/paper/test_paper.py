@@ -11,11 +11,10 @@ from malsbench.paper.frames import implied_ranks
 from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AS_PRINTED, AUTHORS
 from malsbench.paper.verdicts import judge
-from malsbench.sources.paths import read_paths
 from malsbench.store.labels import split_label
 from malsbench.store.reading import read_study
 from malsbench.study.config import load_parts
-from tests.helpers import ROOT, graded, invoke, write_study
+from tests.helpers import ROOT, graded, invoke, read_paths, write_study
 
 REFERENCE = ROOT / "results" / "reference"
 

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 from malsbench.errors import InputError
 from malsbench.files.numbers import parse_numbers
-from malsbench.sources.paths import read_paths
-from tests.helpers import analysed
+from tests.helpers import analysed, read_paths
 
 SCORES = {("Alé", "f1"): 0.0012, ("Alé", "f2"): 2.5, ("B", "f1"): 1500.25, ("B", "f2"): 0.0}
 LAYOUTS = {

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis.extra.numpy import arrays
 from malsbench.report.document import p_value
 from malsbench.stats import nonparametric as tests
 from malsbench.stats.comparison import Options, Setting, compare
+from malsbench.stats.nonparametric import wilcoxon
 
 
 def ranks_of(*sums):
@@ -118,3 +120,23 @@ def test_the_critical_difference_is_demsars():
 )
 def test_bars_may_overlap_but_never_nest(ranks, bars):
     assert tests.cliques(ranks, 1.0) == bars
+
+
+@pytest.mark.parametrize(
+    ("leads", "p", "by_table"),
+    [([-3, 1, 3, 3, 3, 3, 3, 3, 3], 0.0390625, 0.0547), ([0, 0, 1, 2, 3, 4, 5], 0.0625, 0.0469)],
+)
+def test_wilcoxons_known_answers_with_ties_and_zeros(leads, p, by_table):
+    scores = pd.DataFrame({"a": 10, "b": 10 + np.array(leads)})
+    (exact,), (tabled,) = (wilcoxon(scores, [("a", "b")], 0.05, rule) for rule in (False, True))
+    assert (exact.p, exact.significant) == (p, p < 0.05)
+    assert (round(tabled.p, 4), tabled.significant) == (by_table, by_table < 0.05)
+
+
+@given(st.lists(st.integers(-4, 4), min_size=1, max_size=11))
+def test_wilcoxons_p_counts_all_signs(leads):
+    leads = np.array(leads)
+    ranks = scipy.stats.rankdata(np.abs(leads))[leads != 0]
+    sums = np.array([abs(ranks @ signs) for signs in itertools.product([-1, 1], repeat=len(ranks))])
+    (test,) = wilcoxon(pd.DataFrame({"a": 0, "b": leads}), [("a", "b")], 0.05)
+    assert test.p == pytest.approx((sums >= abs(ranks @ np.sign(leads[leads != 0]))).mean())

@@ -1,5 +1,6 @@
 """What each column is: a key such as the function, a score, or neither."""
 
+from collections import Counter
 from itertools import compress
 
 from malsbench.files.numbers import is_number, whole_number
@@ -9,6 +10,8 @@ from malsbench.sources.tables.hints import Hints, NoTable
 from malsbench.sources.tables.layout import Axis, Column, Layout, determines
 from malsbench.sources.tables.shape import Block, filled
 from malsbench.sources.tables.words import Kind
+
+_MANY = 2000
 
 
 def find_columns(block: Block, hints: Hints) -> Layout:
@@ -86,7 +89,13 @@ def _drop_summary_rows(layout: Layout, labels: list[Column]) -> None:
     block, kept = layout.block, [True] * len(layout.block.rows)
     first = layout.columns[:1]
     for column in dict.fromkeys([*first, *(c for c in labels if c.role != "ignore")]):
-        texts = [label for label in column.distinct if not is_number(label)]
+        texts = column.distinct
+        if len(texts) > _MANY:  # then a summary comes last, or again and again
+            repeated = (
+                label for label, count in Counter(column.labels).most_common(_MANY) if count > 1
+            )
+            texts = [*texts[-_MANY:], *filter(None, repeated)]
+        texts = [label for label in texts if not is_number(label)]
         dropped = {label for label in texts if layout.hints.role(label) == "ignore"}
         if column.role != "statistic" and (column.role or column in first):
             dropped.update(filter(words.is_summary, texts))

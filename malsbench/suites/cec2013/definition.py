@@ -47,6 +47,7 @@ CEC2013 = Suite(
     checkpoints=(1, 2, 4, 10, 20, 40, 60, 80),
     groups={"f1-f3": range(1, 4), "f4-f11": range(4, 12), "f12-f15": range(12, 16)},
     solved=None,
+    target_powers=(12, -8),
     module="malsbench.suites.cec2013.function",
     milestones=(4, 20, 100),
 )

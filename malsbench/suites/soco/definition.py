@@ -44,5 +44,6 @@ SOCO = Suite(
     checkpoints=(1, 2, 5, 10, 20, 40, 60, 80),
     groups={"f1-f11": range(1, 12), "f12-f19": range(12, 20)},
     solved=1e-14,
+    target_powers=(5, -8),
     module="malsbench.suites.soco.function",
 )

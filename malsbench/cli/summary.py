@@ -1,0 +1,95 @@
+"""What `stats` says in the terminal: the answer, and with --verbose every table."""
+
+import math
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from malsbench.cli.terminal import say, show_table
+from malsbench.report import tables
+from malsbench.report.conclusions import conclusion, findings, too_few
+from malsbench.report.document import p_value
+from malsbench.stats.analysis import Analysis
+from malsbench.stats.comparison import Comparison
+from malsbench.suites.registry import DEFAULT
+
+_MOST_PAIRS_SHOWN, _MOST_SOURCES, _MOST_NOTES = 10, 6, 8
+
+
+def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
+    """One for each suite."""
+    _say_some("Read", analyses[0].sources, None if verbose else _MOST_SOURCES)
+    for analysis in analyses:
+        if len(analyses) > 1 and analysis.pool.suite:
+            say(f"\n==== {analysis.pool.suite.title} ====")
+        _show(analysis, verbose, alone=len(analyses) == 1)
+    notes = list(dict.fromkeys(note for analysis in analyses for note in analysis.notes))
+    routine = [note for note in notes if any(note in one.routine_notes for one in analyses)]
+    if notes:
+        say("")
+        ordered = [note for note in notes if note not in routine] + routine
+        _say_some("Note:", ordered, None if verbose else _MOST_NOTES)
+
+
+def _say_some(word: str, lines: Sequence[str], most: int | None) -> None:
+    for line in lines[:most]:
+        say(f"{word} {line}")
+    if most and len(lines) > most:
+        say(f"{word} {len(lines) - most} more are in the report, and --verbose shows them.")
+
+
+def _show(analysis: Analysis, verbose: bool, alone: bool) -> None:
+    alpha = analysis.options.alpha
+    whole = [comparison for comparison in analysis.main if comparison.group == "all"]
+    for setting, labels in analysis.entered.items():
+        if verbose or not analysis.main:
+            show_table(tables.score_table(analysis, setting, labels, "errors"))
+        for comparison in (c for c in analysis.main if c.setting == setting and verbose):
+            _show_comparison(comparison, alpha)
+    if verbose:
+        for name, comparisons in analysis.variants.items():
+            of_all = [comparison for comparison in comparisons if comparison.group == "all"]
+            show_table(tables.rank_table(name, f"Variants of {name}: mean ranks", of_all))
+        for table in tables.time_tables(analysis.times, analysis.main_labels):
+            show_table(table)
+    elif len(whole) == 1 and alone:
+        _show_comparison(whole[0], alpha)
+    if len(whole) > alone:
+        show_table(tables.rank_table("", "Mean ranks. Lower is better.", whole))
+        say("\n" + "\n".join(findings(whole, alpha)))
+    if not whole:
+        say(f"\nThe tests need two algorithms on the same functions. {_hint(analysis)}")
+    if analysis.pool.replicas.size:
+        from malsbench.stats.replication import replication
+
+        say("\n" + "\n".join(replication(analysis.pool, alpha)))
+
+
+def _show_comparison(comparison: Comparison, alpha: float) -> None:
+    say(f"\n== {comparison.title} ==")
+    if test := comparison.omnibus:
+        say(
+            f"Iman-Davenport: F = {test.statistic:.4f}, critical value {test.critical:.2f}, "
+            f"p = {p_value(test.p, alpha)} (Friedman χ² = {test.friedman:.4f})"
+        )
+        show_table(tables.holm_table(comparison, alpha), "Mean ranks, and Holm's test")
+        if math.isnan(comparison.wilcoxon[0].critical):
+            say(too_few(comparison, alpha))
+    else:
+        show_table(tables.rank_table("", "Mean ranks", [comparison]))
+    many = len(comparison.wilcoxon) > _MOST_PAIRS_SHOWN
+    leader = comparison.control
+    caption = "Wilcoxon's test" + " (wilcoxon.csv has every pair)" * many
+    show_table(tables.wilcoxon_table(comparison, alpha, leader if many else None), caption)
+    say(f"\n{conclusion(comparison, alpha)}")
+
+
+def _hint(analysis: Analysis) -> str:
+    timed = analysis.pool.timed
+    if timed.empty:
+        return "Give another algorithm's results too."
+    first, other = timed.iloc[0], "ma-ssw" if "de" in analysis.labels else "de"
+    words = ["malsbench", "run", "--alg", other, "--dim", ",".join(map(str, timed["dim"].unique()))]
+    words += ["--suite", first["suite"]] * (analysis.pool.suite is not DEFAULT)
+    words += ["--out", str(Path(first["source"]).parent)]
+    return f"Add one, with the same other flags as before:\n  {shlex.join(words)}"

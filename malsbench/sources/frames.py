@@ -1,0 +1,69 @@
+"""Observations as the DataFrame that users get, and their DataFrames as sources."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from malsbench.errors import InputError
+from malsbench.files.grid import Grid, cell_text
+from malsbench.sources.observations import NO_DIM, UNKNOWN_IN_TABLES, Origin, from_studies
+from malsbench.store.labels import family
+
+NAME = "the DataFrame"
+_FIRST = ["algorithm", "function", "dim", "run", "error", "milestone"]
+_INTERNAL = ["text", "superseded", "family"]
+
+
+def for_users(observations: pd.DataFrame) -> pd.DataFrame:
+    """A dimension or a run that is not stated is missing."""
+    frame = observations.drop(columns=_INTERNAL).reset_index(drop=True)
+    frame["dim"] = frame["dim"].astype("Int64").mask(frame["dim"] == NO_DIM)
+    frame["run"] = frame["run"].mask(frame["run"] == "")
+    if frame["run"].dropna().str.fullmatch(r"\d{1,15}").all():
+        frame["run"] = pd.to_numeric(frame["run"]).astype("Int64")
+    frame["origin"] = frame["origin"].map(str)
+    return frame[[*_FIRST, *(name for name in frame if name not in _FIRST)]]
+
+
+def is_loaded(frame: pd.DataFrame) -> bool:
+    """Whether `for_users` made it, whatever rows have come or gone since."""
+    return {*_FIRST, "origin", "source", "line", "seed", "suite"} <= set(frame.columns)
+
+
+def from_users(frame: pd.DataFrame) -> pd.DataFrame:
+    defaults = UNKNOWN_IN_TABLES | {"origin": Origin.TABLE, "source": NAME, "line": 0, "tag": ""}
+    defaults |= {"dim": NO_DIM, "milestone": "", "count": math.nan, "text": ""}
+    frame = frame.reset_index(drop=True)
+    if frame.empty or frame[["algorithm", "function"]].isna().any(axis=None):
+        raise InputError(f"{NAME} is empty, or a row lacks its algorithm or function.")
+    for name, default in defaults.items():
+        frame[name] = frame[name].fillna(default) if name in frame else default
+    for name in ("algorithm", "function", "run", "milestone", "seed"):
+        frame[name] = frame[name].astype(object).map(_text)
+    frame["error"] = pd.to_numeric(frame["error"], errors="coerce").astype(float)
+    frame["error"] = frame["error"].where(frame["error"].abs() < math.inf)
+    frame.loc[(frame["run"] != "") | from_studies(frame), "count"] = 1.0
+    families = {label: family(label) for label in frame["algorithm"].unique()}
+    return frame.assign(family=frame["algorithm"].map(families)).astype({"dim": int, "line": int})
+
+
+def _text(cell: object) -> str:
+    return "" if pd.isna(cell) else cell_text(cell)
+
+
+def as_grid(frame: pd.DataFrame) -> Grid:
+    """As `to_csv` would save it. An index that only counts the rows is left out."""
+    if frame.empty:
+        raise InputError(f"{NAME} is empty.")
+    counts = pd.api.types.is_integer_dtype(frame.index) and frame.index.name is None
+    named = any(not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes)
+    keys = frame.index.to_frame().iloc[:, : 0 if counts and named else None]
+    header = [
+        [""] * keys.shape[1] + list(map(_text, frame.columns.get_level_values(level)))
+        for level in range(frame.columns.nlevels)
+    ]
+    header[-1][: keys.shape[1]] = map(_text, frame.index.names[: keys.shape[1]])
+    cells = zip(keys.astype(object).to_numpy(), frame.astype(object).to_numpy(), strict=True)
+    rows = [row for row in [*header, *([*map(_text, (*a, *b))] for a, b in cells)] if any(row)]
+    return Grid(NAME, rows, list(range(1, len(rows) + 1)), "in memory", path=Path("TABLE"))

@@ -1,0 +1,34 @@
+"""How well two studies agree that hold runs of the same seed, such as a user's and ours."""
+
+import numpy as np
+
+from malsbench.errors import listed
+from malsbench.sources.observations import CELL, RUN, Pool
+from malsbench.stats.per_function import rank_sum, single_runs
+
+_FLOOR = 1e-8  # smaller medians count as equal
+
+
+def replication(pool: Pool, alpha: float) -> list[str]:
+    """A sentence for each pair of studies."""
+    sentences = []
+    kept = pool.runs.merge(pool.replicas[[*CELL, "seed"]].drop_duplicates())
+    for source, replicas in pool.replicas.groupby("source"):
+        for other, runs in kept.groupby("source"):
+            theirs, ours = single_runs(replicas), single_runs(runs)
+            pairs = [(theirs[cell], ours[cell]) for cell in theirs if cell in ours]
+            if not pairs:
+                continue
+            twins = replicas.merge(runs, on=RUN)
+            same = (twins["error_x"] == twins["error_y"]).sum()
+            medians = np.array([[np.median(a), np.median(b)] for a, b in pairs]).clip(_FLOOR)
+            close = (medians.max(axis=1) <= 10 * medians.min(axis=1)).sum()
+            differing = sum(rank_sum(a, b)[0] <= alpha for a, b in pairs)
+            sentences.append(
+                f"Replication: {source} and {other} both have {len(pairs)} cells of "
+                f"{listed(twins['algorithm'].unique(), 4)}, which are taken from the latter. "
+                f"{same} of their {len(twins)} shared runs have the same error. The medians are "
+                f"within 10× in {close} cells, and the rank-sum test finds a difference in "
+                f"{differing}; by chance it would in up to {alpha:.0%}."
+            )
+    return sentences
