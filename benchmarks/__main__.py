@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import commands, late_phase, on_suite, peers
+from benchmarks import cec2013, commands, earlier, late_phase, on_suite, peers, user_calls
 from benchmarks.timing import print_table
 from malsbench.study.execute import one_blas_thread
 from malsbench.system.environment import environment
@@ -10,6 +10,9 @@ from malsbench.system.environment import environment
 SECTIONS = {
     "functions": on_suite.functions,
     "algorithms": on_suite.algorithms,
+    "earlier": earlier.beside_an_earlier_commit,
+    "cec2013": cec2013.beside_the_organisers,
+    "user": user_calls.user_calls,
     "late": late_phase.late_phase,
     "de": peers.de,
     "cma": peers.cma_es,

@@ -5,25 +5,25 @@ from collections import deque
 import numpy as np
 
 from benchmarks.timing import Job
-from malsbench import soco_function
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.study.estimate import evaluate_repeatedly, problem_of
 from malsbench.study.execute import warm_up
+from malsbench.suites.function import SuiteFunction
 from tests.suites.plain_soco import plain_function
 
 SCALABLE = ("ma-ssw", "ma-sw", "ma-simplex", "ma-mtsls1", "ma-mtsls2", "de", "chc", "ma-de")
 
 
-def _point(number: int, dim: int) -> Floats:
+def _point(f: SuiteFunction) -> Floats:
     """Within 1 of the optimum, where no product overflows and NumPy's sine is at its fastest."""
-    offsets = np.random.default_rng(number).uniform(-1, 1, dim)
-    f = soco_function(number, dim)
-    return aligned_copy(np.clip(f.optimum + offsets, f.lower, f.upper))
+    offsets = np.random.default_rng(f.number).uniform(-1, 1, f.dim)
+    centre = 0 if f.optimum is None else f.optimum
+    return aligned_copy(np.clip(centre + offsets, f.lower, f.upper))
 
 
-def our_function(number: int, dim: int, count: int) -> Job:
-    problem, point = problem_of(soco_function(number, dim), 2**60, False), _point(number, dim)
+def our_function(f: SuiteFunction, count: int) -> Job:
+    problem, point = problem_of(f, 2**60, False), _point(f)
     evaluate_repeatedly(problem, point, 1)
 
     def job() -> int:
@@ -33,10 +33,10 @@ def our_function(number: int, dim: int, count: int) -> Job:
     return job
 
 
-def numpy_function(number: int, dim: int, count: int) -> Job:
+def numpy_function(f: SuiteFunction, count: int) -> Job:
     function, point = (
-        plain_function(number, soco_function(number, dim).optimum),
-        _point(number, dim),
+        plain_function(f.number, f.optimum),
+        _point(f),
     )
 
     def job() -> int:
@@ -47,11 +47,11 @@ def numpy_function(number: int, dim: int, count: int) -> Job:
     return job
 
 
-def our_search(name: str, number: int, dim: int, budget: int) -> Job:
+def our_search(name: str, f: SuiteFunction, budget: int) -> Job:
     warm_up(name)
 
     def job() -> int:
-        problem = problem_of(soco_function(number, dim), budget)
+        problem = problem_of(f, budget)
         deque(default_algorithm(name).search(problem, np.random.default_rng(1)), maxlen=0)
         return int(problem.tally.evaluations)
 

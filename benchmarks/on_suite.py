@@ -4,6 +4,7 @@ from statistics import mean
 
 from benchmarks.jobs import SCALABLE, numpy_function, our_function, our_search
 from benchmarks.timing import Job, Line, microseconds_each, print_table
+from malsbench import soco_function
 from malsbench.suites.soco.definition import SOCO
 
 DIM, SMALL_DIM = 1000, 100
@@ -14,8 +15,8 @@ _MA_DE_BUDGET = 80_000  # one whole cycle at D = 1000
 def functions() -> list[Line]:
     jobs: dict[tuple[str, int], Job] = {}
     for number in SOCO.functions:
-        jobs["ours", number] = our_function(number, DIM, 10_000)
-        jobs["numpy", number] = numpy_function(number, DIM, 300)
+        jobs["ours", number] = our_function(soco_function(number, DIM), 10_000)
+        jobs["numpy", number] = numpy_function(soco_function(number, DIM), 300)
     cost = microseconds_each(jobs, repeats=9)
     rows = [
         [
@@ -36,11 +37,11 @@ def functions() -> list[Line]:
 def algorithms() -> list[Line]:
     jobs: dict[tuple[str, int, int], Job] = {}
     for number in SOCO.functions:
-        jobs["numpy", DIM, number] = numpy_function(number, DIM, 300)
+        jobs["numpy", DIM, number] = numpy_function(soco_function(number, DIM), 300)
         for name in SCALABLE:
             budget = _MA_DE_BUDGET if name == "ma-de" else _BUDGET
             for dim in (DIM, SMALL_DIM):
-                jobs[name, dim, number] = our_search(name, number, dim, budget)
+                jobs[name, dim, number] = our_search(name, soco_function(number, dim), budget)
     each = microseconds_each(jobs, repeats=3)
 
     def cost(name: str, dim: int = DIM) -> float:

@@ -19,6 +19,7 @@ REGISTRY = {
     "chc": "chc:Chc",
     "ipop-cmaes": "ipop:IpopCmaes",
     "ma-de": "ma_de:MaDe",
+    "ma-groups": "groups.ma_groups:MaGroups",
 }
 
 

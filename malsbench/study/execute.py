@@ -45,7 +45,7 @@ def one_blas_thread() -> None:
 def warm_up(name: str) -> None:
     """Load or compile the kernels of an algorithm, so that no run's time holds that."""
     upper = np.ones(8)
-    bowl = UserObjective(lambda x: float(x @ x), (), upper, np.arange(len(upper)))
+    bowl = UserObjective(lambda x: float(x @ x + x[0] * x[1]), (), upper, np.arange(len(upper)))
     problem = new_problem(bowl.objective, -upper, upper, _WARM_UP_EVALS)
     deque(default_algorithm(name).search(problem, np.random.default_rng(0)), maxlen=0)
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from scipy.stats import mannwhitneyu
 
 from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
@@ -14,7 +15,7 @@ from malsbench.paper.verdicts import judge
 from malsbench.store.labels import split_label
 from malsbench.store.reading import read_study
 from malsbench.study.config import load_parts
-from tests.helpers import ROOT, graded, invoke, read_paths, write_study
+from tests.helpers import ROOT, graded, invoke, read_paths, shared, write_study
 
 REFERENCE = ROOT / "results" / "reference"
 
@@ -84,3 +85,12 @@ def test_the_shipped_study_opens_and_is_of_todays_algorithms():
     assert len(study.rows) > 5000 and not study.torn
     for label, entry in study.algorithms.items():
         assert entry["revision"] == revision(split_label(label)[0])
+
+
+def test_ma_ssw_cannot_be_told_from_its_authors_code(tmp_path):
+    """One function here, for time. docs/reproduction.md has five."""
+    theirs = pd.read_csv(shared("rmalschains-errors.csv")).query("function == 'f8' and dim == 500")
+    flags = "--dim", 500, "--func", 8, "--runs", 5, "--seed", 1, "--jobs", 1, "--out", tmp_path
+    invoke("run", "--shifts", shared("soco-shifts.csv"), *flags)
+    ours = pd.read_csv(tmp_path / "runs.csv")["error"]
+    assert mannwhitneyu(ours, theirs["error"]).pvalue > 0.01
