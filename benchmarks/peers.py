@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.jobs import our_search
 from benchmarks.timing import Line, microseconds_each
-from malsbench import minimize
+from malsbench import minimize, soco_function
 from malsbench.numerics.arrays import Floats
 
 
@@ -25,7 +25,9 @@ def de() -> list[Line]:
         population = pygmo.population(pygmo.rastrigin(dim), members, seed=1)
         return int(pygmo.algorithm(de).evolve(population).problem.get_fevals())
 
-    cost = microseconds_each({"ours": our_search("de", 4, dim, budget), "pygmo": theirs}, repeats=5)
+    cost = microseconds_each(
+        {"ours": our_search("de", soco_function(4, dim), budget), "pygmo": theirs}, repeats=5
+    )
     return [Line("de on Rastrigin", cost["ours"], "pygmo", cost["pygmo"], "µs", at_least=20)]
 
 

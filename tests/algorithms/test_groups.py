@@ -2,9 +2,8 @@
 
 import numba
 import numpy as np
-import pytest
 
-from malsbench import minimize
+from malsbench import minimize, soco_function
 from malsbench.algorithms.groups.structure import learn_structure
 from malsbench.algorithms.population import random_population
 from malsbench.numerics.streams import new_stream
@@ -68,21 +67,12 @@ def rotated_blocks(x):
     return total + (z[72:] ** 2).sum()
 
 
-@numba.njit
-def shuffled_rosenbrock(x):
-    z = (x - SHIFT)[ORDER]
-    return (100 * (z[:-1] * (z[:-1] + 2) - z[1:]) ** 2 + z[:-1] ** 2).sum()
+def test_what_it_learns_pays():
+    def reaches(fun, bounds, target, **options):
+        budget = 2000 * len(bounds) if target < 0 else 1000 * len(bounds)
+        return minimize(fun, bounds, "ma-groups", budget, target, rng=0, options=options).success
 
-
-@pytest.mark.parametrize(
-    ("fun", "lowest", "without"),
-    [(rotated_blocks, -450, {"largest_block": 0}), (shuffled_rosenbrock, 0, {"windows": False})],
-)
-def test_what_it_learns_pays(fun, lowest, without):
-    def error(options):
-        budget = (2000 if lowest else 350) * 90
-        return (
-            minimize(fun, [(-5, 5)] * 90, "ma-groups", budget, rng=0, options=options).fun - lowest
-        )
-
-    assert error({}) < 1e-5 < error(without)
+    blocks = rotated_blocks, [(-5, 5)] * 90, -450 + 1e-5
+    assert reaches(*blocks) and not reaches(*blocks, largest_block=0)
+    chain = soco_function(3, 500), [(-100, 100)] * 500, 5
+    assert reaches(*chain) and not reaches(*chain, windows=False)

@@ -69,6 +69,7 @@ WIDE = "Function,Heron,Lynx,Otter\n{f},{m0},{m1},{m2}"
 READ = {
     "centred rows": "Func,,Heron,Lynx,Otter\n,Best,{s0},{s1},{s2} // {f},Mean,{m0},{m1},{m2} // ,Std,{s0},{s1},{s2}",
     "rank rows": "No.,Metric,Heron,Lynx,Otter\n{fname},Avg,{m0},{m1},{m2} // ,S.D.,{s0},{s1},{s2} // ,Rank,3,2,1\nMean rank,,3,2,1",
+    "spellings": "f,,Heron,Lynx,Otter\nF1,mean.,1.5,2.5,3.5\nF2,Mean,20.5,10.5,30.5\nF3,ＭＥＡＮ,0.15,0.35,0.25\nF4,Mean,410.5,520.5,630.5",
     "spread below": WIDE + " // ,({s0}),({s1}),({s2})",
     "marks below": WIDE + " // ,,+,-",
     "joined rows": "Function,Heron,Lynx,Otter\n{f} mean,{m0},{m1},{m2} // {f} std,{s0},{s1},{s2}",

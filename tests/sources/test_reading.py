@@ -117,6 +117,8 @@ def table(tmp_path):
         ("alg,func,D,error\nA,f1,big,1", "line 2: 'big' is not a dim"),
         ("alg,func,size,error\nA,f1,10,1\nA,f1,20,2", "told apart by the column 'size'"),
         ("alg,func,time,memory\nA,f1,10,1", "no column of scores"),
+        ("f,,A,B\nf1,Mean,1,2\n,SD,1,2\nf2,Maen,1,2\n,SD,1,2", "line 4: f2 has no row 'Mean'"),
+        ("algorithm,function,error\n,f1,1\n,f1,2", "line 2: the algorithm is missing"),
         ("A,B\n0.5,0.6\n0.7,0.8", "no column names the functions"),
         ("f1,0.5,0.6\nf2,0.7,0.8", "Cannot find a result table"),
         ("just some words", "Cannot find a result table"),

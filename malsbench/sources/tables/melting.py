@@ -1,7 +1,6 @@
 """From a table with its roles to a row for each score."""
 
 import math
-import re
 
 import numpy as np
 import pandas as pd
@@ -88,9 +87,8 @@ def key_of(role: str, text: str, numbered: bool = False) -> object:
     if not text:
         return None
     if role == "function":
-        number = (
-            int(text) if numbered and re.fullmatch(r"[0-9]{1,9}", text) else function_number(text)
-        )
+        number = whole_number(text) if numbered else None
+        number = function_number(text) if number is None else number
         return unquoted(text) if number is None else f"f{number}"
     if role == "algorithm":
         return unquoted(text)

@@ -40,7 +40,7 @@ def _columns(block: Block, hints: Hints) -> list[Column]:
         name = " ".join(dict.fromkeys(filter(None, titles))) or f"column {index + 1}"
         role = hints.role(name, *titles, f"column {index + 1}")
         column = Column(name, block.cells(index), role, bool(role), index, titles)
-        if any(column.labels):
+        if any(column.labels) or words.bare(name) == "algorithm":  # then its emptiness is a fault
             columns.append(column)
     return columns
 

@@ -1,10 +1,11 @@
 """Picks the mean or the median from an axis of statistics, and never the best or the deviation."""
 
 from collections import defaultdict
+from itertools import compress
 
 from malsbench.errors import InputError, listed
 from malsbench.sources.tables import words
-from malsbench.sources.tables.layout import Axis, Layout
+from malsbench.sources.tables.layout import NAMES, Axis, Column, Layout
 from malsbench.sources.tables.words import Kind
 
 _ERRORS = ("error", "err", "errors", "finalerror")
@@ -15,15 +16,36 @@ def pick_statistic(layout: Layout, measure: str) -> None:
     """Afterwards, only the rows and columns of that statistic are left."""
     in_rows = layout.down("statistic")
     for column in in_rows:
-        chosen = _choose(layout, column.distinct, measure, alone=False)
+        spellings = {label: _spelling(label) for label in column.distinct}
+        titles = list({plain: label for label, plain in reversed(spellings.items())}.values())[::-1]
+        chosen = _choose(layout, titles, measure, alone=False)
         if chosen is None:
-            raise _which(layout, column.distinct)
-        same = {x for x in column.distinct if words.bare(x) == words.bare(chosen)}
-        layout.keep_rows([label in same for label in column.labels])
+            raise _which(layout, titles)
+        kept = [spellings.get(label) == spellings[chosen] for label in column.labels]
+        _check_none_lacks(layout, column, kept, chosen)
+        layout.keep_rows(kept)
         _remark(layout, chosen, measure)
     axes = [axis for axis in layout.across if axis.role == "statistic"]
     if axes:
         _pick_columns(layout, axes, measure)
+
+
+def _spelling(label: str) -> str:
+    return words.bare(label.replace("(", " "))
+
+
+def _check_none_lacks(layout: Layout, column: Column, kept: list[bool], chosen: str) -> None:
+    """A function whose row has another label would vanish without a word."""
+    keys = list(
+        zip(*(c.labels for role in (*NAMES, "dim") for c in layout.down(role)), strict=True)
+    )
+    served, block = set(compress(keys, kept)), layout.block
+    for key, label, row in zip(keys, column.labels, block.rows, strict=False):
+        if key not in served and words.kind_of(label) is not Kind.ASIDE:
+            raise InputError(
+                f"{block.grid.place(row)}: {' '.join(key)} has no row {chosen!r}, as the others "
+                "have. Mend its label, or remove its rows."
+            )
 
 
 def _pick_columns(layout: Layout, axes: list[Axis], measure: str) -> None:

@@ -1,6 +1,7 @@
 """What a title or a label may mean. A word is only evidence: the other stages weigh it."""
 
 import re
+import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 from typing import TypeVar
@@ -100,7 +101,8 @@ _TOKEN = re.compile(r"[A-Z]{2,}s?(?![a-z])|[A-Z]?[a-z]+|[A-Z]+|\d+|[^\W\d_]")
 
 def bare(title: str) -> str:
     """Lower case, without units in brackets, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", re.sub(r"\(.*\)|\[.*\]", "", title).lower())
+    title = unicodedata.normalize("NFKC", title).lower()
+    return re.sub(r"[\W_]", "", re.sub(r"\(.*\)|\[.*\]", "", title))
 
 
 def _tokens(title: str) -> list[str]:
