@@ -12,6 +12,7 @@ import io
 import re
 import tokenize
 import tomllib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -24,6 +25,14 @@ _OUR_IMPORT = re.compile(r"^from malsbench\.([\w.]+) import (?:\([^)]*\)|.*)", r
 _WITHOUT_EFFECT = ("errors", "numerics.compiler")
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but it enters no expression, and so is several times as fast."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
+
+
 def code_digest(source: str) -> str:
     """A hash that ignores comments, docstrings and blank lines."""
     lines = source.split("\n")
@@ -31,7 +40,7 @@ def code_digest(source: str) -> str:
         for token in tokenize.generate_tokens(io.StringIO(source).readline):
             if token.type == tokenize.COMMENT:
                 lines[token.start[0] - 1] = token.line[: token.start[1]]
-    for node in ast.walk(ast.parse(source)):
+    for node in _statements(ast.parse(source)):
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             for number in range(node.lineno, (node.end_lineno or 0) + 1):
                 kept = node.col_offset if number == node.lineno else 0

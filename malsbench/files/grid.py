@@ -89,7 +89,7 @@ def text_grid(text: str, encoding: str, name: str) -> Grid:
         separator = declared[1] if declared else _find_separator(text)
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         for row in reader:
-            cells = [cell.strip() for cell in row]
+            cells = list(map(str.strip, row))
             if any(cells):
                 rows.append(cells)
                 lines.append(reader.line_num)

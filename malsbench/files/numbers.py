@@ -4,12 +4,14 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from malsbench.errors import InputError
 from malsbench.files.grid import TypedNumber
 from malsbench.files.markup import plain_cell
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLAIN_SIGNS = re.compile(r"[-+.eE0-9]*")  # `float` alone would also take nan, inf and 1_000
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑"), "-")
 _MARKUP = re.compile(r"[\\<{]|^[*_`]")
 _FOOTNOTE = re.compile(r"(?<=[\d)])(?<![x×*· ]10)(?<!^10)[⁺⁻⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+$")
@@ -37,8 +39,9 @@ def parse_numbers(
     cells: Sequence[str], place: Callable[[int], str], separator: str = ""
 ) -> list[float]:
     """Every cell as a number, or NaN if it is none. All the cells share one decimal mark."""
-    if separator != ";" and all(map(_PLAIN.fullmatch, cells)):
-        return list(map(float, cells))
+    if separator != ";" and _PLAIN_SIGNS.fullmatch("".join(cells)):
+        with suppress(ValueError):
+            return list(map(float, cells))
     readings = [_readings(cell) for cell in cells]
     mark = _decimal_mark(cells, readings, place, separator)
     return [reading.get(mark, math.nan) for reading in readings]

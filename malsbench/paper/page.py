@@ -26,7 +26,7 @@ from malsbench.suites.soco.definition import SOCO
 PAGE = "paper.html"
 _READINGS = (
     "The authors' code differs from the paper's text in a few rules, and gives 80% of the "
-    "evaluations to the GA. Our defaults follow the code; `--config as-printed` follows the text."
+    "evaluations to the GA. Our defaults follow the code; the config as-printed follows the text."
 )
 _HEADINGS = {"dim": "D", "r_plus": "R+", "r_minus": "R-", "statistic": "F"}
 

@@ -82,7 +82,7 @@ def answer(analysis: Analysis) -> Section:
     section.blocks += [method, *replication(analysis.pool, options.alpha)]
     if analysis.notes:
         count = len(analysis.notes)
-        section.blocks.append(Section(f"Notes on the data ({count})", [analysis.notes], count > 8))
+        section.blocks.append(Section(f"Notes on the data ({count})", [analysis.notes], count > 3))
     return section
 
 

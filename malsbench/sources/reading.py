@@ -1,8 +1,10 @@
 """Studies, tables and DataFrames, as one frame of observations."""
 
+import gc
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -64,6 +66,19 @@ def read_sources(
     return reading
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """It would walk a large table's millions of rows again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def _read(
     given: list[Path | pd.DataFrame], reader: TableReader, reading: Reading
 ) -> list[pd.DataFrame]:

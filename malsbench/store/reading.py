@@ -93,7 +93,7 @@ def _read_rows(study: StoredStudy, grid: Grid, ends_cleanly: bool) -> None:
         dim, run, error, evaluations, seconds, ls_seconds, *checkpoints = values
         key = RunKey(cells[label], cells[function], int(dim), int(run))
         measured = error, int(evaluations), seconds, ls_seconds, (*checkpoints,)
-        extras = tuple(cells[k] if k < len(cells) else "" for k in added)
+        extras = tuple(cells[k] if k < len(cells) else "" for k in added) if added else ()
         study.rows.append(Row(key, *measured, cells[machine], extras))
     study.lines = grid.lines[1 : len(body) + 1]
 

@@ -1,9 +1,7 @@
 """Some files of tables as observations, with a line on how each was read."""
 
-import gc
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,26 +25,13 @@ class Table(NamedTuple):
     optional: bool = False  # it was only found in a folder, and may hold anything
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """It would walk a large table's millions of rows again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 class TableReader:
     def __init__(self, hints: Hints, measure: str, notes: list[str]) -> None:
         self._hints, self._measure, self._notes = hints, measure, notes
         self._remarks: dict[str, list[str]] = defaultdict(list)  # by source
 
     def read(self, tables: Sequence[Table]) -> tuple[pd.DataFrame, list[str]]:
-        with _without_garbage_collection():
-            pieces = [piece for table in tables for piece in self._pieces(table)]
+        pieces = [piece for table in tables for piece in self._pieces(table)]
         if not pieces:
             raise NoTable(f"Cannot find a result table. {self._notes[-1] if self._notes else ''}")
         frame = pd.concat(self._completed(self._wanted(pieces)), ignore_index=True)
