@@ -16,12 +16,12 @@ from malsbench.problem.counting import Problem, evaluate
 _GENERATIONS_PER_CALL = 10
 
 
-class Winners(NamedTuple):
-    """The trials that won in this generation, each as the run of genes that it changes."""
+class Trials(NamedTuple):
+    """This generation's trials, each as the run of genes that it changes."""
 
     genes: Floats
     starts: Integers
-    lengths: Integers  # 0 where the trial lost
+    lengths: Integers
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,9 @@ class DifferentialEvolution(Algorithm):
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
         stream, size = new_stream(rng), self.population
         population = random_population(problem, stream, size)
-        winners = Winners(np.empty((size, problem.dim)), np.zeros(size, int), np.zeros(size, int))
+        trials = Trials(np.empty((size, problem.dim)), np.zeros(size, int), np.zeros(size, int))
         while not problem.finished:
-            _generations(problem, stream, population, winners, self.weight, self.crossover_rate)
+            _generations(problem, stream, population, trials, self.weight, self.crossover_rate)
             yield
 
 
@@ -46,27 +46,27 @@ def _generations(
     problem: Problem,
     stream: Stream,
     population: Population,
-    winners: Winners,
+    trials: Trials,
     weight: float,
     crossover_rate: float,
 ) -> None:
-    """A trial differs from its parent in few genes, so it is made in place and then undone."""
-    points, values = population.points, population.values
-    for _ in range(_GENERATIONS_PER_CALL):
-        for member in range(len(values)):
-            point, genes = points[member], winners.genes[member]
-            start, length = mutant_run(
-                problem, stream, points, member, weight, crossover_rate, genes
+    """A trial changes few genes of its parent, so it is made in place, and undone if it loses."""
+    points, values, size = population.points, population.values, len(population.values)
+    genes, starts, lengths = trials
+    for generation in range(_GENERATIONS_PER_CALL):
+        for member in range(size):
+            starts[member], lengths[member] = mutant_run(
+                problem, stream, points, member, weight, crossover_rate, genes[member]
             )
-            swap_run(point, genes, start, length)
-            value = evaluate(problem, point)
-            swap_run(point, genes, start, length)
-            winners.starts[member] = start
-            winners.lengths[member] = length if value <= values[member] else 0
-            values[member] = min(value, values[member])
-        for member in range(len(values)):
-            start, length = winners.starts[member], winners.lengths[member]
-            swap_run(points[member], winners.genes[member], start, length)
+        for turn in range(size):
+            # To and fro, so that a generation begins with the members that are still in the cache
+            member = size - 1 - turn if generation % 2 else turn
+            swap_run(points[member], genes[member], starts[member], lengths[member])
+            value = evaluate(problem, points[member])
+            if value <= values[member]:
+                values[member] = value
+            else:
+                swap_run(points[member], genes[member], starts[member], lengths[member])
 
 
 @inline

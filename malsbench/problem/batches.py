@@ -1,5 +1,7 @@
 """Evaluations that Python asks for, with little cost for the call."""
 
+import math
+
 import numpy as np
 
 from malsbench.numerics.arrays import Floats
@@ -9,7 +11,8 @@ from malsbench.numerics.lane_math import load_up_to
 from malsbench.numerics.lanes import WIDTH, differ, larger, smaller
 from malsbench.problem.counting import Objective, Problem, evaluate, new_problem
 
-_unpack = unpacker(new_problem(Objective(0, np.empty(0), None), np.zeros(1), np.ones(1), 1))
+_EXAMPLE = new_problem(Objective(0, np.empty(0), None), np.zeros(1), np.ones(1), 1)
+_unpack, _unpack_with_point = unpacker(_EXAMPLE), unpacker((_EXAMPLE, np.empty(1)))
 
 
 @kernel
@@ -24,6 +27,14 @@ def evaluate_rows(packed_problem: Floats, points: Floats, values: Floats) -> int
         values[row] = evaluate(problem, points[row])
         row += 1
     return row if problem.tally.remaining else -row - 1
+
+
+@kernel
+def evaluate_packed(packed_problem_and_point: Floats) -> float:
+    """One argument makes the cheapest call. NaN: outside the bounds, or the problem is finished."""
+    problem, point = _unpack_with_point(packed_problem_and_point.ctypes.data)
+    value = evaluate(problem, point) if _inside(problem, point) else math.nan
+    return value if problem.tally.remaining else math.nan
 
 
 @inline

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.bundles import packed
-from malsbench.problem.batches import evaluate_rows
+from malsbench.problem.batches import evaluate_packed, evaluate_rows
 from malsbench.problem.counting import Problem
 
 OTHER_PROCESS = (
@@ -45,13 +45,16 @@ class BlackBox:
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self.dim, self.max_evals = problem.dim, problem.max_evals
         self._problem, self._packed = problem, packed(problem)
-        self._row, self._value, self._shape = aligned(1, self.dim), np.empty(1), (self.dim,)
+        self._point, self._shape = aligned(self.dim), (self.dim,)
+        self._packed_with_point = packed((problem, self._point))
         self._lock, self._owner, self._pid = threading.Lock(), threading.get_ident(), os.getpid()
         self._alarm = str(scratch / uuid.uuid4().hex)
         self._ended_at: float | None = None
         self._closed = False
         _BOXES[self._alarm] = self
-        evaluate_rows(self._packed, self._row[:0], self._value)  # compiled before any clock starts
+        self._point.fill(np.nan)  # These two calls spend nothing, and compile before clocks start.
+        evaluate_packed(self._packed_with_point)
+        evaluate_rows(self._packed, self._point[None], np.empty(1))
 
     def __call__(self, x: ArrayLike) -> Any:
         if os.getpid() != self._pid:  # forked
@@ -59,9 +62,11 @@ class BlackBox:
         points = np.asarray(x, np.float64)
         if points.shape == self._shape:
             with self._lock:
-                self._row[0] = points
-                self._evaluate(self._row, self._value, "x[{i}]")
-                return self._value.item()
+                self._point[...] = points
+                value = np.nan if self._closed else evaluate_packed(self._packed_with_point)
+                if value != value:  # The slower way tells why.
+                    self._evaluate(self._point[None], np.empty(1), "x[{i}]")
+                return value
         if points.shape[1:] != self._shape:
             raise InputError(
                 f"problem takes {self.dim} numbers, or a batch of n × {self.dim} with a point in "
