@@ -140,6 +140,11 @@ def address():
 
 DASK = sys.executable, "-m", "dask"
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+OTHER_PYTHON = """
+import collections, sys
+Version = collections.namedtuple("Version", "major minor micro releaselevel serial")
+dask_setup = lambda worker: setattr(sys, "version_info", Version(3, 99, 0, "final", 0))
+"""
 
 
 @contextmanager
@@ -184,8 +189,7 @@ def test_dask_faults_are_explained(study, address, monkeypatch):
         older = "import malsbench; malsbench.__version__ = '0.0.1'"
         with worker(address, "--no-nanny", "--preload", older):
             assert "malsbench is 0.0.1 on the worker" in invoke(*flags, code=1)
-        older = "import sys; dask_setup = lambda _: setattr(sys, 'version_info', (3, 99, 0))"
-        with worker(address, "--no-nanny", "--preload", older) as other:
+        with worker(address, "--no-nanny", "--preload", OTHER_PYTHON) as other:
             assert "Python is 3.99 on the worker" in invoke(*flags, code=1)
             assert other.poll() is None
         with started(*COMMAND, *flags) as process:
