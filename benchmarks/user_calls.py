@@ -1,39 +1,51 @@
 """What a user's algorithm pays for `problem(x)` and `problem(X)`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
-from benchmarks.jobs import our_function
 from benchmarks.timing import Job, Line, microseconds_each
 from malsbench import soco_function
+from malsbench.numerics.arrays import Floats
+from malsbench.numerics.compiler import kernel
+from malsbench.problem.counting import Problem, evaluate
 from malsbench.study.estimate import problem_of
 from malsbench.study.user.black_box import Keeper
-from malsbench.suites.function import SuiteFunction
 from malsbench.suites.soco.definition import SOCO
 
+_POINTS, _ROUNDS = 100, 20
 
-def _calls(f: SuiteFunction, batched: bool) -> Job:
-    """All its points are wholly new, so that nothing remembered helps."""
-    box, rng = Keeper(problem_of(f, 2**60), Path()).box, np.random.default_rng(0)
-    batches = list(rng.uniform(f.lower, f.upper, (2, 100, f.dim)))
-    arguments = (batches if batched else [x for batch in batches for x in batch]) * 10
+
+@kernel
+def _evaluate_each(problem: Problem, points: Floats) -> None:
+    for row in range(len(points)):
+        evaluate(problem, points[row])
+
+
+def _job(call: Callable[[Floats], object], arguments: list[Floats]) -> Job:
+    call(arguments[0])
 
     def job() -> int:
-        for argument in arguments:
-            box(argument)
-        return 2000
+        for argument in arguments * _ROUNDS:
+            call(argument)
+        return _POINTS * _ROUNDS
 
     return job
 
 
 def user_calls() -> list[Line]:
+    """All three get the same points. Those repeat, so the function must remember nothing."""
     jobs: dict[tuple[str, int], Job] = {}
     for number in SOCO.functions:
         f = soco_function(number)
-        jobs["compiled", number] = our_function(f, 2000)
-        jobs["batch", number], jobs["single", number] = _calls(f, True), _calls(f, False)
+        problem = problem_of(f, 2**60, remember=False)
+        box = Keeper(problem, Path()).box
+        batch = np.random.default_rng(0).uniform(f.lower, f.upper, (_POINTS, f.dim))
+        jobs["compiled", number] = _job(partial(_evaluate_each, problem), [batch])
+        jobs["batch", number], jobs["single", number] = _job(box, [batch]), _job(box, list(batch))
     each = microseconds_each(jobs, repeats=7)
     compiled, batch, single = (
         mean(each[kind, number] for number in SOCO.functions)

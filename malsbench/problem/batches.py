@@ -7,8 +7,6 @@ import numpy as np
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import unpacker
 from malsbench.numerics.compiler import inline, kernel
-from malsbench.numerics.lane_math import load_up_to
-from malsbench.numerics.lanes import WIDTH, differ, larger, smaller
 from malsbench.problem.counting import Objective, Problem, evaluate, new_problem
 
 _EXAMPLE = new_problem(Objective(0, np.empty(0), None), np.zeros(1), np.ones(1), 1)
@@ -39,9 +37,8 @@ def evaluate_packed(packed_problem_and_point: Floats) -> float:
 
 @inline
 def _inside(problem: Problem, point: Floats) -> bool:
-    for i in range(0, len(point), WIDTH):
-        x, count = load_up_to(point, i, len(point) - i) + 0.0, len(point) - i  # −0 becomes 0
-        lower, upper = load_up_to(problem.lower, i, count), load_up_to(problem.upper, i, count)
-        if differ(smaller(larger(x, lower), upper) + 0.0, x):  # NaN is clipped too
-            return False
-    return True
+    """Counted in 64 bits, which vectorises better than truths do. NaN is never inside."""
+    count = 0
+    for i in range(len(point)):
+        count += (problem.lower[i] <= point[i]) & (point[i] <= problem.upper[i])
+    return count == len(point)

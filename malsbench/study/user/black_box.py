@@ -26,6 +26,7 @@ OTHER_PROCESS = (
     "problem was called from another process, where its evaluations cannot be counted. "
     "Give it a batch instead: problem(X) takes n × D, and returns n errors."
 )
+_DOUBLE = np.dtype(np.float64)
 _POOL_SECONDS = 0.5
 _BOXES: "weakref.WeakValueDictionary[str, BlackBox]" = weakref.WeakValueDictionary()
 
@@ -59,7 +60,7 @@ class BlackBox:
     def __call__(self, x: ArrayLike) -> Any:
         if os.getpid() != self._pid:  # forked
             _raise_alarm(self._alarm)
-        points = np.asarray(x, np.float64)
+        points = np.asarray(x, _DOUBLE)
         if points.shape == self._shape:
             with self._lock:
                 self._point[...] = points
