@@ -43,9 +43,9 @@ def user_calls() -> list[Line]:
         f = soco_function(number)
         problem = problem_of(f, 2**60, remember=False)
         box = Keeper(problem, Path()).box
-        batch = np.random.default_rng(0).uniform(f.lower, f.upper, (_POINTS, f.dim))
-        jobs["compiled", number] = _job(partial(_evaluate_each, problem), [batch])
-        jobs["batch", number], jobs["single", number] = _job(box, [batch]), _job(box, list(batch))
+        rows = np.random.default_rng(0).uniform(f.lower, f.upper, (_POINTS, f.dim))
+        jobs["compiled", number] = _job(partial(_evaluate_each, problem), [rows])
+        jobs["batch", number], jobs["single", number] = _job(box, [rows]), _job(box, list(rows))
     each = microseconds_each(jobs, repeats=7)
     compiled, batch, single = (
         mean(each[kind, number] for number in SOCO.functions)
