@@ -24,6 +24,7 @@ class Results:
     def __init__(self, analyses: list[Analysis]) -> None:
         self._analysis, *others = analyses
         self.other_suites = {a.pool.suite.name: Results([a]) for a in others if a.pool.suite}
+        self._others = [a.pool.suite for a in others if a.pool.suite]
         self.notes = self._analysis.notes
         tests = csv_files.frames_of_tests(self._analysis.main)
         self.ranks, self.iman_davenport = tests["ranks"], tests["iman_davenport"]
@@ -47,7 +48,7 @@ class Results:
 
         make_folder(folder)
         analysis = self._analysis
-        sections = report_sections(analysis, self._per_function, list(self.other_suites))
+        sections = report_sections(analysis, self._per_function, self._others)
         page = page_files(PAGE, report_title(analysis), sections, parallel)
         publish(folder, PAGE, {**csv_files.csv_files(analysis, self._per_function), **page})
         for name, other in self.other_suites.items():

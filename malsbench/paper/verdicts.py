@@ -12,7 +12,7 @@ from malsbench.report.document import Cell, Table
 METHOD = (
     f"A dimension counts once each algorithm in the claim has {MIN_RUNS} runs of every function "
     "(one, for times). α = 0.05. Pairs are judged as in the paper, by Wilcoxon's critical value, "
-    "which ignores ties, and not by the exact p that `malsbench stats` gives. "
+    "which ignores ties, and not by the exact p that the stats command gives. "
     "R+ is out of 190, for the algorithm named first. Two are level if the test cannot tell them "
     "apart. The paper gives no test for the shares: one holds if it ranks best for all five "
     "scalable algorithms, and leans that way if it does for most."

@@ -17,6 +17,7 @@ from malsbench.report.usual_table import usual_table
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.replication import replication
+from malsbench.suites.suite import Suite
 
 MAX_DRAWN_ALGORITHMS = 48
 MAX_DRAWN_SETTINGS = 16
@@ -28,10 +29,12 @@ def report_title(analysis: Analysis) -> str:
 
 
 def report_sections(
-    analysis: Analysis, per_function: pd.DataFrame, other_suites: Sequence[str]
+    analysis: Analysis, per_function: pd.DataFrame, other_suites: Sequence[Suite]
 ) -> list[Section]:
     styles, first = _styles(analysis), answer(analysis)
-    first.blocks += [Link(f"The report on {name}", f"{name}/report.html") for name in other_suites]
+    first.blocks += [
+        Link(f"The report on {s.title}", f"{s.name}/report.html") for s in other_suites
+    ]
     sections = [
         first,
         _scores(analysis, per_function),
