@@ -268,3 +268,9 @@ def test_a_mistaken_column_is_refused(tmp_path):
     ):
         with pytest.raises(InputError, match=message):
             analysed(path, column=[column])
+
+
+def test_a_score_in_brackets_may_be_negative(tmp_path):
+    (tmp_path / "t.csv").write_text("function,DE,PSO\nf1,2.5,1.5\nf2,(450.5),(140.5)\n")
+    with pytest.raises(InputError, match=r"line 3: \(450.5\) may be a negative"):
+        ranks(tmp_path / "t.csv")

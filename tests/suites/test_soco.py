@@ -161,3 +161,11 @@ def test_a_spreadsheet_error_in_a_shift_is_not_skipped_as_a_comment(tmp_path):
     path.write_text("f1,f4\n# a comment\n#N/A,1\n" + "2,2\n" * 9)
     with pytest.raises(InputError, match="line 3, f1: '#N/A'"):
         soco_function(4, 8, path)
+
+
+@pytest.mark.parametrize("cell", ["(1.5)", "1.5-"])
+def test_an_accountants_negative_is_not_read_as_a_positive_shift(tmp_path, cell):
+    path = tmp_path / "shifts.csv"
+    path.write_text(f"f1,f4\n2.5,{cell}\n" + "2,2\n" * 9)
+    with pytest.raises(InputError, match="line 2, f4"):
+        soco_function(4, 8, path)

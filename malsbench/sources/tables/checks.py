@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from malsbench.errors import InputError, listed
+from malsbench.files.numbers import is_number
 from malsbench.sources.observations import CELL
 from malsbench.sources.tables import words
 from malsbench.sources.tables.layout import Column, Layout, joined, share
@@ -175,3 +176,14 @@ def _tells(column: Column, cells: pd.Series, lines: NDArray[np.intp], repeats: b
     if repeats:
         return len(sizes) > cells.nunique()
     return len(sizes) == count * cells.nunique() and sizes.min() == sizes.max() > 1
+
+
+def check_brackets(layout: Layout, scores: list[str]) -> None:
+    """A spreadsheet's accounting format writes −1.5 as (1.5)."""
+    bracketed = [k for k, text in enumerate(scores) if text.startswith("(") and is_number(text)]
+    if bracketed:
+        block, first = layout.block, bracketed[0]
+        raise InputError(
+            f"{block.grid.place(block.rows[first % len(block.rows)])}: {scores[first][:40]} may be "
+            "a negative number. Write it with a minus sign, or without the brackets."
+        )

@@ -39,6 +39,7 @@ def read_block(block: Block, hints: Hints, measure: str) -> tuple[pd.DataFrame, 
     texts = [text for column in layout.scores for text in column.labels]
     grid, count = block.grid, len(block.rows)
     numbers = parse_numbers(texts, lambda k: grid.place(block.rows[k % count]), grid.separator)
+    checks.check_brackets(layout, texts)
     values = np.array(numbers).reshape(-1, count).T
     values[np.isinf(values)] = math.nan
     checks.check_descriptions(layout, values)

@@ -109,6 +109,7 @@ def _table_vectors(grid: Grid) -> dict[int, Floats]:
 
 def _vector(cells: list[str], values: list[float], places: list[str]) -> Floats:
     for cell, value, place in zip(cells, values, places, strict=True):
-        if not math.isfinite(value):
+        # (1.5) and 1.5- are marked results in a table, but may be an accountant's negatives here.
+        if not math.isfinite(value) or cell.endswith((")", "-", "−")):
             raise InputError(f"{place}: {cell[:40]!r} is not a finite number. Mend that entry.")
     return np.array(values)
