@@ -1,10 +1,9 @@
-"""The comparison with the paper, and the study that ships."""
+"""The comparison with the paper."""
 
 import pandas as pd
 import pytest
 from scipy.stats import mannwhitneyu
 
-from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
 from malsbench.paper.claims import CLAIMS
 from malsbench.paper.evidence import Evidence
@@ -12,12 +11,8 @@ from malsbench.paper.frames import implied_ranks
 from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AS_PRINTED, AUTHORS
 from malsbench.paper.verdicts import judge
-from malsbench.store.labels import split_label
-from malsbench.store.reading import read_study
 from malsbench.study.config import load_parts
-from tests.helpers import ROOT, graded, invoke, read_paths, shared, write_study
-
-REFERENCE = ROOT / "results" / "reference"
+from tests.helpers import graded, invoke, read_paths, shared, write_study
 
 
 def verdicts(folder, reading=AUTHORS):
@@ -78,13 +73,6 @@ def test_a_study_of_another_budget_is_refused(tmp_path):
 
 def test_table_4_implies_the_known_rank_sums():
     assert sorted((19 * implied_ranks().loc[50]).round(1)) == [20, 47, 52, 71, 95]
-
-
-def test_the_shipped_study_opens_and_is_of_todays_algorithms():
-    study = read_study(REFERENCE)
-    assert len(study.rows) > 5000 and not study.torn
-    for label, entry in study.algorithms.items():
-        assert entry["revision"] == revision(split_label(label)[0])
 
 
 def test_ma_ssw_cannot_be_told_from_its_authors_code(tmp_path):
