@@ -75,7 +75,15 @@ def test_an_exception_arrives_unchanged_and_ends_the_calls(error):
     assert caught.value is error and len(calls) == 150
 
 
-def test_ctrl_c_is_not_swallowed():
+@pytest.fixture
+def interruptible():
+    """A shell starts a background job with SIGINT ignored, and Python leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_is_not_swallowed(interruptible):
     minimize(len, BOX, max_evals=3000)
     threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
