@@ -1,5 +1,6 @@
 """`load` and `compare`. The command `stats` is a thin layer on them."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -50,6 +51,7 @@ def compare(
     published: bool = False,
     rename: Several = (),
     column: Several = (),
+    solved: float | None = None,
 ) -> Results:
     """Rank and test algorithms.
 
@@ -63,6 +65,10 @@ def compare(
     """
     if not 0 < alpha < 1:
         raise InputError(f"alpha must lie between 0 and 1, as 0.05 does, not {alpha}.")
+    if solved is not None and not 0 <= solved < math.inf:
+        raise InputError(f"--solved must be a number from 0 up, as 1e-8 is, not {solved}.")
+    if solved and maximize:
+        raise InputError("--solved is for errors, where lower is better. Leave out --maximize.")
     reading = _read(data, measure, published, column)
     labels = list(reading.observations["algorithm"].unique())
     names = renaming.new_names(rename if isinstance(rename, Mapping) else _texts(rename), labels)
@@ -71,7 +77,7 @@ def compare(
     )
     if control is not None:
         control = choosing.named_algorithms(labels, [control], names)[0]
-    choice = _Choice(named, _texts(dim), _texts(func), names)
+    choice = _Choice(named, _texts(dim), _texts(func), names, solved)
     parts = by_suite(reading.observations, reading.notes)
     if suite is not None:
         wanted = suite_named(suite)
@@ -96,6 +102,7 @@ class _Choice:
     dims: list[str]
     functions: list[str]
     new_names: dict[str, str]
+    solved: float | None
 
     def analyse(
         self, frame: pd.DataFrame, suite: Suite | None, options: Options, notes: list[str]
@@ -103,7 +110,7 @@ class _Choice:
         names, control = self.new_names, options.control
         named = [*self.algorithms, control] if self.algorithms and control else self.algorithms
         chosen = choosing.select(frame, named, self.dims, self.functions, suite, notes)
-        pool = renaming.renamed(pooling.pool(chosen, suite, named, notes), names)
+        pool = renaming.renamed(pooling.pool(chosen, suite, named, notes, self.solved), names)
         options = replace(options, control=control and names.get(control, control))
         return analyse(pool, options, [names.get(label, label) for label in named], notes)
 

@@ -29,6 +29,7 @@ class Results:
         tests = csv_files.frames_of_tests(self._analysis.main)
         self.ranks, self.iman_davenport = tests["ranks"], tests["iman_davenport"]
         self.holm, self.wilcoxon = tests["holm"], tests["wilcoxon"]
+        self.control, self.sensitivity = tests["control"], tests["sensitivity"]
 
     @cached_property
     def per_function(self) -> pd.DataFrame:
@@ -56,7 +57,7 @@ class Results:
         return folder / PAGE
 
     def __repr__(self) -> str:
-        lines = findings(self._analysis.main, self._analysis.options.alpha)
+        lines = findings(self._analysis.main)
         lines += [f"\n{name}:\n{other!r}" for name, other in self.other_suites.items()]
         return "\n".join(lines) or "There are no two algorithms to compare."
 

@@ -16,9 +16,10 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     The study may be partial: `malsbench run --config paper` makes the whole of it.
     """
     from malsbench.files.writing import make_folder
+    from malsbench.paper.agreement import agreement_table, look_alike_table
     from malsbench.paper.evidence import Evidence
-    from malsbench.paper.page import PAGE, agreement_table, paper_files
-    from malsbench.paper.verdicts import METHOD, judge, verdict_grid
+    from malsbench.paper.page import PAGE, paper_files
+    from malsbench.paper.verdicts import METHOD, central_claim_table, judge, verdict_grids
     from malsbench.report.publish import publish
     from malsbench.sources.reading import Source, read_sources
 
@@ -35,8 +36,10 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
         say(f"\n{verdict.claim.text}, {verdict.reading.name}: {verdict.grade}")
         for line in verdict.evidence.splitlines():
             say(f"  {line}")
-    show_table(verdict_grid(verdicts))
+    for grid in verdict_grids(verdicts):
+        show_table(grid)
     say(METHOD)
-    show_table(agreement_table(evidence))
+    for make in (central_claim_table, agreement_table, look_alike_table):
+        show_table(make(evidence))
     publish(out, PAGE, paper_files(evidence, verdicts, reading.sources))
     say(f"\nWrote {out / PAGE}, with CSV files, figures and LaTeX tables beside it.")

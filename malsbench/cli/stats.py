@@ -23,6 +23,7 @@ from malsbench.cli.terminal import default_out, say
 )
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
 @click.option("--control", metavar="NAME", help="For the tests.  [default: the best rank]")
+@click.option("--solved", type=float, metavar="ERROR", help="Errors below this count as 0.")
 @click.option("--maximize", is_flag=True, help="Higher scores are better.")
 @click.option("--published", is_flag=True, help="Add the paper's Tables 11-16, tagged paper.")
 @click.option("--rename", multiple=True, metavar="OLD=NEW", help="The name to show.")

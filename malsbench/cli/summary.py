@@ -1,13 +1,12 @@
 """What `stats` says in the terminal: the answer, and with --verbose every table."""
 
-import math
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 from malsbench.cli.terminal import say, show_table
 from malsbench.report import tables
-from malsbench.report.conclusions import conclusion, findings, too_few
+from malsbench.report.conclusions import NO_PROOF, conclusion, findings
 from malsbench.report.document import p_value
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
@@ -23,6 +22,8 @@ def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
         if len(analyses) > 1 and analysis.pool.suite:
             say(f"\n==== {analysis.pool.suite.title} ====")
         _show(analysis, verbose, alone=len(analyses) == 1)
+    if any(not duel.significant for one in analyses for c in one.main for duel in c.duels):
+        say(NO_PROOF)
     notes = list(dict.fromkeys(note for analysis in analyses for note in analysis.notes))
     routine = [note for note in notes if any(note in one.routine_notes for one in analyses)]
     if notes:
@@ -55,8 +56,10 @@ def _show(analysis: Analysis, verbose: bool, alone: bool) -> None:
     elif len(whole) == 1 and alone:
         _show_comparison(whole[0], alpha)
     if len(whole) > alone:
+        if verbose:
+            show_table(tables.control_table("", whole))
         show_table(tables.rank_table("", "Mean ranks. Lower is better.", whole))
-        say("\n" + "\n".join(findings(whole, alpha)))
+        say("\n" + "\n".join(findings(whole)))
     if not whole:
         say(f"\nThe tests need two algorithms on the same functions. {_hint(analysis)}")
     if analysis.pool.replicas.size:
@@ -73,15 +76,13 @@ def _show_comparison(comparison: Comparison, alpha: float) -> None:
             f"p = {p_value(test.p, alpha)} (Friedman χ² = {test.friedman:.4f})"
         )
         show_table(tables.holm_table(comparison, alpha), "Mean ranks, and Holm's test")
-        if math.isnan(comparison.wilcoxon[0].critical):
-            say(too_few(comparison, alpha))
     else:
         show_table(tables.rank_table("", "Mean ranks", [comparison]))
     many = len(comparison.wilcoxon) > _MOST_PAIRS_SHOWN
     leader = comparison.control
     caption = "Wilcoxon's test" + " (wilcoxon.csv has every pair)" * many
     show_table(tables.wilcoxon_table(comparison, alpha, leader if many else None), caption)
-    say(f"\n{conclusion(comparison, alpha)}")
+    say(f"\n{conclusion(comparison)}")
 
 
 def _hint(analysis: Analysis) -> str:

@@ -4,10 +4,15 @@ from collections.abc import Callable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+import pandas as pd
+
+from malsbench.errors import listed
 from malsbench.paper.evidence import Evidence
-from malsbench.paper.published import MEMETIC, PAPER_DIMS, SCALABLE
+from malsbench.paper.published import MEMETIC, PAPER_DIMS, SCALABLE, SHARES
 from malsbench.paper.readings import Reading
 from malsbench.report.document import p_value
+from malsbench.stats.nonparametric import Duel, duels
+from malsbench.store.labels import family
 
 MIN_RUNS = 5
 
@@ -15,8 +20,8 @@ MIN_RUNS = 5
 class Grade(StrEnum):
     HOLDS = "holds"
     PARTLY = "holds at some dimensions"
-    LEANS = "points the claimed way, but is not significant"
-    LEANS_AWAY = "points the other way, but is not significant"
+    NO_DIFFERENCE = "no difference is found, as in the paper"
+    UNDECIDED = "undecided"
     OPPOSITE = "the opposite holds"
     OPEN = "not enough runs"
 
@@ -33,30 +38,63 @@ class Claim(NamedTuple):
     text: str
     dims: Sequence[int]
     rule: Rule
+    ours: bool = False  # our own reading of the paper, which makes no such claim
 
 
-def _finding(holds: bool, opposite: bool, leans: bool, runs: int, text: str) -> Finding:
+def _finding(
+    holds: bool, opposite: bool, runs: int, text: str, otherwise: Grade = Grade.UNDECIDED
+) -> Finding:
     if runs < MIN_RUNS:
         return Finding(Grade.OPEN, f"{text}, from only {runs} {'run' if runs == 1 else 'runs'}")
     if holds or opposite:
         return Finding(Grade.HOLDS if holds else Grade.OPPOSITE, text)
-    return Finding(Grade.LEANS if leans else Grade.LEANS_AWAY, text)
+    return Finding(otherwise, text)
+
+
+def _of_duels(duels: Sequence[Duel], runs: int, alpha: float) -> Finding:
+    """It holds if the control beats every rival. The opposite holds if it loses to any."""
+    beaten = [duel for duel in duels if duel.significant and duel.ahead]
+    better = [duel for duel in duels if duel.significant and not duel.ahead]
+    parts = [
+        f"{verb} "
+        + listed(f"{family(d.algorithm)} (p = {p_value(d.p_adjusted, alpha, 2)})" for d in found)
+        for verb, found in (("beats", beaten), ("loses to", better))
+        if found
+    ]
+    text = ", ".join(parts) or "no pair differs significantly"
+    return _finding(len(beaten) == len(duels), bool(better), runs, text)
 
 
 def _best_share(share: float) -> Rule:
+    """That this share of local search beats the two others.
+
+    On each function, the three shares are ranked within each of the five scalable algorithms, and
+    a share's five ranks are averaged. So each function counts once in Wilcoxon's test.
+    """
+
     def rule(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
-        wins, runs, count = 0, [], len(SCALABLE)
+        ranks, runs = [], []
         for name in SCALABLE:
             labels = reading.share_labels(name)
             comparison = evidence.compare(labels, dim)
             if comparison is None:
                 return None
-            wins += comparison.ranks[reading.label(name, share)] == comparison.ranks.min()
+            titles = [f"a share of {one}" for one in SHARES]
+            ranks.append(comparison.scores.rank(axis=1).set_axis(titles, axis=1))
             runs.append(evidence.runs(labels, dim))
-        text = f"best for {wins} of {count}"
-        return _finding(wins == count, wins == 0, wins > count / 2, min(runs), text)
+        alpha = evidence.analysis.options.alpha
+        found = duels(pd.concat(ranks).groupby(level=0).mean(), f"a share of {share}", alpha)
+        return _of_duels(found, min(runs), alpha)
 
     return rule
+
+
+def _ssw_beats_each_other(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
+    labels = [reading.label(name) for name in SCALABLE]
+    comparison = evidence.compare(labels, dim)
+    if comparison is None:
+        return None
+    return _of_duels(comparison.duels, evidence.runs(labels, dim), comparison.options.alpha)
 
 
 def _ssw_beats_the_others(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
@@ -67,9 +105,10 @@ def _ssw_beats_the_others(evidence: Evidence, reading: Reading, dim: int) -> Fin
     beats = sum(row.significant and row.z > 0 for row in comparison.holm)
     loses = sum(row.significant and row.z < 0 for row in comparison.holm)
     place = int(comparison.ranks.rank(method="min")[labels[0]])
-    text = f"place {place} of {len(labels)}, beats {beats}" + f", loses to {loses}" * (loses > 0)
-    runs = evidence.runs(labels, dim)
-    return _finding(beats == len(labels) - 1, loses > 0, place == 1, runs, text)
+    text = f"place {place} of {len(labels)}, beats {beats}"
+    if loses:
+        text += f", loses to {loses}"
+    return _finding(beats == len(labels) - 1, loses > 0, evidence.runs(labels, dim), text)
 
 
 def _cma_scales_worst(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
@@ -80,11 +119,11 @@ def _cma_scales_worst(evidence: Evidence, reading: Reading, dim: int) -> Finding
         return None
     small, large = (costs[cma, d] / max(costs[x, d] for x in others) for d in (50, dim))
     text = f"{large:.1f} times the next slowest per evaluation, against {small:.1f} at D = 50"
-    return _finding(large > max(2, small), large <= 1, large > small, MIN_RUNS, text)
+    return _finding(large > max(2, small), large <= 1, MIN_RUNS, text)
 
 
 def _wilcoxon(first: str, second: str, measure: str = "mean", level: bool = False) -> Rule:
-    """That the first beats the second, or that they are `level`."""
+    """That the first beats the second or, if `level`, that the test finds no difference."""
 
     def rule(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
         labels = [reading.label(first), reading.label(second)]
@@ -93,17 +132,18 @@ def _wilcoxon(first: str, second: str, measure: str = "mean", level: bool = Fals
             return None
         (test,) = comparison.wilcoxon
         ahead, runs = test.r_plus > test.r_minus, evidence.runs(labels, dim)
-        holds = not test.significant if level else test.significant and ahead
         text = f"R+ {test.r_plus:g}, p = {p_value(test.p, evidence.analysis.options.alpha)}"
-        return _finding(holds, test.significant, ahead, runs, text)
+        if level:
+            return _finding(False, test.significant, runs, text, Grade.NO_DIFFERENCE)
+        return _finding(test.significant and ahead, test.significant, runs, text)
 
     return rule
 
 
 CLAIMS = (
-    Claim("80% for the GA is the best share (mean rank)", PAPER_DIMS, _best_share(0.2)),
-    Claim("80% for local search is the best share (mean rank)", PAPER_DIMS, _best_share(0.8)),
+    Claim("80% for local search is the best share (Wilcoxon)", PAPER_DIMS, _best_share(0.8)),
     Claim("SSW beats the other four local searches (Holm)", PAPER_DIMS, _ssw_beats_the_others),
+    Claim("SSW beats the other four, pair by pair (Wilcoxon)", PAPER_DIMS, _ssw_beats_each_other),
     Claim("CMA-ES's extra cost grows, to over twice the others' (time)", (500,), _cma_scales_worst),
     Claim("SSW beats CHC (Wilcoxon)", PAPER_DIMS, _wilcoxon("ma-ssw", "chc")),
     Claim("SSW beats IPOP-CMA-ES (Wilcoxon)", (50, 100), _wilcoxon("ma-ssw", "ipop-cmaes")),
@@ -118,4 +158,5 @@ CLAIMS = (
         PAPER_DIMS,
         _wilcoxon("ma-ssw", "de", "median", level=True),
     ),
+    Claim("80% for the GA is the best share (Wilcoxon)", PAPER_DIMS, _best_share(0.2), ours=True),
 )

@@ -60,7 +60,8 @@ class Evidence:
             return None
         scores = self.analysis.table(Setting(dim), measure, labels).loc[SOCO.group(group)]
         options = replace(self.analysis.options, control=labels[0])
-        return compare(scores, Setting(dim), group, options)
+        samples = self.analysis.samples.get(Setting(dim))
+        return compare(scores, Setting(dim), group, replace(options, measure=measure), samples)
 
     def errors(self, reading: readings.Reading = readings.AUTHORS) -> pd.DataFrame:
         """Every cell of Tables 11 to 16, with ours beside it."""

@@ -7,12 +7,13 @@ import pandas as pd
 
 from malsbench.files.writing import csv_text
 from malsbench.paper import published
+from malsbench.paper.agreement import agreement_table, look_alike_table
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.frames import PaperTable, implied_ranks, paper_tables
 from malsbench.paper.heat_map import heat_map
 from malsbench.paper.published import PAPER_DIMS
-from malsbench.paper.readings import AS_PRINTED, AUTHORS
-from malsbench.paper.verdicts import Verdict, verdict_grid, verdict_table
+from malsbench.paper.readings import AUTHORS
+from malsbench.paper.verdicts import Verdict, central_claim_table, verdict_grids, verdict_table
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
 from malsbench.report.publish import page_files
@@ -41,7 +42,8 @@ def paper_files(
     rows = [(v.claim.text, v.grade.value, v.evidence, v.reading.name) for v in verdicts]
     files["claims.csv"] = csv_text([("claim", "verdict", "evidence", "reading"), *rows])
     sections = [
-        Section("Claims", [verdict_grid(verdicts), _READINGS, verdict_table(verdicts)]),
+        Section("Claims", [*verdict_grids(verdicts), _READINGS, verdict_table(verdicts)]),
+        Section("The central claim, by pairs", [central_claim_table(evidence)]),
         _distance(evidence),
         Section("Tables 1–10", [_small_table(t) for t in tables if t.number <= 10]),
         Section("Figs 6–14", _figures(evidence, files)),
@@ -53,27 +55,6 @@ def paper_files(
     )
 
 
-def agreement_table(evidence: Evidence) -> Table:
-    def count(cells: pd.DataFrame) -> Cell | str:
-        median, mean = (cells.filter(like="log10_").abs() <= 1).sum().sort_index(ascending=False)
-        return Cell(f"{median} of {len(cells)}", aside=str(mean)) if len(cells) else "-"
-
-    rows: list[list[Cell | str]] = []
-    for reading in (AUTHORS, AS_PRINTED):
-        for name in published.MEMETIC:
-            own = evidence.errors(reading).dropna(subset="median")
-            own = own[own["algorithm"] == reading.label(name)]
-            if len(own):
-                by_dim = [count(own[own["dim"] == dim]) for dim in PAPER_DIMS]
-                rows.append([name, reading.name, *by_dim, count(own)])
-    caption = (
-        "Functions on which our median is within 10× of the paper's average, and in brackets our "
-        "mean. All are floored at 1e-8."
-    )
-    header = ["algorithm", "reading", *(f"D = {dim}" for dim in PAPER_DIMS), "all"]
-    return Table("agreement", caption, header, rows, text_columns=2)
-
-
 def _distance(evidence: Evidence) -> Section:
     cells = evidence.errors()
 
@@ -82,7 +63,8 @@ def _distance(evidence: Evidence) -> Section:
         return Picture(f"heat-map-{measure}", caption, partial(heat_map, cells, measure))
 
     by_mean = Section("The same for our mean", [drawn("mean")], folded=True)
-    return Section("Distance from the paper", [agreement_table(evidence), drawn("median"), by_mean])
+    tables = agreement_table(evidence), look_alike_table(evidence)
+    return Section("Distance from the paper", [*tables, drawn("median"), by_mean])
 
 
 def _text(value: Any) -> str:

@@ -5,22 +5,24 @@ from typing import NamedTuple
 from malsbench.errors import listed
 from malsbench.paper.claims import CLAIMS, MIN_RUNS, Claim, Finding, Grade
 from malsbench.paper.evidence import Evidence
-from malsbench.paper.published import PAPER_DIMS
+from malsbench.paper.published import PAPER_DIMS, SCALABLE
 from malsbench.paper.readings import AS_PRINTED, AUTHORS, Reading
 from malsbench.report.document import Cell, Table
+from malsbench.report.tables import control_table
+from malsbench.stats.uncertainty import FLOOR_VIEW
 
 METHOD = (
     f"A dimension counts once each algorithm in the claim has {MIN_RUNS} runs of every function "
-    "(one, for times). α = 0.05. Pairs are judged as in the paper, by Wilcoxon's critical value, "
-    "which ignores ties, and not by the exact p that the stats command gives. "
-    "R+ is out of 190, for the algorithm named first. Two are level if the test cannot tell them "
-    "apart. The paper gives no test for the shares: one holds if it ranks best for all five "
-    "scalable algorithms, and leans that way if it does for most."
+    "(one, for times). α = 0.05. A claim about one pair is judged as in the paper, by Wilcoxon's "
+    "critical value, which ignores ties. R+ is out of 190, for the algorithm named first. A claim "
+    "about several pairs is judged by Wilcoxon's exact p with Holm's correction. The paper has no "
+    "test for the shares, so we test their ranks on each function, averaged over the five scalable "
+    "algorithms. Finding no difference does not show that two algorithms are level."
 )
 _IN_BRIEF = {
     Grade.HOLDS: Cell("yes", tone="good"),
-    Grade.LEANS: Cell("leans yes", tone="fair"),
-    Grade.LEANS_AWAY: Cell("leans no", tone="poor"),
+    Grade.NO_DIFFERENCE: Cell("no difference found", tone="fair"),
+    Grade.UNDECIDED: Cell("undecided", tone="poor"),
     Grade.OPPOSITE: Cell("opposite", tone="bad"),
     Grade.OPEN: Cell("few runs", tone="none"),
 }
@@ -34,12 +36,14 @@ class Verdict(NamedTuple):
     @property
     def grade(self) -> Grade:
         grades = [f.grade for f in self.findings.values() if f.grade is not Grade.OPEN]
+        if Grade.NO_DIFFERENCE in grades and Grade.OPPOSITE in grades:
+            return Grade.PARTLY
         if Grade.HOLDS in grades:
             everywhere = grades.count(Grade.HOLDS) == len(self.claim.dims)
             return Grade.HOLDS if everywhere else Grade.PARTLY
         if Grade.OPPOSITE in grades or not grades:
             return Grade.OPPOSITE if grades else Grade.OPEN
-        return Grade.LEANS if grades.count(Grade.LEANS) > len(grades) / 2 else Grade.LEANS_AWAY
+        return grades[0]
 
     @property
     def evidence(self) -> str:
@@ -65,17 +69,37 @@ def judge(evidence: Evidence) -> list[Verdict]:
     return verdicts
 
 
-def verdict_grid(verdicts: list[Verdict]) -> Table:
-    rows: list[list[Cell | str]] = [
-        [v.claim.text if v.reading is AUTHORS else "", v.reading.name, *map(v.cell, PAPER_DIMS)]
-        for v in verdicts
-    ]
-    caption = (
-        "Each claim at the dimensions for which the paper makes it. "
-        "A result that only leans is not significant."
+def verdict_grids(verdicts: list[Verdict]) -> list[Table]:
+    """The grid of the paper's claims, and apart from it the grid of our own reading."""
+
+    def grid(name: str, caption: str, ours: bool) -> Table:
+        rows: list[list[Cell | str]] = [
+            [v.claim.text if v.reading is AUTHORS else "", v.reading.name, *map(v.cell, PAPER_DIMS)]
+            for v in verdicts
+            if v.claim.ours == ours
+        ]
+        header = ["claim", "reading", *(f"D = {dim}" for dim in PAPER_DIMS)]
+        return Table(name, caption, header, rows, text_columns=2)
+
+    theirs = (
+        "Each claim of the paper, at the dimensions for which it is made. Undecided means that the "
+        "tests show neither the claim nor its opposite."
     )
-    header = ["claim", "reading", *(f"D = {dim}" for dim in PAPER_DIMS)]
-    return Table("claim-grid", caption, header, rows, text_columns=2)
+    ours = "Not a claim of the paper, but our reading of it: its runs seem to give 80% to the GA."
+    return [grid("claim-grid", theirs, False), grid("our-reading", ours, True)]
+
+
+def central_claim_table(evidence: Evidence) -> Table:
+    """SSW against each other local search, and its place with and without the smallest errors."""
+    found = [evidence.compare(SCALABLE, dim) for dim in PAPER_DIMS]
+    comparisons = [comparison for comparison in found if comparison]
+    table = control_table("central-claim", comparisons)
+    for view, title in (("mean", "SSW's place"), (FLOOR_VIEW, "with errors below 1e-8 as 0")):
+        places = (c.views[view].rank(method="min")[SCALABLE[0]] for c in comparisons)
+        table.rows.append([title, *(f"{place:.0f}" for place in places)])
+    table.footer = 2
+    table.caption += " The last rows give its place among the five, by mean rank."
+    return table
 
 
 def verdict_table(verdicts: list[Verdict]) -> Table:

@@ -1,6 +1,6 @@
 """The results of the tests as DataFrames, and as CSV files at full precision."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from malsbench.numerics.summary import Summary
 from malsbench.sources.observations import NO_DIM
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
-from malsbench.stats.nonparametric import Holm, ImanDavenport, Wilcoxon
+from malsbench.stats.nonparametric import Duel, Holm, ImanDavenport, Wilcoxon
 
 
 def frame_text(frame: pd.DataFrame) -> str:
@@ -28,19 +28,38 @@ def with_gaps(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def frames_of_tests(comparisons: Sequence[Comparison]) -> dict[str, pd.DataFrame]:
-    def frame(
-        columns: Sequence[str], rows: Iterable[tuple[Comparison, Sequence[object]]]
-    ) -> pd.DataFrame:
-        body = [[c.setting.dim, c.group, *row, c.setting.milestone] for c, row in rows]
-        return with_gaps(pd.DataFrame(body, columns=["dim", "group", *columns, "milestone"]))
+    """A frame for each test, by the name of its file."""
 
-    ranks = ((c, row) for c in comparisons for row in c.ranks.items())
-    omnibus = ((c, c.omnibus) for c in comparisons if c.omnibus)
+    def frame(
+        columns: Sequence[str],
+        rows_of: Callable[[Comparison], Iterable[Sequence[object]]],
+        last: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        """The columns in `last` follow `milestone`, so that no released column moves."""
+        body = [
+            [c.setting.dim, c.group, *row[: len(columns)], c.setting.milestone]
+            for c in comparisons
+            for row in rows_of(c)
+        ]
+        names = ["dim", "group", *columns, "milestone"]
+        table = pd.DataFrame(body, columns=names)
+        return with_gaps(table[[*(name for name in names if name not in last), *last]])
+
+    def ranks(c: Comparison) -> Iterable[Sequence[object]]:
+        return [(label, rank, *c.intervals.loc[label]) for label, rank in c.ranks.items()]
+
+    def views(c: Comparison) -> Iterable[Sequence[object]]:
+        whole = c.views if c.group == "all" else {}
+        return [(view, x, of_view[x]) for view, of_view in whole.items() for x in c.ranks.index]
+
+    duel_columns = [name for name in Duel._fields if name != "ahead"]
     return {
-        "ranks": frame(("algorithm", "rank"), ranks),
-        "iman_davenport": frame(ImanDavenport._fields, omnibus),
-        "holm": frame(Holm._fields, ((c, row) for c in comparisons for row in c.holm)),
-        "wilcoxon": frame(Wilcoxon._fields, ((c, row) for c in comparisons for row in c.wilcoxon)),
+        "control": frame(duel_columns, lambda c: c.duels),
+        "ranks": frame(("algorithm", "rank", "low", "high"), ranks, last=("low", "high")),
+        "sensitivity": frame(("view", "algorithm", "rank"), views).drop(columns="group"),
+        "iman_davenport": frame(ImanDavenport._fields, lambda c: [c.omnibus] if c.omnibus else []),
+        "holm": frame(Holm._fields, lambda c: c.holm),
+        "wilcoxon": frame(Wilcoxon._fields, lambda c: c.wilcoxon, last=("p_adjusted",)),
     }
 
 

@@ -57,9 +57,9 @@ def number(value: float, digits: int = 2) -> str:
     return "-" if math.isnan(value) else f"{value:.{digits}f}"
 
 
-def p_value(p: float, limit: float) -> str:
-    """With as many digits as it takes to stay on its side of the limit."""
-    texts = (f"{p:.{digits}g}" for digits in range(3, 18))
+def p_value(p: float, limit: float, digits: int = 3) -> str:
+    """Write p with `digits`, or with as many more as it takes to stay on its side of the limit."""
+    texts = (f"{p:.{count}g}" for count in range(digits, 18))
     return next(text for text in texts if (float(text) <= limit) == (p <= limit))
 
 

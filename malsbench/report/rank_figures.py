@@ -76,7 +76,7 @@ def critical_difference_diagram(
         line([tick, tick], [0, -0.06])
         axes.text(tick, -0.1, str(tick), ha="center", va="bottom")
     line([1, min(1 + difference, k)], [-0.42, -0.42], width=2)
-    axes.text(1, -0.5, f"critical difference {difference:.2f} at α = {alpha:g}")
+    axes.text(1, -0.5, f"Nemenyi's critical difference {difference:.2f} at α = {alpha:g}")
     axes.text((1 + k) / 2, -0.72, comparison.title, ha="center")
     for i, (label, rank) in enumerate(ranks.items()):
         left, look, overhang = i < on_left, looks[label], 0.03 * (k - 1)

@@ -1,6 +1,5 @@
 """The report of `stats`, section by section."""
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -9,7 +8,7 @@ import pandas as pd
 
 from malsbench import __version__
 from malsbench.report import pictures, tables
-from malsbench.report.conclusions import conclusion, findings, too_few
+from malsbench.report.conclusions import NO_PROOF, conclusion, findings
 from malsbench.report.document import Link, Picture, Section
 from malsbench.report.rank_figures import critical_difference_diagram, rank_bars
 from malsbench.report.style import Look, looks
@@ -69,13 +68,13 @@ def answer(analysis: Analysis) -> Section:
     """Who leads, against whom that is significant, and one figure."""
     options, solved = analysis.options, analysis.pool.solved
     section = Section("Conclusion")
-    section.blocks.append(
-        findings(analysis.main, options.alpha) or "There are no two algorithms to compare."
-    )
+    section.blocks.append(findings(analysis.main) or "There are no two algorithms to compare.")
     if whole := _by_group(analysis.main).get("all"):
+        section.blocks += [tables.control_table("control all", whole), NO_PROOF]
         if _drawable(len(analysis.main_labels), len(analysis.entered)):
             section.blocks.append(_ranks(whole, "all", _styles(analysis)))
-        section.blocks.append(tables.rank_table("ranks all", "Mean ranks. Lower is better.", whole))
+        caption = "Mean ranks. Lower is better."
+        section.blocks.append(tables.rank_table("ranks all", caption, whole, intervals=True))
     method = (
         f"A score is the {options.measure} of an algorithm's runs on a function, and "
         f"{'higher' if options.maximize else 'lower'} is better. α = {options.alpha:g}."
@@ -90,21 +89,24 @@ def answer(analysis: Analysis) -> Section:
 
 
 def _tests(comparisons: Sequence[Comparison], alpha: float) -> list[Any]:
-    blocks: list[Any] = [
-        tables.rank_table(f"ranks {group}", f"Mean ranks on {group}. Lower is better.", found)
-        for group, found in _by_group(comparisons).items()
-        if group != "all"
-    ]
+    blocks: list[Any] = []
+    for group, found in _by_group(comparisons).items():
+        if group != "all":
+            caption = f"Mean ranks on {group}. Lower is better."
+            blocks.append(tables.rank_table(f"ranks {group}", caption, found, intervals=True))
     if any(c.omnibus for c in comparisons):
+        blocks.append(
+            "Iman-Davenport's test, followed by Holm's test on the mean ranks, is the usual "
+            "procedure of this field. Its verdict on two algorithms depends on which others take "
+            "part, so the conclusion leads with Wilcoxon's test, whose p does not."
+        )
         blocks.append(tables.omnibus_table("iman-davenport", comparisons, alpha))
     for c in comparisons:
-        details = Section(
-            f"Holm and Wilcoxon: {c.title}", [conclusion(c, alpha)], len(comparisons) > 3
-        )
+        details = Section(f"Details: {c.title}", [conclusion(c)], len(comparisons) > 3)
+        if c.group == "all" and len(c.views) > 1:
+            details.blocks.append(tables.sensitivity_table(c))
         if c.holm:
             details.blocks.append(tables.holm_table(c, alpha))
-            if math.isnan(c.wilcoxon[0].critical):
-                details.blocks.append(too_few(c, alpha))
         details.blocks.append(tables.wilcoxon_table(c, alpha))
         blocks.append(details)
     return blocks
@@ -130,8 +132,9 @@ def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
     for c in (c for c in analysis.main if c.group == "all" and c.omnibus):
         draw = partial(critical_difference_diagram, c, styles, analysis.options.alpha)
         caption = (
-            f"{c.title}: a bar joins algorithms that Nemenyi's test cannot tell apart. It weighs "
-            "every pair at once, so it finds fewer differences than Holm's."
+            f"{c.title}: a bar joins algorithms that Nemenyi's test cannot tell apart. That test "
+            "compares all mean ranks at once, so it finds fewer differences than Wilcoxon's or "
+            "Holm's, and a bar does not show that its algorithms are level."
         )
         blocks.append(Picture(f"critical-difference {c.setting}", caption, draw))
     return blocks + pictures.scaling(analysis, styles) + pictures.timing(analysis, styles)
@@ -154,7 +157,7 @@ def _variants(analysis: Analysis, styles: Mapping[str, Look]) -> Section:
     for name, comparisons in analysis.variants.items():
         found, title = _by_group(comparisons)["all"], f"Variants of {name}, ranked among themselves"
         ranks = tables.rank_table(f"variants {name}", f"{title}.", found)
-        family = Section(name, [findings(found, analysis.options.alpha), ranks], folded=True)
+        family = Section(name, [findings(found), ranks], folded=True)
         if _drawable(len(ranks.rows), len(found)):
             draw = partial(rank_bars, found, styles, title)
             family.blocks.append(Picture(f"variants {name}", f"{title}.", draw))

@@ -5,22 +5,78 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from malsbench.report.conclusions import VIEW_NAMES
 from malsbench.report.document import Cell, Table, number, p_value, scientific, verdict
-from malsbench.sources.observations import cpus_by_dim
+from malsbench.sources.observations import NO_DIM, cpus_by_dim
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison, Setting
 from malsbench.stats.nonparametric import Wilcoxon
 
 
-def rank_table(name: str, caption: str, comparisons: Sequence[Comparison]) -> Table:
-    """A row per algorithm, and a column per dimension."""
-    ranks = pd.concat([c.ranks for c in comparisons], axis=1, ignore_index=True)
-    best = ranks.min()
+def rank_table(
+    name: str, caption: str, comparisons: Sequence[Comparison], intervals: bool = False
+) -> Table:
+    """The mean ranks, with a row per algorithm and a column per dimension."""
+
+    def cell(comparison: Comparison, label: str) -> Cell:
+        rank = comparison.ranks.get(label, math.nan)
+        aside = ""
+        if intervals and label in comparison.ranks.index:
+            low, high = comparison.intervals.loc[label]
+            aside = "" if math.isnan(low) else f"{low:.1f}–{high:.1f}"
+        return Cell(number(rank), rank == comparison.ranks.min(), aside)
+
+    labels = _by_last_rank(comparisons)
+    table = Table(name, caption, ["algorithm", *setting_titles(comparisons)], [])
+    table.rows = [[label, *(cell(c, label) for c in comparisons)] for label in labels]
+    if any(cell.aside for row in table.cells() for cell in row):
+        table.caption += " In brackets is the 95% interval, from a bootstrap over the runs."
+    return table
+
+
+def setting_titles(comparisons: Sequence[Comparison]) -> list[str]:
+    """A title for each comparison's column. A dimension that all milestones share is left out."""
+    settings = [c.setting for c in comparisons]
+    if len(settings) > 1 and len({s.dim for s in settings}) == 1:
+        return [str(s._replace(dim=NO_DIM) if s.milestone else s) for s in settings]
+    return list(map(str, settings))
+
+
+def _by_last_rank(comparisons: Sequence[Comparison]) -> list[str]:
+    """The algorithms, best first, as the last comparison ranks them."""
+    return list(dict.fromkeys(label for c in reversed(comparisons) for label in c.ranks.index))
+
+
+def control_table(name: str, comparisons: Sequence[Comparison]) -> Table:
+    """The control against each rival, with a column per dimension."""
+
+    def cell(comparison: Comparison, label: str) -> Cell:
+        duel = next((duel for duel in comparison.duels if duel.algorithm == label), None)
+        if duel is None:
+            return Cell("control" if label == comparison.control else "-")
+        p = p_value(duel.p_adjusted, comparison.options.alpha, digits=2)
+        return Cell(f"{duel.wins}/{duel.ties}/{duel.losses}", duel.significant, p)
+
+    controls = list(dict.fromkeys(c.control for c in comparisons))
+    labels = [label for label in _by_last_rank(comparisons) if [label] != controls]
+    caption = (
+        f"{controls[0] if len(controls) == 1 else 'The control'} against each rival: its "
+        "wins/ties/losses over the functions, and Wilcoxon's p with Holm's correction."
+    )
+    rows: list[list[Cell | str]] = [[x, *(cell(c, x) for c in comparisons)] for x in labels]
+    return Table(name, caption, ["rival", *setting_titles(comparisons)], rows)
+
+
+def sensitivity_table(comparison: Comparison) -> Table:
+    """The mean ranks under each view of the data."""
+    views = comparison.views
     rows: list[list[Cell | str]] = [
-        [str(label), *(Cell(number(rank), rank == best[i]) for i, rank in row.items())]
-        for label, row in ranks.iterrows()
+        [x, *(Cell(number(ranks[x]), ranks[x] == ranks.min()) for ranks in views.values())]
+        for x in comparison.ranks.index
     ]
-    return Table(name, caption, ["algorithm", *(str(c.setting) for c in comparisons)], rows)
+    caption = f"{comparison.title}: the mean ranks under other views of the same results."
+    header = ["algorithm", *(VIEW_NAMES[view] for view in views)]
+    return Table(f"sensitivity {comparison.setting}", caption, header, rows)
 
 
 def omnibus_table(name: str, comparisons: Sequence[Comparison], alpha: float) -> Table:
@@ -54,22 +110,26 @@ def holm_table(comparison: Comparison, alpha: float) -> Table:
     )
 
 
-def wilcoxon_cells(test: Wilcoxon, alpha: float) -> list[Cell | str]:
-    sums = [f"{test.r_plus:.10g}", f"{test.r_minus:.10g}", number(test.critical, 0)]
-    return [*sums, p_value(test.p, alpha), verdict(test.significant)]
-
-
 def wilcoxon_table(comparison: Comparison, alpha: float, only: str | None = None) -> Table:
-    """Every pair, or `only` one algorithm against each of the others."""
+    """Wilcoxon's test of every pair, or of `only` one algorithm against each of the others."""
     tests = comparison.wilcoxon
     if only is not None:
         turned = [Wilcoxon(t.second, t.first, t.r_minus, t.r_plus, *t[4:]) for t in tests]
         tests = [test for test in tests + turned if test.first == only]
+    rows: list[list[Cell | str]] = [
+        [
+            *(test.first, test.second, f"{test.r_plus:.10g}", f"{test.r_minus:.10g}"),
+            *(number(test.critical, 0), p_value(test.p, alpha), verdict(test.significant)),
+            p_value(test.p_adjusted, alpha),
+        ]
+        for test in tests
+    ]
     return Table(
         f"wilcoxon {comparison.setting} {comparison.group}",
-        f"{comparison.title}: Wilcoxon's test. R+ sums the ranks where the first is better.",
-        ["first", "second", "R+", "R-", "critical", "p", "significant"],
-        [[test.first, test.second, *wilcoxon_cells(test, alpha)] for test in tests],
+        f"{comparison.title}: Wilcoxon's test. R+ sums the ranks where the first is better. The "
+        "verdict follows p. The adjusted p has Holm's correction over all pairs.",
+        ["first", "second", "R+", "R-", "critical", "p", "significant", "adjusted p"],
+        rows,
         text_columns=2,
     )
 

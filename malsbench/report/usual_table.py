@@ -11,6 +11,7 @@ from malsbench.stats.comparison import Setting
 from malsbench.stats.per_function import BETTER, SAME, WORSE
 
 _MARKS = {BETTER: "+", SAME: "=", WORSE: "−"}
+_TOO_FEW = "?"
 
 
 def usual_table(analysis: Analysis, per_function: pd.DataFrame, setting: Setting) -> Table:
@@ -27,9 +28,8 @@ def usual_table(analysis: Analysis, per_function: pd.DataFrame, setting: Setting
         spread = options.measure == "mean" and not math.isnan(result.std)
         text = shown(score) + (f" ± {shown(result.std, short=True)}" if spread else "")
         is_best = len(labels) > 1 and score == best[result.function]
-        cells.setdefault(result.function, {})[result.algorithm] = Cell(
-            text, is_best, sign=_MARKS.get(result.verdict, "")
-        )
+        sign = "" if math.isnan(result.p) else _MARKS.get(result.verdict, _TOO_FEW)
+        cells.setdefault(result.function, {})[result.algorithm] = Cell(text, is_best, sign=sign)
     rows: list[list[Cell | str]] = [
         [function, *(row.get(label, "-") for label in labels)] for function, row in cells.items()
     ]
@@ -51,9 +51,12 @@ def usual_table(analysis: Analysis, per_function: pd.DataFrame, setting: Setting
     if tested and whole:
         caption += (
             f" + marks an algorithm that is better than {whole.control}, − one that is worse, and "
-            f"= no significant difference (rank-sum test, α = {options.alpha:g}, not adjusted for "
+            "= one for which no difference was found (exact rank-sum test, "
+            f"α = {options.alpha:g}, not adjusted for "
             "the number of tests). The row +/=/− counts these wins, ties and losses."
         )
+    if (results["p"].notna() & (results["verdict"] == "")).any():
+        caption += f" {_TOO_FEW} marks runs that are too few for any verdict."
     header = ["function", *labels]
     return Table(f"per-function {setting}", caption, header, rows + footer, footer=len(footer))
 

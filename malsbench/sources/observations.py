@@ -13,8 +13,11 @@ The other columns are known for studies only.
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from malsbench.errors import listed
 from malsbench.suites.suite import Suite
@@ -53,10 +56,16 @@ class Pool:
     functions: list[str]  # in their order, also those without a score
     families: dict[str, str]  # the algorithms in their order, each with the one it is a variant of
     suite: Suite | None
+    solved: float | None  # errors below this were counted as 0
 
-    @property
-    def solved(self) -> float | None:
-        return self.suite.solved if self.suite else None
+
+def single_runs(runs: pd.DataFrame) -> dict[tuple[Any, ...], NDArray[np.float64]]:
+    """The errors in each cell that has single runs, in the order of the runs' numbers."""
+    runs = runs[runs["run"] != ""]
+    numbers = pd.to_numeric(runs["run"], errors="coerce")
+    runs = runs.iloc[np.argsort(numbers.to_numpy(float), kind="stable")]
+    errors = runs["error"].to_numpy()
+    return {cell: errors[rows] for cell, rows in runs.groupby(CELL, sort=False).indices.items()}
 
 
 def cpus_by_dim(frame: pd.DataFrame) -> str:

@@ -14,24 +14,41 @@ from malsbench.suites.suite import Suite
 _MOST_NAMED = 20
 
 
-def pool(frame: pd.DataFrame, suite: Suite | None, named: Sequence[str], notes: list[str]) -> Pool:
-    """`named` are the labels that --alg asked for."""
+def pool(
+    frame: pd.DataFrame,
+    suite: Suite | None,
+    named: Sequence[str],
+    notes: list[str],
+    solved: float | None = None,
+) -> Pool:
+    """Gather the observations that may be compared, each run once.
+
+    `named` are the labels that --alg asked for. Errors below `solved`, or else below the suite's
+    own level, count as 0.
+    """
     frame = _one_protocol(frame, notes)
     functions = list(frame["function"].unique())
     if all(name[:1] == "f" and name[1:].isdecimal() for name in functions):
         functions.sort(key=lambda name: int(name[1:]))
     frame = _with_scores(frame, notes)
-    if suite and suite.solved:
-        solved = frame["error"].between(-ROUNDING, suite.solved, "left")
-        frame = frame.assign(error=frame["error"].mask(solved, 0.0))
     timed = _timed(frame[from_studies(frame)], notes)
     frame, replicas = (at_milestones(part, suite) for part in without_replicas(frame))
+    if solved is None and suite:
+        solved = suite.solved
+    if solved:
+        frame, replicas = _floored(frame, solved), _floored(replicas, solved)
     if not (ours := from_studies(frame)).all():
         # A table names no seed. Its run 3 of an algorithm that we ran too must meet our run 3.
         seeds = frame["algorithm"].map(frame[ours].groupby("algorithm")["seed"].first().to_dict())
         frame = frame.assign(seed=frame["seed"].where(ours, seeds.astype(object).fillna("")))
     runs = _without_summaries(_each_run_once(frame, notes))
-    return Pool(runs, timed, replicas, functions, _families(runs, named), suite)
+    return Pool(runs, timed, replicas, functions, _families(runs, named), suite, solved)
+
+
+def _floored(frame: pd.DataFrame, level: float) -> pd.DataFrame:
+    """The frame with the errors below `level` set to 0. A negative score is no error, and stays."""
+    solved = frame["error"].between(-ROUNDING, level, "left")
+    return frame.assign(error=frame["error"].mask(solved, 0.0))
 
 
 def without_replicas(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

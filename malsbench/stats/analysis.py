@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from malsbench.errors import InputError, listed
 from malsbench.numerics.summary import Summary, describe_errors
-from malsbench.sources.observations import CELL, Pool
+from malsbench.sources.observations import CELL, Pool, single_runs
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
+from malsbench.stats.uncertainty import Samples
 
 MAX_ALGORITHMS = 200
 MAX_SETTINGS = 100
@@ -40,6 +43,14 @@ class Analysis:
     def whole_at(self, setting: Setting) -> Comparison | None:
         """The main comparison there, on all functions."""
         return next((c for c in self.main if c.setting == setting and c.group == "all"), None)
+
+    @cached_property
+    def samples(self) -> dict[Setting, Samples]:
+        """The errors of the single runs at each setting."""
+        found: dict[Setting, dict[tuple[str, str], NDArray[np.float64]]] = defaultdict(dict)
+        for (label, function, *setting), errors in single_runs(self.pool.runs).items():
+            found[Setting(*setting)][label, function] = errors
+        return dict(found)
 
     @cached_property
     def times(self) -> pd.DataFrame:
@@ -130,8 +141,11 @@ def _comparisons(analysis: Analysis, setting: Setting, scores: pd.DataFrame) -> 
     groups = {"all": scores}
     if suite := analysis.pool.suite:
         groups |= {name: scores[scores.index.isin(suite.group(name))] for name in suite.groups}
+    samples = analysis.samples.get(setting)
     return [
-        compare(rows, setting, name, analysis.options) for name, rows in groups.items() if len(rows)
+        compare(rows, setting, name, analysis.options, samples)
+        for name, rows in groups.items()
+        if len(rows)
     ]
 
 

@@ -41,11 +41,26 @@ class Wilcoxon(NamedTuple):
     r_minus: float
     critical: float  # NaN if so few functions can show nothing
     p: float
-    significant: bool
+    significant: bool  # by p, which does not depend on who else takes part
+    p_adjusted: float  # by Holm's method, over all the pairs that were tested together
+
+
+class Duel(NamedTuple):
+    """The control against one rival. Wins, ties and losses count the control's functions."""
+
+    control: str
+    algorithm: str
+    wins: int
+    ties: int
+    losses: int
+    p: float  # Wilcoxon's
+    p_adjusted: float  # by Holm's method, over the control's rivals
+    significant: bool  # by the adjusted p
+    ahead: bool  # the control has the larger sum of ranks
 
 
 def mean_ranks(scores: pd.DataFrame) -> pd.Series:
-    """Rank 1 is the best, and ties share their average rank."""
+    """Each algorithm's rank, averaged over the functions. 1 is the best, and ties share ranks."""
     return scores.rank(axis=1).mean()
 
 
@@ -68,16 +83,25 @@ def rank_error(k: int, n: int) -> float:
     return math.sqrt(k * (k + 1) / (6 * n))
 
 
+def holm_adjusted(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down correction. Each result may be compared with α itself."""
+    adjusted, so_far = [0.0] * len(p_values), 0.0
+    for step, i in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        so_far = adjusted[i] = max(so_far, min(1.0, (len(p_values) - step) * p_values[i]))
+    return adjusted
+
+
 def holm(ranks: pd.Series, n: int, alpha: float, control: str, allowed: bool) -> list[Holm]:
-    """Each algorithm against the control. `allowed` is the verdict of Iman-Davenport."""
+    """Test each mean rank against the control's. `allowed` is the verdict of Iman-Davenport."""
     z = (ranks.drop(control) - ranks[control]) / rank_error(len(ranks), n)
-    rows, adjusted = [], 0.0
-    for step, name in enumerate(sorted(z.index, key=lambda name: -abs(z[name]))):
-        p, remaining = math.erfc(abs(z[name]) / math.sqrt(2)), len(z) - step
-        adjusted = max(adjusted, min(1.0, remaining * p))
+    names = sorted(z.index, key=lambda name: -abs(z[name]))
+    p_values = [math.erfc(abs(z[name]) / math.sqrt(2)) for name in names]
+    rows = []
+    for step, adjusted in enumerate(holm_adjusted(p_values)):
+        name, threshold = names[step], alpha / (len(names) - step)
         significant = allowed and adjusted <= alpha
         rows.append(
-            Holm(control, name, float(z[name]), p, alpha / remaining, adjusted, significant)
+            Holm(control, name, float(z[name]), p_values[step], threshold, adjusted, significant)
         )
     return rows
 
@@ -159,7 +183,20 @@ def wilcoxon(
         r_plus = float(ranks @ (signs + 1) / 2)
         r_minus = n * (n + 1) / 2 - r_plus
         p = tabled_p(min(r_plus, r_minus), n) if by_table else exact_p(ranks, signs)
-        rows.append(Wilcoxon(first, second, r_plus, r_minus, critical, p, p <= alpha))
+        rows.append(Wilcoxon(first, second, r_plus, r_minus, critical, p, p <= alpha, p))
+    adjusted = holm_adjusted([row.p for row in rows])
+    return [row._replace(p_adjusted=p) for row, p in zip(rows, adjusted, strict=True)]
+
+
+def duels(scores: pd.DataFrame, control: str, alpha: float) -> list[Duel]:
+    """Test the control against each other column, by Wilcoxon's exact p and Holm's correction."""
+    pairs = [(control, rival) for rival in scores.columns if rival != control]
+    ours, rows = scores[control].to_numpy(), []
+    for test in wilcoxon(scores, pairs, alpha):
+        theirs = scores[test.second].to_numpy()
+        record = int((ours < theirs).sum()), int((ours == theirs).sum()), int((ours > theirs).sum())
+        verdict = test.p_adjusted <= alpha, test.r_plus > test.r_minus
+        rows.append(Duel(control, test.second, *record, test.p, test.p_adjusted, *verdict))
     return rows
 
 

@@ -6,70 +6,48 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from malsbench.sources.observations import CELL
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Setting
+from malsbench.stats.comparison import Options
+from malsbench.stats.rank_sum import can_reach, rank_sum
 
 COLUMNS = [
-    "dim",
-    "function",
-    "algorithm",
-    "runs",
-    "mean",
-    "std",
-    "median",
-    "p",
-    "verdict",
-    "milestone",
+    *("dim", "function", "algorithm", "runs", "mean", "std", "median"),
+    *("p", "verdict", "milestone", "a12"),
 ]
 BETTER, SAME, WORSE = "better", "same", "worse"
-
-
-def rank_sum(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[float, bool]:
-    """Mann and Whitney's two-sided p, and whether the first tends to be the smaller."""
-    from scipy.stats import mannwhitneyu
-
-    if min(first.min(), second.min()) == max(first.max(), second.max()):
-        return 1.0, False
-    statistic, p = mannwhitneyu(first, second)
-    return float(p), bool(statistic < len(first) * len(second) / 2)
-
-
-def single_runs(runs: pd.DataFrame) -> dict[tuple[object, ...], NDArray[np.float64]]:
-    """The errors in each cell that has single runs."""
-    runs = runs[runs["run"] != ""]
-    errors = runs["error"].to_numpy()
-    return {cell: errors[rows] for cell, rows in runs.groupby(CELL, sort=False).indices.items()}
+NO_VERDICT = ""  # beside a p, the runs are too few. Without one, there are no single runs.
 
 
 def per_function(analysis: Analysis) -> pd.DataFrame:
-    """For the algorithms of the main comparisons."""
-    options, errors, rows = analysis.options, single_runs(analysis.pool.runs), []
+    """The rows of per_function.csv, for the algorithms of the main comparisons."""
+    rows = []
     cells = {tuple(cell[:4]): cell for cell in analysis.cells.itertuples(index=False)}
     for setting, labels in analysis.entered.items():
-        control = control_at(analysis, setting)
+        whole, samples = analysis.whole_at(setting), analysis.samples.get(setting, {})
         for function in analysis.pool.functions:
-            theirs = errors.get((control, function, *setting))
-            for label in (label for label in labels if (label, function, *setting) in cells):
-                cell, own = (
-                    cells[label, function, *setting],
-                    errors.get((label, function, *setting)),
-                )
-                p, verdict = math.nan, ""
-                if label != control and own is not None and theirs is not None:
-                    p, smaller = rank_sum(own, theirs)
-                    verdict = (
-                        SAME
-                        if p > options.alpha
-                        else BETTER
-                        if smaller != options.maximize
-                        else WORSE
-                    )
+            of_control = samples.get((whole.control, function)) if whole else None
+            for label in labels:
+                cell = cells.get((label, function, *setting))
+                if cell is None:
+                    continue
+                p, verdict, a12 = math.nan, NO_VERDICT, math.nan
+                own = samples.get((label, function))
+                if own is not None and of_control is not None and own is not of_control:
+                    p, verdict, a12 = _judge(own, of_control, analysis.options)
                 summary = cell.runs, cell.mean, cell.std, cell.median
-                rows.append((setting.dim, function, label, *summary, p, verdict, setting.milestone))
+                rows.append(
+                    (setting.dim, function, label, *summary, p, verdict, setting.milestone, a12)
+                )
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def control_at(analysis: Analysis, setting: Setting) -> str | None:
-    whole = analysis.whole_at(setting)
-    return whole.control if whole else None
+def _judge(
+    own: NDArray[np.float64], of_control: NDArray[np.float64], options: Options
+) -> tuple[float, str, float]:
+    """The p, the verdict and A12 of an algorithm's runs against the control's."""
+    p, a12 = rank_sum(options.sign * own, options.sign * of_control)
+    if not can_reach(options.alpha, len(own), len(of_control)):
+        return p, NO_VERDICT, a12
+    if p > options.alpha:
+        return p, SAME, a12
+    return p, BETTER if a12 > 0.5 else WORSE, a12

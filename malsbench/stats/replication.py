@@ -3,10 +3,9 @@
 import numpy as np
 
 from malsbench.errors import listed
-from malsbench.sources.observations import CELL, RUN, Pool
-from malsbench.stats.per_function import rank_sum, single_runs
-
-_FLOOR = 1e-8  # smaller medians count as equal
+from malsbench.sources.observations import CELL, RUN, Pool, single_runs
+from malsbench.stats.rank_sum import rank_sum
+from malsbench.stats.uncertainty import USUAL_FLOOR
 
 
 def replication(pool: Pool, alpha: float) -> list[str]:
@@ -21,9 +20,9 @@ def replication(pool: Pool, alpha: float) -> list[str]:
                 continue
             twins = replicas.merge(runs, on=RUN)
             same = (twins["error_x"] == twins["error_y"]).sum()
-            medians = np.array([[np.median(a), np.median(b)] for a, b in pairs]).clip(_FLOOR)
+            medians = np.array([[np.median(a), np.median(b)] for a, b in pairs]).clip(USUAL_FLOOR)
             close = (medians.max(axis=1) <= 10 * medians.min(axis=1)).sum()
-            differing = sum(rank_sum(a, b)[0] <= alpha for a, b in pairs)
+            differing = sum(rank_sum(a, b).p <= alpha for a, b in pairs)
             sentences.append(
                 f"Replication: {source} and {other} both have {len(pairs)} cells of "
                 f"{listed(twins['algorithm'].unique(), 4)}, which are taken from the latter. "

@@ -43,7 +43,7 @@ def test_the_usual_table(tmp_path):
     rows = results.per_function.set_index("algorithm")
     assert rows.loc["x", "verdict"].tolist() == ["better", "same", "worse"]
     assert set(rows.loc[["de", "t"], "verdict"]) == {""}
-    expected = scipy.stats.mannwhitneyu(samples["x"], samples["de"], axis=1).pvalue
+    expected = scipy.stats.mannwhitneyu(samples["x"], samples["de"], axis=1, method="exact").pvalue
     assert rows.loc["x", "p"].tolist() == pytest.approx(expected)
     assert rows.loc["x", "std"].tolist() == pytest.approx(samples["x"].std(axis=1, ddof=1))
     turned = compare(tmp_path / "s", control="de", maximize=True).per_function

@@ -40,7 +40,10 @@ def test_a_study_gives_every_file(tmp_path):
         tmp_path / "a", graded(["ma-ssw", "de", "chc"], [50, 100], 2, [1, 2, 3, 12, 13, 14])
     )
     output = invoke("stats", tmp_path, "--alpha", 0.1, "--control", "DE", "--verbose")
-    assert "ma-ssw has the best mean rank (1.00). By Holm's test, de is not significantly" in output
+    assert (
+        "de is significantly worse than ma-ssw (no win, no tie and 6 losses; p = 0.0625" in output
+    )
+    assert "ma-ssw has the best mean rank (1.00, with a 95% interval of 1.00 to 1.00)" in output
     report = tmp_path / "report"
     for name, header in {
         "ranks": "algorithm,rank",

@@ -24,14 +24,14 @@ def test_verdicts_follow_the_data(tmp_path):
     order = ["de", *labels, "chc", "ipop-cmaes", "ma-cma"]
     write_study(tmp_path, graded(order, PAPER_DIMS, 5))
     # SSW is first of five, but too close to the second for Holm. All cost the same time.
-    expected = "HOLDS OPPOSITE LEANS OPPOSITE HOLDS HOLDS OPPOSITE HOLDS OPPOSITE"
+    expected = "OPPOSITE UNDECIDED HOLDS OPPOSITE HOLDS HOLDS OPPOSITE HOLDS OPPOSITE HOLDS"
     assert verdicts(tmp_path) == expected.split()
     assert verdicts(tmp_path, AS_PRINTED) == []
 
 
 @pytest.mark.parametrize(
     ("lost", "grade"),
-    [(0, "PARTLY"), (11, "LEANS"), (14, "LEANS_AWAY"), (19, "OPPOSITE")],
+    [(0, "PARTLY"), (11, "UNDECIDED"), (14, "UNDECIDED"), (19, "OPPOSITE")],
 )
 def test_each_grade_under_the_literal_reading(tmp_path, lost, grade):
     pair = [AS_PRINTED.label("ma-ssw"), "chc"]
