@@ -13,8 +13,8 @@ from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate
 from malsbench.study.estimate import problem_of
-from malsbench.study.user.black_box import Keeper
 from malsbench.suites.soco.definition import SOCO
+from malsbench.user.black_box import Keeper
 
 _POINTS, _ROUNDS = 100, 20
 

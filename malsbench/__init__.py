@@ -1,4 +1,4 @@
-"""Memetic algorithms with local search chains, and the SOCO and CEC 2013 benchmark suites."""
+"""Studies in large-scale continuous optimisation: algorithms, suites, tests and reports."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,17 +6,21 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from malsbench.api.comparing import compare, load
     from malsbench.api.optimize import minimize
+    from malsbench.api.running import run
     from malsbench.suites.cec2013.function import cec2013_function
     from malsbench.suites.soco.function import soco_function
+    from malsbench.user.function import Function
 
-__version__ = "0.2.0"
-__all__ = ["cec2013_function", "compare", "load", "minimize", "soco_function"]
+__version__ = "0.3.0"
+__all__ = ["Function", "cec2013_function", "compare", "load", "minimize", "run", "soco_function"]
 
 _HOMES = {
+    "Function": "malsbench.user.function",
     "compare": "malsbench.api.comparing",
     "load": "malsbench.api.comparing",
     "cec2013_function": "malsbench.suites.cec2013.function",
     "minimize": "malsbench.api.optimize",
+    "run": "malsbench.api.running",
     "soco_function": "malsbench.suites.soco.function",
 }
 

@@ -1,5 +1,7 @@
 import subprocess
 import sys
+import textwrap
+import time
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,8 @@ from malsbench.cli import main
 from malsbench.problem.counting import new_problem
 from malsbench.problem.user_objective import UserObjective
 from malsbench.sources.reading import Source, read_sources
+from malsbench.store.curves import read_curves, read_points
+from malsbench.store.joining import Joiner
 from malsbench.store.protocol import Protocol, Row, RunKey
 from malsbench.store.reading import read_study
 from malsbench.store.writing import writing
@@ -87,7 +91,7 @@ def history(error):
 def write_study(folder, errors, revision="1", machine="a", slowness=1, **protocol):
     """A study with made-up errors, given by (algorithm, function number, dim, run)."""
     algorithms = {key[0]: {"revision": revision, "parameters": {}} for key in errors}
-    with writing(folder, Protocol(**protocol), algorithms) as writer:
+    with writing(folder, Joiner(Protocol(**protocol), algorithms)) as writer:
         for (label, number, dim, run), error in errors.items():
             key, seconds = RunKey(label, f"f{number}", dim, run), dim / 25 * slowness
             row = Row(key, error, 5000 * dim, seconds, seconds / 4, history(error), machine)
@@ -112,3 +116,31 @@ def analysed(*paths, **options):
 
 def read_paths(paths):
     return read_sources([Source(path) for path in paths])
+
+
+def write_files(folder, **texts):
+    """Write files whose names are given with __ for a slash and _py for .py."""
+    for name, text in texts.items():
+        path = folder / name.replace("__", "/").replace("_py", ".py")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text), "utf-8")
+
+
+def errors_by_label(folder):
+    """The error of each algorithm, in a study with one run of each."""
+    return {key.algorithm: result[0] for key, result in stored_errors(folder).items()}
+
+
+def everything_in(folder):
+    """Each run's row, curve and best point."""
+    study = read_study(folder)
+    rows = zip(stored_errors(folder).items(), read_curves(study), read_points(study), strict=True)
+    return {key: (row, curve.tobytes(), point.tobytes()) for (key, row), curve, point in rows}
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found

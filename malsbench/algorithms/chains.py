@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from time import thread_time
 from typing import Protocol
 
 import numpy as np
@@ -21,6 +20,7 @@ from malsbench.algorithms.population import (
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.streams import Stream, new_stream
 from malsbench.problem.counting import Problem
+from malsbench.system.clock import run_clock
 
 CHAIN_MEMORY = 400 * 2**20  # bytes for all stored chains together
 
@@ -80,7 +80,7 @@ class ChainAlgorithm(Algorithm):
 
     def refine(self, problem: Problem, stream: Stream, store: "ChainStore", member: int) -> None:
         """Steps 5 to 11: one stretch of local search on a member."""
-        started = thread_time()
+        started = run_clock()
         points, values, _ = store.population
         point, before = points[member], float(values[member])
         chain = store.take(member)
@@ -89,7 +89,7 @@ class ChainAlgorithm(Algorithm):
         stretch = self.stretch_evals(problem.dim)
         values[member] = after = chain.advance(problem, stream, point, before, stretch)
         store.put(member, chain if before - after > self.min_gain else None)
-        problem.tally["ls_seconds"] += thread_time() - started
+        problem.tally["ls_seconds"] += run_clock() - started
 
 
 class ChainStore:

@@ -19,10 +19,11 @@ from pathlib import Path
 from malsbench.algorithms.registry import REGISTRY
 
 LISTED = Path(__file__).with_name("revisions.toml")
+DIGEST_LENGTH = 10  # hexadecimal digits: short enough for a label, and too many to collide
 
 _PACKAGE = Path(__file__).parent.parent
 _OUR_IMPORT = re.compile(r"^from malsbench\.([\w.]+) import (?:\([^)]*\)|.*)", re.MULTILINE)
-_WITHOUT_EFFECT = ("errors", "numerics.compiler")
+_WITHOUT_EFFECT = ("errors", "numerics.compiler", "system.clock")
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -46,7 +47,7 @@ def code_digest(source: str) -> str:
                 kept = node.col_offset if number == node.lineno else 0
                 lines[number - 1] = lines[number - 1][:kept]
     code = "\n".join(line.rstrip() for line in lines if line.strip())
-    return hashlib.sha256(code.encode()).hexdigest()[:10]
+    return hashlib.sha256(code.encode()).hexdigest()[:DIGEST_LENGTH]
 
 
 @cache
@@ -65,7 +66,7 @@ def algorithm_digest(name: str) -> str:
         if module not in digests and module not in _WITHOUT_EFFECT:
             digests[module], imports = _module(module)
             waiting += imports
-    return hashlib.sha256(repr(sorted(digests.values())).encode()).hexdigest()[:10]
+    return hashlib.sha256(repr(sorted(digests.values())).encode()).hexdigest()[:DIGEST_LENGTH]
 
 
 def released() -> dict[str, tuple[int, str]]:

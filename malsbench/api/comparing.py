@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -11,7 +12,7 @@ import pandas as pd
 from malsbench.api.results import Results
 from malsbench.errors import InputError, unknown_name
 from malsbench.paper import published as paper
-from malsbench.sources import choosing, frames, pooling, renaming
+from malsbench.sources import attachments, choosing, frames, pooling, renaming
 from malsbench.sources.reading import Reading, Source, parse_source, read_sources
 from malsbench.sources.suites import by_suite
 from malsbench.stats.analysis import Analysis, analyse
@@ -28,14 +29,38 @@ def load(
     measure: str = "mean",
     published: bool = False,
     column: Several = (),
+    curves: bool = False,
+    points: bool = False,
 ) -> pd.DataFrame:
-    """A row for each run or published score: algorithm, function, dim, run, error, and more.
+    """Read studies and tables into a DataFrame with a row for each run or published score.
 
-    The arguments are those of `compare`. Errors are as they were stored, however small. A run that
-    two studies hold comes once.
+    Errors are as they were stored, however small. A run that two studies hold comes once.
+
+    Parameters
+    ----------
+    data : folders of studies, files of tables or DataFrames, as `compare` takes them.
+    measure : "mean" or "median". It picks among the statistics of a table that has several.
+    published : add the published figures of the suite.
+    column : the roles of a table's columns, as in `{"score": "Mean"}`.
+    curves : return a row for each point of each run's curve instead: suite, seed, algorithm,
+        function, dim, run, evaluations and error. A run without a stored curve gives its
+        checkpoints.
+    points : add the column x, with each run's best point. It is None where the point was not kept.
+
+    Returns
+    -------
+    A DataFrame with the columns algorithm, function, dim, run and error, and then more.
     """
-    observations = _read(data, measure, published, column).observations
-    return frames.for_users(pooling.without_replicas(observations)[0])
+    if curves and points:
+        raise InputError("Ask for curves or for points, not for both at once.")
+    reading = _read(data, measure, published, column)
+    observations = pooling.without_replicas(reading.observations)[0]
+    rows = frames.for_users(observations)
+    if curves:
+        return attachments.curve_rows(rows, observations, reading.studies)
+    if points:
+        rows["x"] = attachments.points_of(observations, reading.studies)
+    return rows
 
 
 def compare(
@@ -78,9 +103,10 @@ def compare(
     if control is not None:
         control = choosing.named_algorithms(labels, [control], names)[0]
     choice = _Choice(named, _texts(dim), _texts(func), names, solved)
-    parts = by_suite(reading.observations, reading.notes)
+    parts = by_suite(reading)
     if suite is not None:
-        wanted = suite_named(suite)
+        own = {name: one for one in parts if one and one.own for name in (one.name, one.title)}
+        wanted = own.get(Path(suite).name.replace(".py:", ":")) or suite_named(suite)
         if wanted not in parts:
             raise InputError(f"There are no results of {wanted.title} here. Leave out --suite.")
         parts = {wanted: parts[wanted]}

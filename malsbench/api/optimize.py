@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import OptimizeResult
 
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
+from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import evaluate_one, new_problem
 from malsbench.problem.user_objective import UserObjective
 
-MAX_DIM = 100_000
 _EVALS_PER_DIM = 5000
-_LARGEST_BOUND = 1e150  # so that squared distances fit
 
 
 def minimize(
@@ -67,7 +66,7 @@ def minimize(
     if rng is not None and seed is not None:
         raise TypeError("Give rng or seed, not both.")
     algorithm = default_algorithm(str(method)).with_settings(options or {})
-    lower, upper = _checked_bounds(bounds, x0)
+    lower, upper = checked_bounds(bounds, 1 if x0 is None else np.size(x0))
     start = lower if x0 is None else _checked_start(x0, lower, upper)
     budget = _checked_budget(_EVALS_PER_DIM * len(lower) if max_evals is None else max_evals)
     if target is not None and math.isnan(target):
@@ -123,31 +122,6 @@ def _asks_to_stop(callback: Callable[..., Any], result: OptimizeResult) -> bool:
         return bool(callback(result.x))
     except StopIteration:
         return True
-
-
-def _checked_bounds(bounds: Any, x0: ArrayLike | None) -> tuple[Floats, Floats]:
-    try:
-        if isinstance(bounds, Bounds):
-            pairs = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).astype(float)
-            if len(pairs) == 1 and x0 is not None:
-                pairs = pairs.repeat(np.size(x0), axis=0)
-        else:
-            pairs = np.array(bounds if hasattr(bounds, "__len__") else list(bounds), dtype=float)
-    except (TypeError, ValueError):
-        pairs = np.empty(0)
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
-        raise InputError("bounds must be a (lower, upper) pair per variable, or a SciPy Bounds.")
-    if len(pairs) > MAX_DIM:
-        raise InputError(f"There are {len(pairs)} variables, and the limit is {MAX_DIM}.")
-    for i, (low, high) in enumerate(pairs.tolist()):
-        if not (abs(low) <= _LARGEST_BOUND and abs(high) <= _LARGEST_BOUND):
-            raise InputError(
-                f"The bounds of variable {i} (x[{i}]) are ({low}, {high}). "
-                f"They must be finite, and within ±{_LARGEST_BOUND:g}."
-            )
-        if low > high:
-            raise InputError(f"The bounds of variable {i} (x[{i}]) are reversed: {low} > {high}.")
-    return pairs[:, 0].copy(), pairs[:, 1].copy()
 
 
 def _checked_start(x0: ArrayLike, lower: Floats, upper: Floats) -> Floats:

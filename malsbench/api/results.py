@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from malsbench.files.writing import make_folder
+from malsbench.files.writing import file_stem, make_folder
 from malsbench.report import csv_files
 from malsbench.report.conclusions import findings
 from malsbench.stats.analysis import Analysis
@@ -53,7 +53,7 @@ class Results:
         page = page_files(PAGE, report_title(analysis), sections, parallel)
         publish(folder, PAGE, {**csv_files.csv_files(analysis, self._per_function), **page})
         for name, other in self.other_suites.items():
-            other._write(folder / name, parallel)
+            other._write(folder / file_stem(name), parallel)
         return folder / PAGE
 
     def __repr__(self) -> str:

@@ -1,57 +1,92 @@
 """malsbench list"""
 
+from pathlib import Path
+
 import click
 
-from malsbench.cli.terminal import columns, say
+from malsbench.system.terminal import columns, say
+
+_LONGEST_DEFAULT = 60  # characters
 
 
 @click.command("list")
 @click.argument("files", nargs=-1, metavar="[FILE.py]...")
-def list_command(files: tuple[str, ...]) -> None:
+@click.option("--suite", metavar="NAME", help="Show only this suite, which may be your own.")
+@click.option("--dim", type=int, default=20, show_default=True, help="For your own suites.")
+def list_command(files: tuple[str, ...], suite: str | None, dim: int) -> None:
     """Show the algorithms with their parameters, the functions and the configs.
 
-    With a file of your own, show its algorithms and their parameters.
+    With a file of your own, show its algorithms and its suites.
     """
+    from malsbench.suites.registry import SUITES
+
     for file in files:
-        _show_users(file)
-    if not files:
-        _show_ours()
+        _show_file(file, dim)
+    if suite and ":" in suite:
+        _show_own_suite(suite, dim)
+    elif suite:
+        _show_our_suite(suite)
+    elif not files:
+        _show_our_algorithms()
+        for name in SUITES:
+            _show_our_suite(name)
+        _show_configs()
 
 
-def _show_users(file: str) -> None:
-    from inspect import Parameter, getdoc
-
+def _show_file(file: str, dim: int) -> None:
     from malsbench.store.labels import shown
-    from malsbench.study.user.algorithm import algorithms_in
+    from malsbench.user.listing import offers_in
+    from malsbench.user.parameters import Opaque
 
-    for algorithm in algorithms_in(file):
-        first_line = (getdoc(algorithm.function()) or "").partition("\n")[0]
-        say(f"{algorithm.code.location}:{algorithm.function_name}  {first_line}".rstrip())
+    for offer in offers_in(file):
+        if offer.defaults is None:
+            _show_own_suite(offer.spec, dim)
+            continue
+        say(f"{offer.spec}  {offer.summary}".rstrip())
         rows = [
-            [name, "(required)" if default is Parameter.empty else shown(default)[:60]]
-            for name, default in algorithm.parameters().items()
+            [name, (default.text if isinstance(default, Opaque) else shown(default))]
+            for name, default in offer.defaults.items()
         ]
+        rows = [[name, text[:_LONGEST_DEFAULT]] for name, text in rows]
         say(columns(rows or [["no parameters"]], left=2))
 
 
-def _show_ours() -> None:
-    from malsbench.algorithms.registry import REGISTRY, default_algorithm
-    from malsbench.study.config import SHIPPED, read_toml
-    from malsbench.suites.registry import SUITES
+def _show_own_suite(spec: str, dim: int) -> None:
+    from malsbench.user.code import code_named
+    from malsbench.user.suite import user_suite
 
-    click.echo("Algorithms (--alg), and their parameters (--set NAME=VALUE)")
+    rows: list[list[object]] = [["", "name", "variables", "bounds within", "minimum"]]
+    for number, one in enumerate(user_suite(code_named(spec, Path()), [dim]).descriptions[dim], 1):
+        bounds = f"[{one.lowest_bound:g}, {one.highest_bound:g}]"
+        minimum = "unknown" if one.minimum is None else f"{one.minimum:g}"
+        rows.append([number, one.name, one.variables, bounds, minimum])
+    say(f"Functions (--func) of --suite {spec}, at D = {dim}\n{columns(rows, left=2)}")
+
+
+def _show_our_algorithms() -> None:
+    from malsbench.algorithms.registry import REGISTRY, default_algorithm
+
+    say("Algorithms (--alg), and their parameters (--set NAME=VALUE)")
     for name in REGISTRY:
         algorithm = default_algorithm(name)
-        click.echo(f"\n{name}: {(algorithm.__doc__ or '').strip().splitlines()[0]}")
+        say(f"\n{name}: {(algorithm.__doc__ or '').strip().splitlines()[0]}")
         rows = [
             [key, str(spec.default).lower()[:8], spec.metadata["meaning"]]
             for key, spec in algorithm.parameters().items()
         ]
-        click.echo(columns(rows, left=3))
-    for suite in SUITES.values():
-        click.echo(f"\nFunctions (--func) of --suite {suite.name}, and their domains")
-        rows = [[f"f{n}", one.name, f"±{one.half_width:g}"] for n, one in suite.functions.items()]
-        click.echo(columns(rows, left=3))
-    click.echo("\nConfigs (--config)")
+        say(columns(rows, left=3))
+
+
+def _show_our_suite(name: str) -> None:
+    from malsbench.suites.registry import suite_named
+
+    suite = suite_named(name)
+    rows = [[f"f{n}", one.name, f"±{one.half_width:g}"] for n, one in suite.functions.items()]
+    say(f"\nFunctions (--func) of --suite {suite.name}, and their domains\n{columns(rows, left=3)}")
+
+
+def _show_configs() -> None:
+    from malsbench.study.config import SHIPPED, read_toml
+
     rows = [[name, read_toml(path)["description"]] for name, path in SHIPPED.items()]
-    click.echo(columns(rows, left=2))
+    say(f"\nConfigs (--config)\n{columns(rows, left=2)}")

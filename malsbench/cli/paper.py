@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from malsbench.cli.terminal import default_out, say, show_table
+from malsbench.cli.terminal import default_out, show_table
+from malsbench.system.terminal import say
 
 
 @click.command()

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from malsbench.cli.terminal import default_out, say
+from malsbench.cli.terminal import default_out
+from malsbench.system.terminal import say
 
 
 @click.command()
@@ -45,7 +46,7 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
     """
     from malsbench.api.comparing import compare
     from malsbench.cli.summary import show_analyses
-    from malsbench.files.writing import make_folder
+    from malsbench.files.writing import file_stem, make_folder
     from malsbench.sources.reading import parse_source
 
     if not paths and not options["published"]:
@@ -58,6 +59,6 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
     show_analyses([one._analysis for one in (results, *results.other_suites.values())], verbose)
     pages = [
         results._write(out, parallel=True),
-        *(out / x / "report.html" for x in results.other_suites),
+        *(out / file_stem(x) / "report.html" for x in results.other_suites),
     ]
     say(f"\nWrote {' and '.join(map(str, pages))}, with CSV files, figures and LaTeX tables.")

@@ -1,16 +1,17 @@
 """What `stats` says in the terminal: the answer, and with --verbose every table."""
 
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from malsbench.cli.terminal import say, show_table
+from malsbench.cli.terminal import show_table
 from malsbench.report import tables
 from malsbench.report.conclusions import NO_PROOF, conclusion, findings
 from malsbench.report.document import p_value
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison
 from malsbench.suites.registry import DEFAULT
+from malsbench.system.shell import command_text
+from malsbench.system.terminal import say
 
 _MOST_PAIRS_SHOWN, _MOST_SOURCES, _MOST_NOTES = 10, 6, 8
 
@@ -91,6 +92,10 @@ def _hint(analysis: Analysis) -> str:
         return "Give another algorithm's results too."
     first, other = timed.iloc[0], "ma-ssw" if "de" in analysis.labels else "de"
     words = ["malsbench", "run", "--alg", other, "--dim", ",".join(map(str, timed["dim"].unique()))]
-    words += ["--suite", first["suite"]] * (analysis.pool.suite is not DEFAULT)
+    suite = analysis.pool.suite
+    if suite and suite.own:
+        return f"Add one to the study, such as {other}, with the same other flags as before."
+    if suite is not DEFAULT:
+        words += ["--suite", first["suite"]]
     words += ["--out", str(Path(first["source"]).parent)]
-    return f"Add one, with the same other flags as before:\n  {shlex.join(words)}"
+    return f"Add one, with the same other flags as before:\n  {command_text(words)}"

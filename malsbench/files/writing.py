@@ -5,10 +5,24 @@ import io
 import os
 import re
 import tempfile
+import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from malsbench.errors import InputError
+
+_REPLACE_TRIES, _REPLACE_PAUSE_SECONDS = 5, 0.1  # a virus scanner holds a new file only briefly
+
+
+class FileInUse(InputError):
+    """Another program holds a file. On Windows, that forbids replacing it."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"Cannot replace {path}, because it is open in another program, such as Excel. Close "
+            "it, and repeat this command."
+        )
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
@@ -38,11 +52,28 @@ def write_file(path: Path, content: str | bytes, durable: bool = False) -> None:
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())
-            partial.replace(path)
+            _replace(partial, path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise cannot_write(path, error) from None
+
+
+def _replace(new: Path, path: Path) -> None:
+    for _ in range(_REPLACE_TRIES):
+        with suppress(PermissionError):
+            new.replace(path)
+            return
+        time.sleep(_REPLACE_PAUSE_SECONDS)
+    raise FileInUse(path)
+
+
+def remove_file(path: Path) -> None:
+    """Remove a file, if it is there."""
+    try:
+        path.unlink(missing_ok=True)
+    except PermissionError:
+        raise FileInUse(path) from None
 
 
 class AsTyped(str):
@@ -67,11 +98,16 @@ def unquoted(label: str) -> str:
     return label[1:] if label.startswith(("'=", "'+", "'-", "'@")) else label
 
 
+def file_stem(label: str) -> str:
+    """A label as a file's name that is valid on every system."""
+    return re.sub(r"[^a-z0-9.]+", "-", label.lower()).strip("-.")[:100] or "unnamed"
+
+
 def file_stems(labels: Iterable[str]) -> dict[str, str]:
     """A distinct file name for each label, valid on every system."""
     stems: dict[str, str] = {}
     for label in labels:
-        stem = base = re.sub(r"[^a-z0-9.]+", "-", label.lower()).strip("-.")[:100] or "unnamed"
+        stem = base = file_stem(label)
         copies = 1
         while stem in stems.values():
             copies += 1

@@ -4,6 +4,8 @@ import math
 import statistics
 from typing import NamedTuple
 
+ROUNDING = 1e-8  # rounding may leave an error this far below 0
+
 
 class Summary(NamedTuple):
     algorithm: str

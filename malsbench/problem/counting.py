@@ -67,8 +67,8 @@ class Problem(NamedTuple):
         return bool(self.tally["remaining"] == 0)
 
     def best_at_checkpoints(self) -> list[float]:
-        """A run that stopped early keeps its last best at the checkpoints it never reached."""
-        passed = self.history[: self.tally.checkpoints_passed].tolist()
+        """The best value at each checkpoint. A run that stopped early keeps its last to the end."""
+        passed: list[float] = self.history[: self.tally.checkpoints_passed].tolist()
         return passed + [float(self.tally.best_value)] * (len(self.history) - len(passed))
 
 
@@ -93,9 +93,17 @@ def new_problem(
         function_address=objective.address,
         data_address=objective.data.ctypes.data,
     )
-    # The problem holds bare addresses, so what they point to must live as long as it does.
-    weakref.finalize(problem.best_point, id, objective)
+    _keep_alive(objective, as_long_as=problem.best_point)
     return problem
+
+
+def _keep_alive(objective: Objective, as_long_as: Floats) -> None:
+    """Keep an objective's code and data from being freed while a problem points to them.
+
+    A Problem holds only their bare addresses, because a kernel can take no Python object. So we
+    register a finaliser that does nothing: it holds the objective until the problem's array goes.
+    """
+    weakref.finalize(as_long_as, lambda held: None, objective)
 
 
 @intrinsic

@@ -24,15 +24,25 @@ _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)
 
 
 class UserObjective:
-    """`fun` of the `free` variables alone. It gets a new array each time, to keep or to change."""
+    """`fun`, less `minimum`, as a function of the `free` variables alone.
+
+    The others keep their values in `template`. `fun` gets a new array each time, to keep or change.
+    """
 
     def __init__(
-        self, fun: Callable[..., Any], args: tuple[Any, ...], template: Floats, free: Integers
+        self,
+        fun: Callable[..., Any],
+        args: tuple[Any, ...],
+        template: Floats,
+        free: Integers,
+        minimum: float = 0.0,
     ) -> None:
         self._fun, self._args, self._template, self._free = fun, args, template, free
+        self._minimum = float(minimum)
         self._error: BaseException | None = None
-        # For the compiled wrapper: a flag for failure, the whole point, and the free indices
-        self._data = np.concatenate([[0.0], template, free])
+        # For the compiled wrapper: a flag for failure, the whole point, the free indices,
+        # and the minimum
+        self._data = np.concatenate([[0.0], template, free, [minimum]])
         self.objective = self._compiled() or self._interpreted()
 
     def whole_point(self, free_values: Floats) -> Floats:
@@ -49,7 +59,7 @@ class UserObjective:
 
     def _compiled(self) -> Objective | None:
         fun, dim = self._fun, len(self._template)
-        whole = not self._args and dim == len(self._free)
+        whole = not self._args and not self._minimum and dim == len(self._free)
         if whole and isinstance(fun, CompiledFunction) and fun.dim == dim:
             return fun.new_objective()
         if not is_jitted(fun):
@@ -76,7 +86,7 @@ class UserObjective:
             while True:
                 ctypes.memmove(address, (yield value), values.nbytes)
                 point = values.copy() if all_free else self.whole_point(values)
-                value = _as_number(self._fun(point, *self._args))
+                value = _as_number(self._fun(point, *self._args)) - self._minimum
         except GeneratorExit:
             raise
         except BaseException as error:
@@ -100,7 +110,7 @@ def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
         return float(fun(point, *args))
 
     def call(x: Any, count: int, address: Any) -> float:
-        values, data = numba.carray(x, count), numba.carray(address, 1 + dim + count)
+        values, data = numba.carray(x, count), numba.carray(address, 2 + dim + count)
         point, free = data[1 : dim + 1], data[dim + 1 :]
         if count == dim:
             for i in range(dim):
@@ -109,7 +119,7 @@ def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
             for i in range(count):
                 point[int(free[i])] = values[i]
         try:
-            return with_args(point.copy())
+            return with_args(point.copy()) - data[-1]
         except Exception:
             data[0] = 1.0
             return -math.inf

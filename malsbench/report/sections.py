@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from malsbench import __version__
+from malsbench.files.writing import file_stem
 from malsbench.report import pictures, tables
 from malsbench.report.conclusions import NO_PROOF, conclusion, findings
 from malsbench.report.document import Link, Picture, Section
@@ -32,7 +33,7 @@ def report_sections(
 ) -> list[Section]:
     styles, first = _styles(analysis), answer(analysis)
     first.blocks += [
-        Link(f"The report on {s.title}", f"{s.name}/report.html") for s in other_suites
+        Link(f"The report on {s.title}", f"{file_stem(s.name)}/report.html") for s in other_suites
     ]
     sections = [
         first,

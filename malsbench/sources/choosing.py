@@ -6,10 +6,11 @@ import pandas as pd
 
 from malsbench.algorithms.registry import built_in_name
 from malsbench.errors import InputError, listed, unknown_name
+from malsbench.lists import split_list
 from malsbench.sources.observations import NO_DIM
 from malsbench.store.labels import split_label, tagged
 from malsbench.suites.registry import DEFAULT
-from malsbench.suites.selection import function_range, parse_dims, split_list
+from malsbench.suites.selection import function_range, parse_dims
 from malsbench.suites.suite import Suite
 
 
@@ -90,11 +91,15 @@ def select(
 
 def _named_functions(frame: pd.DataFrame, given: Sequence[str], suite: Suite) -> list[str]:
     there = {name.lower(): name for name in frame["function"].unique()}
-    aliases = {one.name.lower(): f"f{number}" for number, one in suite.functions.items()}
+    aliases = {one.name.lower(): suite.label(n).lower() for n, one in suite.functions.items()}
     chosen = []
-    for item in split_list(given):
+    items = (x for text in given for x in ([text] if text.lower() in there else split_list([text])))
+    for item in items:
         key = item.lower()
-        ranged = (f"f{number}" for number in function_range(item) or ())
+        ranged = (
+            suite.label(number).lower() if number in suite.functions else f"f{number}"
+            for number in function_range(item) or ()
+        )
         keys = there if key == "all" else [key] if key in there else [aliases.get(key, ""), *ranged]
         found = [there[key] for key in keys if key in there]
         if not found:

@@ -12,7 +12,7 @@ from malsbench.store.labels import family
 
 NAME = "the DataFrame"
 _FIRST = ["algorithm", "function", "dim", "run", "error", "milestone"]
-_INTERNAL = ["text", "superseded", "family"]
+_INTERNAL = ["text", "superseded", "family", "position"]
 
 
 def for_users(observations: pd.DataFrame) -> pd.DataFrame:
@@ -34,7 +34,7 @@ def is_loaded(frame: pd.DataFrame) -> bool:
 def from_users(frame: pd.DataFrame) -> pd.DataFrame:
     defaults = UNKNOWN_IN_TABLES | {"origin": Origin.TABLE, "source": NAME, "line": 0, "tag": ""}
     defaults |= {"dim": NO_DIM, "milestone": "", "count": math.nan, "text": ""}
-    frame = frame.reset_index(drop=True)
+    frame = frame.reset_index(drop=True).drop(columns="x", errors="ignore")
     if frame.empty or frame[["algorithm", "function"]].isna().any(axis=None):
         raise InputError(f"{NAME} is empty, or a row lacks its algorithm or function.")
     for name, default in defaults.items():

@@ -34,9 +34,11 @@ class Origin(StrEnum):
 
 UNKNOWN_IN_TABLES = {
     **dict.fromkeys(("evaluations", "seconds", "ls_seconds"), math.nan),
+    "position": -1,  # among the rows of its study, if that was read from its folder
     **dict.fromkeys(("suite", "seed", "shifts", "revision", "environment", "cpu"), ""),
     "evals_per_dim": 0,
     "early_stop": True,
+    "has_minimum": True,  # otherwise its "error" is just the best value
     "shipped": False,  # its study is one of those that come with malsbench
     "superseded": False,  # its study has a later revision of the algorithm
 }

@@ -7,8 +7,9 @@ import pandas as pd
 
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import InputError, listed
+from malsbench.numerics.summary import ROUNDING
 from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
-from malsbench.sources.suites import ROUNDING, at_milestones
+from malsbench.sources.suites import at_milestones
 from malsbench.suites.suite import Suite
 
 _MOST_NAMED = 20
@@ -26,9 +27,12 @@ def pool(
     `named` are the labels that --alg asked for. Errors below `solved`, or else below the suite's
     own level, count as 0.
     """
-    frame = _one_protocol(frame, notes)
+    frame = _one_protocol(frame, suite, notes)
     functions = list(frame["function"].unique())
-    if all(name[:1] == "f" and name[1:].isdecimal() for name in functions):
+    if suite and suite.own:
+        position = {name: i for i, name in enumerate(suite.function_names)}
+        functions.sort(key=lambda name: position.get(name, len(position)))
+    elif all(name[:1] == "f" and name[1:].isdecimal() for name in functions):
         functions.sort(key=lambda name: int(name[1:]))
     frame = _with_scores(frame, notes)
     timed = _timed(frame[from_studies(frame)], notes)
@@ -47,7 +51,7 @@ def pool(
 
 def _floored(frame: pd.DataFrame, level: float) -> pd.DataFrame:
     """The frame with the errors below `level` set to 0. A negative score is no error, and stays."""
-    solved = frame["error"].between(-ROUNDING, level, "left")
+    solved = frame["error"].between(-ROUNDING, level, "left") & frame["has_minimum"].astype(bool)
     return frame.assign(error=frame["error"].mask(solved, 0.0))
 
 
@@ -94,8 +98,13 @@ def _families(runs: pd.DataFrame, named: Sequence[str]) -> dict[str, str]:
     )
 
 
-def _one_protocol(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Within each tag, since a tag sets its source apart anyway."""
+def _conditions(budget: int, shifts: str, suite: Suite | None) -> str:
+    data = f"revision {shifts} of the suite" if suite and suite.own else f"{shifts} shifts"
+    return f"{budget}·D evaluations and {data}"
+
+
+def _one_protocol(frame: pd.DataFrame, suite: Suite | None, notes: list[str]) -> pd.DataFrame:
+    """Keep only the runs with the commonest budget and shifts. A tag's runs are judged apart."""
     ours, protocols = from_studies(frame), {}
     if ours.any() and not ours.all():
         notes.append(
@@ -105,10 +114,10 @@ def _one_protocol(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     for tag, tagged in frame[ours].groupby("tag"):
         groups = tagged.groupby(["evals_per_dim", "shifts"])
         ((budget, shifts), _), *others = sorted(groups, key=lambda group: -len(group[1]))
-        kept = protocols[tag] = f"{budget}·D evaluations and {shifts} shifts"
+        kept = protocols[tag] = _conditions(budget, shifts, suite)
         for (budget, shifts), rows in others:
             notes.append(
-                f"Left out {len(rows)} runs with {budget}·D evaluations and {shifts} shifts: most "
+                f"Left out {len(rows)} runs with {_conditions(budget, shifts, suite)}: most "
                 f"runs have {kept}. To analyse them, name only "
                 f"{listed(rows['source'].unique())}, or give them a tag."
             )

@@ -19,7 +19,7 @@ from malsbench.sources.revisions import label_revisions
 from malsbench.sources.tables.hints import Hints
 from malsbench.sources.tables.reading import Table, TableReader
 from malsbench.store.labels import family, revision_label, tagged
-from malsbench.store.reading import RUNS, read_study
+from malsbench.store.reading import RUNS, StoredStudy, read_study
 
 
 class Source(NamedTuple):
@@ -44,6 +44,7 @@ class Reading:
     observations: pd.DataFrame = field(default_factory=pd.DataFrame)
     sources: list[str] = field(default_factory=list)  # how each was read
     notes: list[str] = field(default_factory=list)
+    studies: dict[str, StoredStudy] = field(default_factory=dict)  # by the column `source`
 
 
 def read_sources(
@@ -116,10 +117,14 @@ def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
     if study.torn:
         reading.notes.append(f"The last line of {folder / RUNS} is incomplete, and is left out.")
     protocol = study.protocol
+    data = f"{protocol.shifts} shifts"
+    if protocol.suite.own:
+        data = f"revision {protocol.shifts} of {protocol.suite.title}"
     reading.sources.append(
         f"{folder}: a study of {len(study.rows)} runs; {protocol.evals_per_dim}·D evaluations, "
-        f"{protocol.shifts} shifts, seed {protocol.seed}"
+        f"{data}, seed {protocol.seed}"
     )
+    reading.studies[str(folder / RUNS)] = study
     if not study.rows:
         return []
     frame = pd.DataFrame([row.cells() for row in study.rows], columns=protocol.columns)
@@ -141,5 +146,7 @@ def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
             milestone="",
             text="",
             count=1.0,
+            has_minimum=[study.has_minimum(row.key) for row in study.rows],
+            position=range(len(study.rows)),
         )
     ]

@@ -5,24 +5,44 @@ import math
 import pandas as pd
 
 from malsbench.errors import listed
+from malsbench.numerics.summary import ROUNDING
 from malsbench.sources.observations import NO_DIM, from_studies
+from malsbench.sources.reading import Reading
+from malsbench.suites.own import suite_of_names
 from malsbench.suites.registry import DEFAULT, SUITES
 from malsbench.suites.suite import Suite
 
-ROUNDING = 1e-8  # an error may be this far below 0
 
+def by_suite(reading: Reading) -> dict[Suite | None, pd.DataFrame]:
+    """The observations of each suite.
 
-def by_suite(frame: pd.DataFrame, notes: list[str]) -> dict[Suite | None, pd.DataFrame]:
-    """A table joins the studies whose suite has exactly its functions, or else the first."""
-    present = [suite for suite in SUITES.values() if (frame["suite"] == suite.name).any()]
+    A table joins the studies whose suite has exactly its functions, or else the first.
+    """
+    frame, suites = reading.observations, _suites_of(reading)
+    present = [suite for suite in suites.values() if (frame["suite"] == suite.name).any()]
     if not present:
         return {DEFAULT if _is_of(frame, DEFAULT) else None: frame}
     names = frame["suite"].copy()
-    for _, rows in frame[~from_studies(frame)].groupby("source"):
+    for _, rows in frame[names == ""].groupby("source"):
         fitting = [suite for suite in (*present, DEFAULT) if _is_of(rows, suite)]
         names[rows.index] = (fitting or present)[0].name
-    parts = {suite: frame[names == name] for name, suite in SUITES.items()}
-    return {s: _with_defaults(rows, s, notes) for s, rows in parts.items() if len(rows)}
+    parts = {suite: frame[names == name] for name, suite in suites.items()}
+    return {s: _with_defaults(rows, s, reading.notes) for s, rows in parts.items() if len(rows)}
+
+
+def _suites_of(reading: Reading) -> dict[str, Suite]:
+    """Our suites, and then the users' own among the observations, by name."""
+    frame, suites = reading.observations, dict(SUITES)
+    described = [study.protocol.suite for study in reading.studies.values()]
+    for name in frame["suite"].unique():
+        if name and name not in suites:
+            in_order = [
+                x for suite in described if suite.name == name for x in suite.function_names
+            ]
+            suites[name] = suite_of_names(
+                name, [*in_order, *frame["function"][frame["suite"] == name]]
+            )
+    return suites
 
 
 def _is_of(frame: pd.DataFrame, suite: Suite) -> bool:

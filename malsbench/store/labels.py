@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 
 from malsbench.algorithms.registry import REGISTRY
+from malsbench.algorithms.revisions import DIGEST_LENGTH
 from malsbench.errors import InputError
-from malsbench.suites.selection import split_list
+from malsbench.lists import split_list
 
 
 def parse_settings(items: Iterable[str]) -> dict[str, str]:
@@ -29,7 +30,8 @@ def family(label: str) -> str:
     if tag := re.fullmatch(r"(.+[\]0-9a-f])( \(.+\))", label):
         return family(tag[1]) + tag[2]
     name = split_label(re.sub(r"@[0-9a-f+]+$", "", label))[0]
-    return name if name in REGISTRY or ":" in name else split_label(label)[0]
+    is_users = ":" in name or re.search(rf"@[0-9a-f]{{{DIGEST_LENGTH}}}$", label)
+    return name if name in REGISTRY or is_users else split_label(label)[0]
 
 
 def tagged(label: str, tag: str) -> str:

@@ -22,7 +22,7 @@ class Protocol:
     seed: int = 0
     evals_per_dim: int = DEFAULT.evals_per_dim
     early_stop: bool = True
-    shifts: str = BUILT_IN_SHIFTS  # or the digest of a file's vectors
+    shifts: str = BUILT_IN_SHIFTS  # or the digest of a file's vectors, or an own suite's revision
     suite: Suite = DEFAULT
 
     def __post_init__(self) -> None:

@@ -2,22 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
+from pathlib import Path
 
-from malsbench.files.writing import csv_text, file_stems, write_file
-from malsbench.numerics.summary import Summary, describe_errors
-from malsbench.store.protocol import Row
+from malsbench.files.writing import FileInUse, csv_text, file_stems, write_file
+from malsbench.numerics.summary import ROUNDING, Summary, describe_errors
 from malsbench.store.reading import StoredStudy
-from malsbench.suites.suite import function_number
 
 
-def summarise(rows: Iterable[Row], solved: float | None) -> list[Summary]:
-    cells = defaultdict(list)
-    for key, error in {row.key: row.error for row in rows}.items():
-        cells[key.algorithm, key.function, key.dim].append(
-            0.0 if solved and error < solved else error
-        )
-    order = sorted(cells, key=lambda cell: (cell[0], function_number(cell[1]) or 0, cell[2]))
+def summarise(study: StoredStudy) -> list[Summary]:
+    """The mean, median and spread of each algorithm's errors on each function."""
+    suite, cells = study.protocol.suite, defaultdict(list)
+    for key, error in {row.key: row.error for row in study.rows}.items():
+        solved = suite.solved and -ROUNDING <= error < suite.solved and study.has_minimum(key)
+        cells[key.algorithm, key.function, key.dim].append(0.0 if solved else error)
+    position = {name: i for i, name in enumerate(suite.function_names)}
+    order = sorted(cells, key=lambda cell: (cell[0], position.get(cell[1], 0), cell[2]))
     return [Summary._make(cell + describe_errors(cells[cell])) for cell in order]
 
 
@@ -28,11 +28,17 @@ def by_dimension(summaries: list[Summary], label: str) -> tuple[list[int], dict[
     return dims, {name: [means.get((name, dim), math.nan) for dim in dims] for name, _ in means}
 
 
-def write_tables(study: StoredStudy) -> list[Summary]:
-    summaries = summarise(study.rows, study.protocol.suite.solved)
-    write_file(study.folder / "errors.csv", csv_text([Summary._fields, *summaries]))
+def write_tables(study: StoredStudy) -> tuple[list[Summary], list[Path]]:
+    """Write the tables. Returns the rows of errors.csv, and the files that were in use."""
+    summaries, held = summarise(study), []
+    tables: dict[str, list[Sequence[object]]] = {"errors.csv": [Summary._fields, *summaries]}
     for label, stem in file_stems(dict.fromkeys(s.algorithm for s in summaries)).items():
         dims, table = by_dimension(summaries, label)
-        rows = [["function", *dims], *([name, *means] for name, means in table.items())]
-        write_file(study.folder / f"errors-{stem}.csv", csv_text(rows))
-    return summaries
+        rows = ([name, *means] for name, means in table.items())
+        tables[f"errors-{stem}.csv"] = [["function", *dims], *rows]
+    for name, lines in tables.items():
+        try:
+            write_file(study.folder / name, csv_text(lines))
+        except FileInUse:
+            held.append(study.folder / name)
+    return summaries, held

@@ -1,49 +1,37 @@
 """Adding runs to a study, so that it stays whole wherever the program is killed."""
 
 import json
-import os
 import time
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from malsbench.errors import InputError
-from malsbench.files.writing import AsTyped, cannot_write, csv_text, make_folder, write_file
-from malsbench.store.protocol import Protocol, Row
-from malsbench.store.reading import FORMAT, MANIFEST, RUNS, StoredStudy, read_study
+from malsbench.files.writing import (
+    AsTyped,
+    FileInUse,
+    cannot_write,
+    csv_text,
+    make_folder,
+    remove_file,
+    write_file,
+)
+from malsbench.store.appending import append, waiting_file
+from malsbench.store.attachments import ATTACHMENTS, CURVES, POINTS
+from malsbench.store.curves import Curve
+from malsbench.store.joining import Joiner, load_for
+from malsbench.store.protocol import Row
+from malsbench.store.reading import MANIFEST, RUNS, StoredStudy, manifest_of
 from malsbench.store.relabelling import moves
-from malsbench.suites.registry import DEFAULT
 from malsbench.system.locks import Busy, locked
 
-_SYNC_SECONDS = 2.0
+_SYNC_SECONDS = 2.0  # the most work that a power cut can cost
 
 
-def _load_for(folder: Path, protocol: Protocol) -> StoredStudy:
-    """The folder's study, if new runs under this protocol may join it."""
-    if (folder / MANIFEST).exists():
-        study = read_study(folder)
-    elif (folder / RUNS).exists():
-        raise InputError(f"{folder} has a {RUNS} but no {MANIFEST}. Choose another with --out.")
-    else:
-        study = StoredStudy(folder, protocol)
-    stored, wanted = study.protocol.described(), protocol.described()
-    for name in ("suite", *stored):
-        if study.rows and stored[name] != wanted[name]:
-            raise InputError(
-                f"{folder} holds runs with {name} = {stored[name]}, not {wanted[name]}. "
-                "Choose another folder with --out."
-            )
-    study.protocol = protocol
-    return study
-
-
-def preview(
-    folder: Path, protocol: Protocol, algorithms: Mapping[str, Any], harmless: set[str]
-) -> StoredStudy:
-    """The rows as a writer for these algorithms would label them. Nothing is written."""
-    study = _load_for(folder, protocol)
-    for move in moves(study, algorithms, harmless):
+def preview(folder: Path, joiner: Joiner) -> StoredStudy:
+    """The rows as a writer would label them. Nothing is written."""
+    study = load_for(folder, joiner)
+    for move in moves(study, joiner):
         study.algorithms[move.new] = move.entry
         move.apply(study)
     return study
@@ -52,25 +40,27 @@ def preview(
 class StudyWriter:
     """Adds finished runs to a study. Use `writing` to get one."""
 
-    def __init__(
-        self, study: StoredStudy, algorithms: Mapping[str, Any], harmless: set[str]
-    ) -> None:
+    def __init__(self, study: StoredStudy, joiner: Joiner) -> None:
         self.study, self._path = study, study.folder / RUNS
         self._synced = time.monotonic()
         self.notes: list[str] = []
-        for move in moves(study, algorithms, harmless):
-            # In this order, the two files agree on every row's revision wherever we are killed.
+        self.set_aside: set[str] = set()  # the labels whose runs made way for new code's
+        for move in moves(study, joiner):
+            # In this order, the files agree on every row's revision wherever we are killed.
             study.algorithms[move.new] = move.entry
             self._save_manifest()
-            move.apply(study)
+            new_keys = move.apply(study)
+            for attachment in ATTACHMENTS:
+                attachment.copy(study.folder, new_keys)
             self._save_rows()
             self.notes.append(str(move))
+            if move.sets_aside:
+                self.set_aside.add(move.old)
         labels = {row.key.algorithm for row in study.rows}
         kept = {label: entry for label, entry in study.algorithms.items() if label in labels}
-        study.algorithms = kept | dict(algorithms)
+        study.algorithms = kept | dict(joiner.algorithms)
         self._save_manifest()
-        if not self._can_append():
-            self._save_rows()
+        self._tidy()
 
     def _header(self) -> str:
         return csv_text([[*self.study.protocol.columns, *map(AsTyped, self.study.extra_columns)]])
@@ -81,49 +71,65 @@ class StudyWriter:
 
     def _save_rows(self) -> None:
         write_file(self._path, self._header() + self._lines(self.study.rows), durable=True)
-
-    def _can_append(self) -> bool:
-        """False for a torn last line, and for a file that a spreadsheet has saved its own way."""
-        data = self._path.read_bytes() if self._path.exists() else b""
-        return data.startswith(self._header().encode()) and data.endswith(b"\n")
+        remove_file(waiting_file(self._path))
 
     def _save_manifest(self) -> None:
-        protocol, version = self.study.protocol.described(), FORMAT
-        if self.study.protocol.suite is DEFAULT:
-            del protocol["suite"]
-            version = 1
-        manifest = {
-            "format": version,
-            "protocol": protocol,
-            "algorithms": self.study.algorithms,
-            "environments": self.study.environments,
-        }
-        write_file(self.study.folder / MANIFEST, json.dumps(manifest, indent=1) + "\n", True)
+        text = json.dumps(manifest_of(self.study), indent=1) + "\n"
+        write_file(self.study.folder / MANIFEST, text, durable=True)
 
-    def add(self, row: Row, environment: dict[str, str]) -> None:
+    def _tidy(self) -> None:
+        """Make the files fit for more lines, after a crash or after a spreadsheet saved them."""
+        if not self._can_append(self._path):
+            self._save_rows()
+        elif waiting_file(self._path).exists():
+            try:
+                self._save_rows()
+            except FileInUse:
+                if not self._can_append(waiting_file(self._path)):
+                    raise
+        for attachment in ATTACHMENTS:
+            attachment.tidy(self.study.folder, (row.key for row in self.study.rows))
+
+    def _can_append(self, path: Path) -> bool:
+        data = path.read_bytes() if path.exists() else b""
+        return data.startswith(self._header().encode()) and data.endswith(b"\n")
+
+    def add(
+        self,
+        row: Row,
+        environment: dict[str, str],
+        curve: Curve | None = None,
+        point: Sequence[float] | None = None,
+    ) -> None:
+        """Save a run. Its row comes last, since that is what makes it count."""
         if row.environment not in self.study.environments:
             self.study.environments[row.environment] = environment
             self._save_manifest()
-        try:
-            with self._path.open("ab") as file:
-                file.write(self._lines([row]).encode())
-                if time.monotonic() - self._synced > _SYNC_SECONDS:
-                    file.flush()
-                    os.fsync(file.fileno())
-                    self._synced = time.monotonic()
-        except OSError as error:
-            raise InputError(
-                f"Cannot write to {self._path}: {error.strerror}. The runs before this one are "
-                "saved. Make room, and repeat this command."
-            ) from None
+        sync = time.monotonic() - self._synced > _SYNC_SECONDS
+        if curve:
+            CURVES.add(self.study.folder, row.key, curve, sync)
+        if point is not None:
+            POINTS.add(self.study.folder, row.key, [[" ".join(map(repr, point))]], sync)
+        append(self._path, self._header(), self._lines([row]), sync)
+        if sync:
+            self._synced = time.monotonic()
         self.study.rows.append(row)
+
+    def files_in_use(self) -> list[Path]:
+        """The files that another program holds, so that their new lines are waiting beside them."""
+        paths = [self._path, *(self.study.folder / one.file_name for one in ATTACHMENTS)]
+        return [path for path in paths if waiting_file(path).exists()]
+
+    def finish(self) -> None:
+        """Move any waiting lines into their files, if those are free again."""
+        if self.files_in_use():
+            with suppress(FileInUse):
+                self._tidy()
 
 
 @contextmanager
-def writing(
-    folder: Path, protocol: Protocol, algorithms: Mapping[str, Any], harmless: Iterable[str] = ()
-) -> Iterator[StudyWriter]:
-    """The only writer of a folder."""
+def writing(folder: Path, joiner: Joiner) -> Iterator[StudyWriter]:
+    """Become the only writer of a folder."""
     make_folder(folder)
     with ExitStack() as stack:
         try:
@@ -134,7 +140,7 @@ def writing(
             ) from None
         except OSError as error:
             raise cannot_write(folder, error) from None
-        writer = StudyWriter(_load_for(folder, protocol), algorithms, set(harmless))
+        writer = StudyWriter(load_for(folder, joiner), joiner)
         if not sure:
             writer.notes.append(f"{folder} has no file locks. Let no other machine write to it.")
         yield writer

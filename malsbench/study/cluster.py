@@ -1,38 +1,39 @@
 """Workers on a Dask cluster. Tasks carry all that they need, and results come back to us.
 
-Each of Dask's threads hands its runs to a process of its own. So runs share no global generator,
-and one that is cancelled can be killed.
+Each of Dask's threads hands its runs to a process, as the local workers do. So runs share no global
+generator, a user's code stays apart from all other, and a run that is cancelled can be killed.
 """
 
 import logging
 import pickle
 import queue
 import sys
-import threading
 import uuid
 import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from multiprocessing.connection import wait
 from typing import TYPE_CHECKING, Any
 
 import malsbench
 from malsbench.errors import InputError
-from malsbench.study.outcomes import Failed, Outcome, describe
-from malsbench.study.workers import POLL_SECONDS, Event, News, Worker
+from malsbench.study.outcomes import Failed, News, Outcome
+from malsbench.study.workers import Event, IdleWorkers
+from malsbench.system.processes import POLL_SECONDS, ready_pipes
+from malsbench.user.faults import describe
 
 if TYPE_CHECKING:
     from malsbench.study.plan import Task
 
 _CONNECT_SECONDS = 5
-_MAX_SUBMITTED = 2000
+# The scheduler holds every submitted task, with the user's files, until it is done.
+_MAX_SUBMITTED, _MAX_SUBMITTED_BYTES = 2000, 10**9
 _ASK_VERSIONS = """(
     "{}.{}".format(*__import__("sys").version_info),
     __import__("importlib.util").util.find_spec("malsbench")
     and getattr(__import__("malsbench"), "__version__", None),
 )"""
-_of_thread = threading.local()
+_IDLE = IdleWorkers()  # of this Dask worker
 
 
 class DaskWorkers:
@@ -46,7 +47,7 @@ class DaskWorkers:
         for name in list(logging.root.manager.loggerDict):  # we explain failures ourselves
             if name.partition(".")[0] in ("distributed", "tornado"):
                 logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        self._address = address
+        self._address, self._study = address, uuid.uuid4().hex
         try:
             with warnings.catch_warnings(action="ignore"):
                 self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -68,25 +69,29 @@ class DaskWorkers:
             else:
                 fault = _difference(place, answer, _versions())
             if fault:
-                self.close()
+                self._client.close(timeout=1)
                 raise InputError(fault)
 
     def run(self, tasks: list["Task"]) -> Iterator[Event]:
         waiting, topic = deque(enumerate(tasks)), f"malsbench-{uuid.uuid4().hex}"
         submitted: dict[Any, Task] = {}
+        most = _MAX_SUBMITTED
         inbox: queue.Queue[Any] = queue.Queue()
         self._client.subscribe_topic(topic, lambda event: inbox.put(event[1]))
         while waiting or submitted:
             if self._client.status != "running":
                 raise self._lost()
-            if waiting and len(submitted) < _MAX_SUBMITTED:
+            if waiting and len(submitted) < most:
                 position, task = waiting.popleft()
-                arguments = pickle.dumps(task), *_versions(), topic, position
+                pickled = pickle.dumps(task)
+                most = min(most, 1 + _MAX_SUBMITTED_BYTES // len(pickled))
+                serves = task.users_code and f"{self._study} {task.users_code}"
+                arguments = pickled, serves, *_versions(), topic, position
                 future = self._client.submit(_execute, *arguments, priority=-position, pure=False)
                 submitted[future] = task
                 future.add_done_callback(inbox.put)
             try:
-                idle = not waiting or len(submitted) >= _MAX_SUBMITTED
+                idle = not waiting or len(submitted) >= most
                 item = inbox.get(block=idle, timeout=POLL_SECONDS)
             except queue.Empty:
                 yield Event(News.WAITING if not idle or self._has_workers() else News.NO_WORKERS)
@@ -119,6 +124,8 @@ class DaskWorkers:
 
     def close(self) -> None:
         with suppress(Exception):
+            self._client.run(_stop_workers_of, self._study, callback_timeout=_CONNECT_SECONDS)
+        with suppress(Exception):
             self._client.close(timeout=1)
 
 
@@ -136,22 +143,29 @@ def _difference(place: str, theirs: tuple[str, str | None], ours: tuple[str, str
     return ""
 
 
-def _execute(task: bytes, python: str, version: str, topic: str, position: int) -> Outcome:
+def _stop_workers_of(study: str) -> None:
+    _IDLE.stop(study)
+
+
+def _execute(
+    task: bytes, serves: str, python: str, version: str, topic: str, position: int
+) -> Outcome:
+    """Make one run on a Dask worker. `serves` names the study and any user's code."""
+    from distributed import Reschedule
     from distributed.worker import get_worker, thread_state
 
     if difference := _difference("its worker", _versions(), (python, version)):  # it joined late
         return Failed(difference)
-    dask, worker = get_worker(), vars(_of_thread).setdefault("worker", Worker())
+    dask, worker = get_worker(), _IDLE.take(serves)
     worker.begin(task)
-    message: News | Outcome = News.STARTED
+    message: News | Outcome = News.WAITING
     while isinstance(message, News):
         if message is not News.WAITING:
             dask.log_event(topic, (message.name, position))
         if getattr(dask.state.tasks.get(thread_state.key), "state", "cancelled") == "cancelled":
             worker.stop()
-            from distributed import Reschedule
-
             raise Reschedule  # dropped, unless somebody has come to want it again
-        wait([worker.pipe], POLL_SECONDS)
+        ready_pipes([worker.pipe])
         message = worker.poll()
+    _IDLE.keep(worker, dask.state.nthreads)
     return message

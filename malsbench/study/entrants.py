@@ -1,27 +1,39 @@
 """An entrant is an algorithm with its parameters set, under the label that its results carry."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import Any
 
 from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.registry import canonical_name, default_algorithm
 from malsbench.algorithms.revisions import revision
 from malsbench.errors import InputError, unknown_name
-from malsbench.store.labels import parse_settings, variant_label
-from malsbench.study.user.algorithm import UserAlgorithm, load_user_algorithm
+from malsbench.store.labels import variant_label
+from malsbench.user.algorithm import UserAlgorithm
+from malsbench.user.programs.program import Program
 
 
 @dataclass(frozen=True)
 class Entrant:
     name: str  # without the settings
-    algorithm: Algorithm | UserAlgorithm
+    algorithm: Algorithm | UserAlgorithm | Program
     revision: str
     label: str
 
+    @property
+    def users(self) -> UserAlgorithm | Program | None:
+        """The algorithm, if it is the user's."""
+        return None if isinstance(self.algorithm, Algorithm) else self.algorithm
+
+    def entry(self) -> dict[str, Any]:
+        """What study.json says of it."""
+        entry: dict[str, Any] = {"revision": self.revision, "parameters": self.algorithm.settings()}
+        if self.users:
+            entry["files"] = self.users.snapshot.names()
+        return entry
+
     def parameter_named(self, given: str) -> str | None:
-        """Case counts only between two parameters that differ in nothing else."""
+        """The parameter that `given` spells. Case counts only to tell two apart."""
         names = self.algorithm.parameters()
         found = [given] if given in names else [x for x in names if x.lower() == given.lower()]
         return found[0] if len(found) == 1 else None
@@ -32,29 +44,21 @@ class Entrant:
         if not known:
             return self
         algorithm = self.algorithm.with_settings(known)
-        if isinstance(algorithm, UserAlgorithm):
-            changes = dict(algorithm.changes)
-        else:
+        if isinstance(algorithm, Algorithm):
             defaults = default_algorithm(self.name).settings()
             changes = {k: new for k, new in algorithm.settings().items() if new != defaults[k]}
+        else:
+            changes = dict(algorithm.changes)
         return replace(self, algorithm=algorithm, label=variant_label(self.name, changes))
 
 
-def entrant(spec: str, folder: Path = Path()) -> Entrant:
-    """From `ma-ssw`, `file.py:name` or `package.module:name`, and perhaps `[ls_share=0.8]`."""
-    bracket = re.search(r"\[([^\[\]]*)\]$", spec)
-    spelled = spec[: bracket.start()].strip() if bracket else spec
-    if ":" in spelled:
-        user = load_user_algorithm(spelled, folder)
-        plain = Entrant(user.name, user, user.code.digest(), user.name)
-    elif spelled.lower().endswith(".py"):
-        raise InputError(f"Name the function in the file too, as in {spelled}:my_algorithm.")
-    else:
-        name = canonical_name(spelled)
-        plain = Entrant(name, default_algorithm(name), revision(name), name)
-    settings = parse_settings([bracket[1]] if bracket else [])
-    check_settings(settings, [plain])
-    return plain.with_settings(settings)
+def our_entrant(spelled: str) -> Entrant:
+    name = canonical_name(spelled)
+    return Entrant(name, default_algorithm(name), revision(name), name)
+
+
+def users_entrant(algorithm: UserAlgorithm | Program) -> Entrant:
+    return Entrant(algorithm.name, algorithm, algorithm.revision(), algorithm.name)
 
 
 def check_settings(names: Iterable[str], entrants: list[Entrant]) -> None:
@@ -62,6 +66,9 @@ def check_settings(names: Iterable[str], entrants: list[Entrant]) -> None:
     for name in names:
         if not any(one.parameter_named(name) for one in entrants):
             known = [known for one in entrants for known in one.algorithm.parameters()]
-            if not known:
-                raise InputError(f"{entrants[0].name} has no parameters to set. Leave out {name}.")
-            raise unknown_name("parameter", name, known)
+            if known:
+                raise unknown_name("parameter", name, known)
+            remedy = f"Leave out {name}."
+            if isinstance(entrants[0].algorithm, Program):
+                remedy = f"Put {{{name}=DEFAULT}} into its command, where the value is to go."
+            raise InputError(f"{entrants[0].name} has no parameters to set. {remedy}")

@@ -1,17 +1,22 @@
-"""How a run can end."""
+"""How a run can end, and what a worker can report before that."""
 
-import sys
-import traceback
-from pathlib import Path
+from collections.abc import Sequence
+from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
-from malsbench.errors import InputError
+from malsbench.store.curves import Curve
 from malsbench.store.protocol import Row
 
 
 class Finished(NamedTuple):
     row: Row
     environment: dict[str, str]
+    curve: Curve
+    point: Sequence[float] | None  # the best one, if it is to be kept
+    wall_seconds: float  # of the search alone, without loading and compiling
+    caught: int = 0  # errors of ours that a user's algorithm caught before it went on
+    last_caught: str = ""
+    notes: Sequence[str] = ()
 
 
 class Failed(NamedTuple):
@@ -21,11 +26,8 @@ class Failed(NamedTuple):
 Outcome: TypeAlias = Finished | Failed
 
 
-def describe(error: BaseException) -> str:
-    """An exception on one line, with the last place in code that is not ours or a library's."""
-    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    not_theirs = (str(Path(__file__).parent.parent), sys.prefix, sys.base_prefix, "<")
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if not frame.filename.startswith(not_theirs)]
-    place = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
-    return " ".join(text.split())[:500] + place
+class News(Enum):
+    WAITING = auto()  # nothing has happened
+    NO_WORKERS = auto()
+    COMPILING = auto()
+    SEARCHING = auto()  # all is loaded and compiled, and the run's clock starts

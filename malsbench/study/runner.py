@@ -1,33 +1,37 @@
 """Makes the missing runs of a study, saving each as it ends."""
 
-import math
 import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from statistics import fmean
 
 from tqdm import tqdm
 
+from malsbench.errors import InputError
 from malsbench.store.protocol import RunKey
-from malsbench.store.reading import StoredStudy
 from malsbench.store.writing import StudyWriter
-from malsbench.study.outcomes import Finished
-from malsbench.study.plan import Study, Task
-from malsbench.study.stragglers import Stragglers
-from malsbench.study.workers import News, Workers
+from malsbench.study.outcomes import Finished, News, Outcome
+from malsbench.study.pace import Pace
+from malsbench.study.plan import Task
+from malsbench.study.workers import Workers
+from malsbench.system.terminal import printable
 
-_NEARLY_ALL = 0.8
 _NOTICES = {
     News.COMPILING: "Compiling kernels. They are cached, so later runs start at once.",
     News.NO_WORKERS: "Waiting for Dask workers to join the scheduler.",
 }
+_SCREEN_SECONDS, _LOG_SECONDS = 0.2, 30  # between two updates of the bar. A log needs few lines.
+_MOST_NOTES = 20
 
 
 @dataclass
 class Progress:
+    """What has happened to a command's runs, beyond the rows that they left."""
+
     failures: dict[RunKey, str] = field(default_factory=dict)
+    caught: dict[RunKey, tuple[int, str]] = field(default_factory=dict)  # how many, and the last
     signal: int = 0  # the one that asked us to stop
 
 
@@ -39,7 +43,9 @@ def catching_signals() -> Iterator[Progress]:
     def note(number: int, frame: object) -> None:
         progress.signal = number
 
-    previous = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+    previous = {number: signal.signal(number, note) for number in numbers}
     try:
         yield progress
     finally:
@@ -47,49 +53,61 @@ def catching_signals() -> Iterator[Progress]:
             signal.signal(number, handler)
 
 
-def run_tasks(tasks: list[Task], workers: Workers, writer: StudyWriter, progress: Progress) -> None:
-    notices, done, stragglers = dict(_NOTICES), 0, Stragglers()
+def run_tasks(
+    tasks: list[Task], workers: Workers, jobs: int | None, writer: StudyWriter, progress: Progress
+) -> None:
+    """Make the runs under a progress bar. `jobs` is None where a cluster decides that."""
+    pace, done, said = Pace(tasks), 0, set[str]()
+    on_screen = sys.stderr.isatty() or "ipykernel" in sys.modules
     with tqdm(
         total=sum(round(task.cost) for task in tasks),
         desc=f"0/{len(tasks)} runs",
-        bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left",
-        smoothing=0,
+        bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}",
         miniters=0,
-        mininterval=0.2 if sys.stderr.isatty() else 30,  # a log file needs few lines
+        mininterval=_SCREEN_SECONDS if on_screen else _LOG_SECONDS,
     ) as bar:
         for event in workers.run(tasks):
-            (what, task), cost = event, 0
+            (what, task), cost, notes = event, 0, []
+            pace.note(event)
             if isinstance(what, News):
-                if what in notices:
-                    bar.write(notices.pop(what), file=sys.stderr)
+                notes = [_NOTICES[what]] if what in _NOTICES else []
             elif task is not None:
-                if isinstance(what, Finished):
-                    writer.add(*what)
-                elif not progress.signal:
-                    progress.failures[task.key] = what.reason
-                    bar.write(f"Failed: {task.key}: {what.reason}", file=sys.stderr)
+                notes = _record(what, task, writer, progress)
                 done, cost = done + 1, round(task.cost)
                 bar.set_description_str(f"{done}/{len(tasks)} runs", refresh=False)
-            stragglers.note(event)
-            for line in stragglers.new_ones():
-                bar.write(line, file=sys.stderr)
+                if (seconds := pace.seconds_left(jobs)) is not None:
+                    bar.set_postfix_str(f"{tqdm.format_interval(seconds)} left", refresh=False)
+                if task.key in progress.failures:
+                    bar.write(printable(f"Failed: {task.key}: {what[0]}"), file=sys.stderr)
+            for line in [*notes, *pace.slow_runs()]:
+                if line not in said and (len(said) < _MOST_NOTES or line not in notes):
+                    said.add(line)
+                    bar.write(printable(line), file=sys.stderr)
             bar.update(cost)
             if progress.signal:
                 return
 
 
-def unspent_budgets(study: Study, stored: StoredStudy) -> Iterator[str]:
-    """An algorithm that gives up early looks worse than it is."""
-    solved = study.protocol.suite.solved or -math.inf
-    for label in sorted(study.users_labels()):
-        rows = [row for row in stored.rows if row.key.algorithm == label]
-        spent = [
-            row.evaluations / (study.protocol.evals_per_dim * row.key.dim)
-            for row in rows
-            if row.error >= solved
-        ]
-        if short := [share for share in spent if share < _NEARLY_ALL]:
-            yield (
-                f"Note: in {len(short)} of {len(rows)} runs, {label} returned with much of its "
-                f"budget unspent ({1 - fmean(short):.0%} on average). Let it restart, or go on."
+def _record(outcome: Outcome, task: Task, writer: StudyWriter, progress: Progress) -> list[str]:
+    """Save a run or note its failure, and return what the user should hear of it now."""
+    for snapshot in task.snapshots():
+        if changed := snapshot.changed():
+            raise InputError(
+                f"{changed} has changed during the study, so the study stops here. The runs from "
+                "before the change are saved. Repeat the command to run the new code."
             )
+    if not isinstance(outcome, Finished):
+        if not progress.signal:
+            progress.failures[task.key] = outcome.reason
+        return []
+    writer.add(outcome.row, outcome.environment, outcome.curve, outcome.point)
+    if outcome.caught:
+        progress.caught[task.key] = outcome.caught, outcome.last_caught
+    return [*outcome.notes, *map(in_use_note, writer.files_in_use())]
+
+
+def in_use_note(path: object) -> str:
+    return (
+        f"Note: {path} is open in another program, such as Excel. New results are kept beside it, "
+        "and `stats` reads them. Close it, and `run` moves them in."
+    )

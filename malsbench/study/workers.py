@@ -1,7 +1,8 @@
 """Worker processes. Every run is made in one, on Dask too.
 
 Each has a pipe of its own. So a worker that dies names the run that it was making, and takes no
-other run with it, which a shared pool such as joblib's does not allow.
+other run with it, which a shared pool such as joblib's does not allow. A worker that has loaded a
+user's code serves no other code, and is kept for that code's later runs.
 """
 
 import pickle
@@ -11,25 +12,17 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from enum import Enum, auto
-from multiprocessing.connection import wait
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from malsbench.study.outcomes import Failed, Outcome
-from malsbench.system.processes import end_group, lead_group, start_child
+from malsbench.study.outcomes import Failed, News, Outcome
+from malsbench.system.processes import end_group, lead_group, ready_pipes, start_child
 
 if TYPE_CHECKING:
     from malsbench.study.plan import Task
 
-POLL_SECONDS = 0.1
-
-
-class News(Enum):
-    WAITING = auto()
-    NO_WORKERS = auto()
-    STARTED = auto()
-    COMPILING = auto()
+# An idle worker holds about 200 MB. This allows for some algorithms taking turns on every core.
+_IDLE_PER_JOB, _IDLE_EXTRA = 3, 12
 
 
 class Event(NamedTuple):
@@ -48,7 +41,8 @@ class Workers(Protocol):
 class Worker:
     """Makes one run at a time, in a process that is started anew whenever it has to be."""
 
-    def __init__(self) -> None:
+    def __init__(self, serves: str) -> None:
+        self.serves = serves  # names the study and the user's code that it may run
         self._process: Any = None
         self._payload, self._deaths = b"", 0
 
@@ -64,6 +58,7 @@ class Worker:
             self.pipe.send_bytes(self._payload)
 
     def poll(self) -> News | Outcome:
+        """The worker's next message, without waiting. A run whose worker died gets a second try."""
         dead = self._process.exitcode is not None  # its own children may keep the pipe open
         with suppress(EOFError, OSError):
             if self.pipe.poll():
@@ -77,9 +72,10 @@ class Worker:
         if self._deaths > 1:
             return Failed(f"its worker died twice (exit code {code})")
         self._send()
-        return News.STARTED
+        return News.WAITING
 
     def stop(self) -> int | None:
+        """End the process, and return its exit code."""
         process, self._process = self._process, None
         if process is None:
             return None
@@ -89,38 +85,71 @@ class Worker:
         return int(process.exitcode)
 
 
+class IdleWorkers:
+    """Workers between two runs. Threads may share it."""
+
+    def __init__(self) -> None:
+        self._workers: list[Worker] = []  # the longest idle first
+        self._lock = threading.Lock()
+
+    def take(self, serves: str) -> Worker:
+        """An idle worker for this code, or else a new one."""
+        with self._lock:
+            for worker in reversed(self._workers):
+                if worker.serves == serves:
+                    self._workers.remove(worker)
+                    return worker
+        return Worker(serves)
+
+    def keep(self, worker: Worker, jobs: int) -> None:
+        with self._lock:
+            self._workers.append(worker)
+            if len(self._workers) > _IDLE_PER_JOB * jobs + _IDLE_EXTRA:
+                self._workers.pop(0).stop()
+
+    def stop(self, prefix: str = "") -> None:
+        """End those whose `serves` starts with the prefix."""
+        with self._lock:
+            for worker in [one for one in self._workers if one.serves.startswith(prefix)]:
+                self._workers.remove(worker)
+                worker.stop()
+
+
 class LocalWorkers:
+    """Makes up to `jobs` runs at a time on this machine."""
+
     def __init__(self, jobs: int) -> None:
-        self._workers = [Worker() for _ in range(jobs)]
+        self._jobs, self._idle = jobs, IdleWorkers()
+        self._busy: dict[Worker, Task] = {}
 
     def run(self, tasks: list["Task"]) -> Iterator[Event]:
-        waiting, idle = deque(tasks), self._workers[::-1]
-        busy: dict[Worker, Task] = {}
+        waiting, busy = deque(tasks), self._busy
         while waiting or busy:
-            while waiting and idle:
-                worker = idle.pop()
-                busy[worker] = waiting.popleft()
-                worker.begin(pickle.dumps(busy[worker]))
-                yield Event(News.STARTED, busy[worker])
-            ready = wait([worker.pipe for worker in busy], POLL_SECONDS)
+            while waiting and len(busy) < self._jobs:
+                task = waiting.popleft()
+                worker = self._idle.take(task.users_code)
+                busy[worker] = task
+                worker.begin(pickle.dumps(task))
+            ready = ready_pipes([worker.pipe for worker in busy])
             for worker, task in list(busy.items()):
                 if ready and worker.pipe not in ready:
                     continue
                 if not isinstance(message := worker.poll(), News):
                     del busy[worker]
-                    idle.append(worker)
+                    self._idle.keep(worker, self._jobs)
                 yield Event(message, task)
 
     def close(self) -> None:
-        for worker in self._workers:
-            worker.stop()
+        while self._busy:
+            self._busy.popitem()[0].stop()
+        self._idle.stop()
 
 
 def _serve(pipe: Any, scratch: Path) -> None:
+    """A worker's life: it takes tasks from the pipe, and answers each with news and an outcome."""
     lead_group(lambda: shutil.rmtree(scratch, ignore_errors=True))
-    from numba.core import event
-
-    from malsbench.study.execute import execute
+    from malsbench.numerics.numba_internals import when_compiling
+    from malsbench.study.execute import Executor
 
     sending = threading.Lock()
 
@@ -132,16 +161,9 @@ def _serve(pipe: Any, scratch: Path) -> None:
         send(outcome, is_last=True)
         threading.Event().wait()  # until we are killed
 
-    class Announcer(event.Listener):
-        def on_start(self, compilation: Any) -> None:
-            if compilation.data["dispatcher"].py_func.__module__.startswith("malsbench."):
-                send(News.COMPILING)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    event.register("numba:compile", Announcer())
+    when_compiling(lambda: send(News.COMPILING))
+    executor = Executor(scratch, send, give_up)
     with suppress(EOFError, OSError):
         while True:
-            send(execute(pickle.loads(pipe.recv_bytes()), scratch, give_up))
+            send(executor.execute(pickle.loads(pipe.recv_bytes())))
     threading.Event().wait()  # the parent has gone, and `lead_group` clears up

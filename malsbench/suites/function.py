@@ -1,5 +1,9 @@
 """One function of a suite, for studies and for users' own code."""
 
+from importlib import import_module
+from pathlib import Path
+from typing import Protocol
+
 from malsbench.numerics.arrays import Floats
 from malsbench.problem.compiled import CompiledFunction
 from malsbench.suites.suite import Suite
@@ -17,3 +21,17 @@ class SuiteFunction(CompiledFunction):
 
     def __repr__(self) -> str:
         return f"<{self._title}, D = {self.dim}>"
+
+
+class Instances(Protocol):
+    """A suite's functions, under one set of shifts."""
+
+    digest: str | None  # of the shifts, unless they are the suite's usual ones
+
+    def function(self, number: int, dim: int) -> SuiteFunction: ...
+
+
+def instances_of(suite: Suite, shifts: Path | None = None) -> Instances:
+    """The functions of one of our suites, with its usual data or with that in `shifts`."""
+    made: Instances = import_module(suite.module).instances(shifts)
+    return made

@@ -1,18 +1,11 @@
-"""The lists that --alg, --dim and --func take."""
+"""The lists that --dim and --func take."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from malsbench.errors import InputError, unknown_name
+from malsbench.lists import split_list
 from malsbench.suites.suite import Suite
-
-_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
-
-
-def split_list(values: Iterable[object]) -> list[str]:
-    """Items given repeatedly or with commas, each once."""
-    items = (item.strip() for value in values for item in _COMMA_OUTSIDE_BRACKETS.split(str(value)))
-    return list(dict.fromkeys(item for item in items if item))
 
 
 def parse_dims(values: Iterable[object]) -> list[int]:
@@ -34,24 +27,29 @@ def function_range(item: str) -> range | None:
     return range(first, last + 1)
 
 
-def _is_plain(name: str) -> bool:
-    return "+" not in name
+def parse_functions(
+    values: Iterable[object], suite: Suite, orders: Iterable[Sequence[str]] = ()
+) -> list[int]:
+    """The numbers of the functions that are named, or given by number or in ranges.
 
-
-def parse_functions(values: Iterable[object], suite: Suite) -> list[int]:
-    names = {definition.name.lower(): number for number, definition in suite.functions.items()}
-    numbers: set[int] = set()
-    for item in split_list(values):
-        if item.lower() == "all":
-            numbers.update(suite.functions)
-        elif item.lower() in names:
-            numbers.add(names[item.lower()])
-        elif (chosen := function_range(item)) is None:
-            raise unknown_name("function", item, [*suite.function_names, *filter(_is_plain, names)])
-        elif not set(chosen) <= set(suite.functions):
-            raise InputError(
-                f"Unknown function in {item!r}. The suite has f1 to f{max(suite.functions)}."
-            )
-        else:
-            numbers.update(chosen)
+    An own suite may differ from one dimension to the next. `orders` has its names at each, and a
+    number is then a position in each of them.
+    """
+    names = {entry.name.lower(): number for number, entry in suite.functions.items()}
+    positions = [[names[name.lower()] for name in order] for order in orders]
+    positions = positions or [list(suite.functions)]
+    count, numbers = max(map(len, positions)), set[int]()
+    for value in map(str, values):
+        for item in [value] if value.lower() in names else split_list([value]):
+            if item.lower() in names:
+                numbers.add(names[item.lower()])
+            elif item.lower() == "all":
+                numbers.update(suite.functions)
+            elif (chosen := function_range(item)) is None:
+                simple = (name for name in names if "+" not in name)  # a hybrid's is no help
+                raise unknown_name("function", item, [*simple, *suite.function_names])
+            elif chosen[0] < 1 or chosen[-1] > count:
+                raise InputError(f"Unknown function in {item!r}. The suite has f1 to f{count}.")
+            else:
+                numbers.update(n for order in positions for n in order[chosen[0] - 1 : chosen[-1]])
     return sorted(numbers)

@@ -1,29 +1,17 @@
 """What a suite is. Nothing here needs the compiler."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple
 
 from malsbench.errors import InputError
-
-if TYPE_CHECKING:
-    from malsbench.suites.function import SuiteFunction
 
 
 class Entry(NamedTuple):
     name: str
-    half_width: float  # the domain is ± this in every variable
-
-
-class Instances(Protocol):
-    """A suite's functions, under one set of shifts."""
-
-    digest: str | None  # of the shifts, unless they are the suite's usual ones
-
-    def function(self, number: int, dim: int) -> "SuiteFunction": ...
+    half_width: float = math.nan  # in our suites, the domain is ± this in every variable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,19 +26,24 @@ class Suite:
     groups: Mapping[str, range]  # of functions that are also tested apart
     solved: float | None  # a run stops below this error, and the statistics count it as 0
     target_powers: tuple[int, int]  # of the easiest and the hardest target of an ECDF
-    module: str  # its `instances(shifts)` makes the functions
+    module: str  # its `instances(shifts)` makes the functions. A user's own suite has none.
     milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
 
     @property
+    def own(self) -> bool:
+        """Whether it is a user's own suite."""
+        return not self.module
+
+    def label(self, number: int) -> str:
+        """What the results call a function: f4 in our suites, and its name in a user's."""
+        return self.functions[number].name if self.own else f"f{number}"
+
+    @property
     def function_names(self) -> list[str]:
-        return [f"f{number}" for number in self.functions]
+        return [self.label(number) for number in self.functions]
 
     def group(self, name: str) -> list[str]:
         return self.function_names if name == "all" else [f"f{n}" for n in self.groups[name]]
-
-    def instances(self, shifts: Path | None = None) -> Instances:
-        made: Instances = import_module(self.module).instances(shifts)
-        return made
 
     def number_of(self, given: int | str) -> int:
         number = int(given) if str(given).isdecimal() else function_number(str(given))

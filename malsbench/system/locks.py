@@ -5,7 +5,9 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
+import filelock
 import psutil
 
 
@@ -13,42 +15,49 @@ class Busy(Exception):
     """Another process holds the lock."""
 
 
+def system_lock(path: Path) -> Any:
+    """A lock that the operating system holds, and frees when its holder dies."""
+    return filelock.FileLock(path, fallback_to_soft=False)
+
+
 @contextmanager
 def locked(path: Path) -> Iterator[bool]:
-    """Yields whether the file system holds the lock.
+    """Hold a lock, or raise Busy at once. Yields whether the file system could hold it.
 
-    Where it has no locks, the file names its holder, which keeps out only this machine's processes.
+    Where it cannot, a file names the holder, which keeps out only this machine's processes.
     """
-    with path.open("a+", encoding="utf-8", errors="replace") as file:
-        if _system_lock(file.fileno()):
-            yield True
-            return
-        file.seek(0)
-        holder = file.read()
-        pid = holder.partition(" ")[0]
-        if pid.isdecimal() and holder == _identity(int(pid)):
-            raise Busy
-        path.write_text(_identity(os.getpid()), "utf-8")
-        try:
-            yield False
-        finally:
-            path.write_text("")
-
-
-def _system_lock(descriptor: int) -> bool:
+    lock = system_lock(path)
     try:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
         raise Busy from None
-    except (ImportError, OSError):
-        return False
-    return True
+    except PermissionError:
+        raise
+    except (NotImplementedError, OSError):  # as on some network disks
+        with _named_holder(path.with_name(f"{path.name}-holder")):
+            yield False
+        return
+    try:
+        yield True
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _named_holder(path: Path) -> Iterator[None]:
+    holder = path.read_text("utf-8", "replace") if path.exists() else ""
+    pid = holder.partition(" ")[0]
+    if pid.isdecimal() and holder == _identity(int(pid)):
+        raise Busy
+    path.write_text(_identity(os.getpid()), "utf-8")
+    try:
+        yield
+    finally:
+        path.unlink(missing_ok=True)
 
 
 def _identity(pid: int) -> str:
-    """Of a living process. Its start tells it from a later one with the same number."""
+    """A text for a living process. Its start tells it from a later one with the same number."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
         if process.status() != psutil.STATUS_ZOMBIE:

@@ -1,15 +1,24 @@
 """Child processes that leave Ctrl-C to their parent, and never outlive it."""
 
 import multiprocessing
+import multiprocessing.connection
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
+import psutil
+
 SPAWN = multiprocessing.get_context("spawn")
+POLL_SECONDS = 0.1  # the longest that anybody waits before looking whether a process still lives
+MOST_AT_ONE_WAIT = 60  # Windows can wait for 63 pipes or processes at once
+_STARTING = threading.RLock()
 
 
 def usable_cores() -> int:
@@ -18,17 +27,48 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+def ready_pipes(pipes: Sequence[Any]) -> list[Any]:
+    """Those of the pipes that have something to read, after a wait of up to POLL_SECONDS."""
+    wait = multiprocessing.connection.wait
+    if len(pipes) <= MOST_AT_ONE_WAIT:
+        return wait(pipes, POLL_SECONDS)
+    shares = [pipes[i : i + MOST_AT_ONE_WAIT] for i in range(0, len(pipes), MOST_AT_ONE_WAIT)]
+    deadline = time.monotonic() + POLL_SECONDS
+    while True:
+        ready = [pipe for share in shares for pipe in wait(share, 0)]
+        if ready or time.monotonic() > deadline:
+            return ready
+        time.sleep(POLL_SECONDS / 20)
+
+
 @contextmanager
 def starting_children() -> Iterator[None]:
-    """Ctrl-C reaches the whole process group. A child started in here ignores it from the first."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    """Children that are started in here ignore Ctrl-C, and know nothing of the main script.
+
+    multiprocessing would run that script again in each child, and search the script's folder for
+    modules. So it is shown an empty script, and the path of a new Python.
+    """
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    with _STARTING:
+        script, path = sys.modules["__main__"], sys.path
+        sys.modules["__main__"], sys.path = ModuleType("__main__"), _path_for_children()
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if in_main_thread else None
+        try:
+            yield
+        finally:
+            sys.modules["__main__"], sys.path = script, path
+            if handler is not None:
+                signal.signal(signal.SIGINT, handler)
+
+
+def _path_for_children() -> list[str]:
+    """Our own path, but with what a script or a notebook has put before Python's moved last."""
+    given = [os.path.abspath(x) for x in os.environ.get("PYTHONPATH", "").split(os.pathsep) if x]  # noqa: PTH100
+    library = str(Path(os.__file__).parent)
+    first = sys.path.index(library) if library in sys.path else 0
+    ours = str(Path(__file__).parents[2])
+    standard = [*given, *sys.path[first:], *(x for x in sys.path[:first] if x.endswith(".zip"))]
+    return standard if ours in standard else [*given, ours, *standard]
 
 
 def start_child(target: Callable[..., None], *args: object) -> tuple[Any, Any]:
@@ -43,7 +83,7 @@ def start_child(target: Callable[..., None], *args: object) -> tuple[Any, Any]:
 
 
 def follow_parent(last_words: Callable[[], None] = lambda: None) -> None:
-    """The first thing that a child calls."""
+    """Make this child end when its parent does. It is the first thing that a child calls."""
 
     def follow() -> None:
         parent = multiprocessing.parent_process()
@@ -57,12 +97,16 @@ def follow_parent(last_words: Callable[[], None] = lambda: None) -> None:
     threading.Thread(target=follow, daemon=True).start()
 
 
-def lead_group(last_words: Callable[[], None]) -> None:
+def lead_group(last_words: Callable[[], None] = lambda: None) -> None:
     """`follow_parent` for a child that runs users' code.
 
     That may start processes as it would in a script of its own, and they end with the child.
     """
-    if hasattr(os, "setsid"):
+    if sys.platform == "win32":
+        from malsbench.system.windows import end_descendants_with_us
+
+        end_descendants_with_us()
+    else:
         os.setsid()
     follow_parent(last_words)
     multiprocessing.current_process().daemon = False
@@ -72,11 +116,22 @@ def lead_group(last_words: Callable[[], None]) -> None:
 
 
 def end_group(process: Any) -> None:
+    """Kill a child that called `lead_group`, with all that it has started."""
     _kill_group(process.pid)
     process.kill()
     process.join()
 
 
+def end_tree(pid: int) -> None:
+    """Kill a process and its descendants. The caller still has to wait for it."""
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for process in [*root.children(recursive=True), root]:
+            with suppress(psutil.Error):
+                process.kill()
+
+
 def _kill_group(leader: int) -> None:
-    with suppress(AttributeError, OSError):  # there is no such group
-        os.killpg(leader, signal.SIGKILL)
+    if sys.platform != "win32":
+        with suppress(OSError):  # there is no such group
+            os.killpg(leader, signal.SIGKILL)

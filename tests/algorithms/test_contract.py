@@ -10,7 +10,7 @@ from malsbench.algorithms.chains import ChainAlgorithm
 from malsbench.algorithms.registry import REGISTRY, default_algorithm
 from malsbench.numerics.streams import new_stream
 from malsbench.paper.readings import AS_PRINTED
-from malsbench.study.entrants import entrant
+from malsbench.study.catalogue import Catalogue, Spec
 from tests.helpers import Recorder, problem_of, rosenbrock
 
 every_algorithm = pytest.mark.parametrize("name", REGISTRY)
@@ -77,7 +77,8 @@ def test_n_stretches_equal_one_long_one(label, dim, count, evals, seed):
         problem = problem_of(calls, [-3] * dim, [3] * dim, 10**6)
         point = rng.uniform(-3, 3, dim)
         value, stream = float(calls.fun(point)), new_stream(rng)
-        chain = entrant(label).algorithm.start_chain(problem, point, value, 2.0)
+        algorithm = Catalogue({}, [], []).entrant(Spec(label)).algorithm
+        chain = algorithm.start_chain(problem, point, value, 2.0)
         for stretch in stretches:
             value = chain.advance(problem, stream, point, value, stretch)
         assert len(calls.points) == sum(stretches)

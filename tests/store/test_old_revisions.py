@@ -1,10 +1,13 @@
-"""format-1/ was written by release 5aadd2a, with the flags below."""
+"""Studies that releases wrote: format-1/ by 5aadd2a, and format-2/ and own-code/ by 9e16dcb."""
 
 import shutil
 
 import pytest
 
+from malsbench import load
 from malsbench.store import writing as store
+from malsbench.store.joining import Joiner
+from malsbench.store.reading import read_study
 from tests.helpers import ROOT, analysed, invoke, stored_errors
 
 FLAGS = "run --alg ma-ssw,de,ma-ssw[ls_share=0.5] --dim 8 --func 1-6 --runs 2 --evals-per-dim 500"
@@ -18,7 +21,7 @@ def study(tmp_path):
 
 
 def old_runs(folder):
-    read = store.read_study(folder)
+    read = read_study(folder)
     return {
         (row.key.algorithm.removesuffix("@1"), *row.key[1:]): row[1:]
         for row in read.rows
@@ -52,7 +55,32 @@ def test_a_kill_while_relabelling_mixes_no_revisions(study, monkeypatch, writes)
     left, write = iter(range(writes)), store.write_file
     monkeypatch.setattr(store, "write_file", lambda *a, **k: (next(left), write(*a, **k)))
     entries = dict.fromkeys(["ma-ssw", "ma-ssw[ls_share=0.5]"], {"revision": "2"})  # noqa: RUF024
-    protocol = store.read_study(study).protocol
-    with pytest.raises(RuntimeError), store.writing(study, protocol, entries):
+    protocol = read_study(study).protocol
+    with pytest.raises(RuntimeError), store.writing(study, Joiner(protocol, entries)):
         pass
     assert old_runs(study) == old_runs(RELEASED)
+
+
+@pytest.mark.parametrize(("name", "runs"), [("format-1", 36), ("format-2", 4), ("own-code", 4)])
+def test_a_released_study_opens_whole_and_its_checkpoints_are_its_curves(name, runs):
+    rows, curves = load(RELEASED.with_name(name)), load(RELEASED.with_name(name), curves=True)
+    ends = curves.groupby(["algorithm", "function", "run"], sort=False).last()
+    assert len(rows) == runs and ends["error"].tolist() == rows["error"].tolist()
+    assert curves["error"].iloc[0] == rows["error_at_1pct"].iloc[0]
+
+
+def test_a_study_of_format_2_goes_on(tmp_path, cec_folder):
+    study = shutil.copytree(RELEASED.with_name("format-2"), tmp_path / "study")
+    flags = "--suite cec2013 --alg de --func 1,12 --runs 3 --evals-per-dim 2 --jobs 1"
+    output = invoke("run", *flags.split(), "--shifts", cec_folder, "--out", study)
+    assert "2 runs to make, 4 already done" in output
+    assert stored_errors(RELEASED.with_name("format-2")).items() < stored_errors(study).items()
+
+
+def test_a_users_algorithm_with_a_helper_goes_on_until_the_helper_changes(tmp_path):
+    study = shutil.copytree(RELEASED.with_name("own-code"), tmp_path / "study")
+    flags = "run", "--dim", 8, "--func", 1, "--runs", 2, "--evals-per-dim", 5, "--out", study
+    both = f"{study}/mine.py:search,{study}/mine.py:search[share=0.2]"
+    assert "0 runs to make, 4 already done" in invoke(*flags, "--alg", both)
+    (study / "steps.py").write_text((study / "steps.py").read_text() + "CHANGED = True\n")
+    assert "4 runs to make" in invoke(*flags, "--alg", both, "--jobs", 1)

@@ -1,18 +1,28 @@
-"""Real processes, really killed. Whatever happens, the errors equal an undisturbed study's."""
+"""Real processes, really killed. Whatever happens, the results equal an undisturbed study's."""
 
 import os
-import resource
+import shutil
 import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
 
-from tests.helpers import COMMAND, invoke, malsbench, stored_errors
+from tests.helpers import (
+    COMMAND,
+    errors_by_label,
+    everything_in,
+    invoke,
+    malsbench,
+    stored_errors,
+    until,
+    write_files,
+)
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="they send POSIX signals")
 
 # At D = 9 it waits while the file `hold` exists, so a test can strike in mid-study.
 GATED = """
@@ -27,14 +37,6 @@ def search(problem, rng):
     while True:
         problem(np.random.uniform(problem.lower, problem.upper) * random.random())
 """
-
-
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
 
 
 @contextmanager
@@ -68,6 +70,7 @@ class Gated:
         (folder / "gated.py").write_text(GATED.format(folder=str(folder)))
         self.flags = ["run", "--alg", f"ma-ssw,ipop-cmaes,{folder}/gated.py:search", "--dim", "8,9"]
         self.flags += ["--func", "4,12", "--runs", 2, "--evals-per-dim", 400, "--out", self.out]
+        self.flags += ["--keep-points"]
 
     @contextmanager
     def held(self, *flags):
@@ -90,7 +93,7 @@ def undisturbed(tmp_path_factory):
     study = Gated(tmp_path_factory.mktemp("undisturbed"))
     invoke(*study.flags, "--jobs", 1)
     assert len(stored_errors(study.out)) == 24
-    return stored_errors(study.out)
+    return everything_in(study.out)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
@@ -109,7 +112,7 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(study, undisturbed, number
     assert 0 < len(stored_errors(study.out)) < 24
     study.release()
     invoke(*study.flags, "--jobs", 1)
-    assert stored_errors(study.out) == undisturbed
+    assert everything_in(study.out) == undisturbed
 
 
 def test_a_dead_workers_run_is_made_again(study, undisturbed):
@@ -117,18 +120,20 @@ def test_a_dead_workers_run_is_made_again(study, undisturbed):
         os.kill(worker, signal.SIGKILL)
         study.release()
         assert process.wait(120) == 0
-    assert stored_errors(study.out) == undisturbed
+    assert everything_in(study.out) == undisturbed
 
 
 def test_a_full_disk_loses_nothing(study, undisturbed):
+    resource = pytest.importorskip("resource")
+
     def shrink():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
 
     quiet = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     output = malsbench(*study.flags, "--jobs", 1, code=1, preexec_fn=shrink, env=quiet)
     assert "Make room" in output and 0 < len(stored_errors(study.out)) < 24
     invoke(*study.flags, "--jobs", 1)
-    assert stored_errors(study.out) == undisturbed
+    assert everything_in(study.out) == undisturbed
 
 
 @pytest.fixture
@@ -171,7 +176,25 @@ def test_dask_gives_the_same_errors_though_a_worker_dies(study, undisturbed, add
         psutil.Process(victim).parent().kill()
         study.release()
         assert process.wait(120) == 0, process.stdout.read()
-    assert stored_errors(study.out) == undisturbed
+    assert everything_in(study.out) == undisturbed
+
+
+def test_a_cluster_that_stays_up_runs_the_new_code(tmp_path, address):
+    suite = "import malsbench\ndef suite(dim): return [malsbench.Function('x', sum, [(0, 9)])]"
+    code = "import utils\ndef go(p, rng): p([utils.VALUE + float(open('offset').read())])"
+    flags = "--alg", "mine.py:go", "--suite", "p.py:suite", "--depends-on", "go=offset", "--dim", 1
+    home, out = tmp_path / "home", tmp_path / "out"
+    command = "run", *flags, "--runs", 1, "--scheduler", address, "--out", out
+    write_files(home, mine_py=code, p_py=suite, utils_py="VALUE = 2", offset="0.5")
+    with scheduler(address), started(*COMMAND, *command, cwd=home) as process:
+        assert any("Waiting for Dask workers" in line for line in process.stdout)
+        shutil.rmtree(home)  # workers need no shared disk
+        with worker(address):
+            assert process.wait(120) == 0, process.stdout.read()
+            assert errors_by_label(out) == {"mine:go": 2.5}
+            write_files(home, mine_py=code, p_py=suite, utils_py="VALUE = 3", offset="0.5")
+            malsbench(*command, cwd=home)
+    assert errors_by_label(out)["mine:go"] == 3.5
 
 
 def test_ctrl_c_stops_the_runs_on_dask(study, address):

@@ -20,7 +20,7 @@ SMALL = ["run", "--alg", "ma-ssw,de", "--dim", "8,9", "--func", "1,f12", "--runs
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
-    assert "ma-ssw: mean error of 2 runs" in invoke(*SMALL, "--out", folder)
+    assert "Mean error of 2 runs" in invoke(*SMALL, "--out", folder)
     return folder
 
 
@@ -99,7 +99,7 @@ def test_a_study_that_a_spreadsheet_saved_goes_on(study, finished):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("study.json", '"format": 1', '"format": 3', "Upgrade malsbench"),
+        ("study.json", '"format": 1', '"format": 4', "Upgrade malsbench"),
         ("study.json", '"seed": 0', '"seed": 4', "seed = 4, not 0"),
         ("study.json", '"protocol"', '"x"', "damaged"),
         ("study.json", '"seed": 0', '"seed": -1', "study.json is damaged"),

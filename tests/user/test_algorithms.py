@@ -11,12 +11,12 @@ import pytest
 
 from malsbench import soco_function
 from malsbench.errors import InputError
-from malsbench.study import stragglers
+from malsbench.study import pace
 from malsbench.study.config import load_parts
 from malsbench.study.estimate import problem_of
 from malsbench.study.plan import plan
-from malsbench.study.user.black_box import Keeper, RunEnded
 from malsbench.study.workers import LocalWorkers
+from malsbench.user.black_box import Keeper, RunEnded
 from tests.helpers import ROOT, analysed, invoke, stored_errors
 
 FILE = Path(__file__).with_name("users_algorithms.py")
@@ -70,7 +70,7 @@ def test_threads_get_right_values(tmp_path):
 def test_a_batch_ends_as_single_calls_would(tmp_path, bad):
     problem, points = problem_of(soco_function(1, 20), 5), np.full((4, 20), -0.0)
     keeper, points[2, 17] = Keeper(problem, tmp_path), bad
-    with pytest.raises(InputError, match=r"X\[2, 17\] = .* outside the bounds"):
+    with pytest.raises(InputError, match=r"X\[2, 17\] (= .* outside the bounds|is NaN)"):
         keeper.box(points)
     assert problem.tally.evaluations == 2 and keeper.box(points[:0]).shape == (0,)
     with pytest.raises(InputError, match="a point in each row"):
@@ -129,7 +129,7 @@ def test_a_changed_file_keeps_its_runs_and_the_users_column(tmp_path):
 
 
 def test_a_run_that_takes_far_longer_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(stragglers, "_AT_LEAST_SECONDS", 0.2)
+    monkeypatch.setattr(pace, "_AT_LEAST_SECONDS", 0.2)
     code = "import time\ndef go(p, rng):\n time.sleep(int(p.upper[0] == 5))\n while 1: p(p.lower)"
     (tmp_path / "m.py").write_text(code)
     output = invoke("run", "--alg", f"{tmp_path}/m.py:go", *SMALL, "--out", tmp_path)

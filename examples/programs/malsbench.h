@@ -1,0 +1,90 @@
+/* The malsbench adapter for C and C++: version 1 of the protocol in docs/programs.md.
+ *
+ *     malsbench_problem problem = malsbench_connect();
+ *     double error = malsbench_evaluate(&problem, x);
+ *
+ * The first call after the run has ended exits the program. Call it from one thread at a time.
+ * It is under the MIT licence, so copy it into your project.
+ */
+#ifndef MALSBENCH_H
+#define MALSBENCH_H
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+typedef struct {
+    long dim;
+    long long max_evals;
+    long seed;             /* from 1 to 2^31 - 2, and another one for each run */
+    double *lower, *upper; /* dim numbers each */
+    const char *name;      /* such as f4-d50-run3, for naming your own files */
+    long long evaluations; /* so far */
+    double best_error;     /* so far */
+    FILE *requests, *replies;
+} malsbench_problem;
+
+static inline void malsbench_fail(const char *message) {
+    fprintf(stderr, "%s\n", message);
+    exit(1);
+}
+
+static inline void malsbench_read(malsbench_problem *problem, double *numbers, size_t count) {
+    if (fread(numbers, sizeof(double), count, problem->replies) != count)
+        malsbench_fail("malsbench has closed the connection.");
+}
+
+/* Connects to malsbench, and learns the problem of this run. */
+static inline malsbench_problem malsbench_connect(void) {
+    const char *requests = getenv("MALSBENCH_REQUESTS"), *replies = getenv("MALSBENCH_REPLIES");
+    const double version = 1;
+    double head[3];
+    malsbench_problem problem;
+    if (!requests || !replies)
+        malsbench_fail("Start this program with: malsbench run --program NAME=COMMAND");
+    problem.requests = fopen(requests, "wb");
+    problem.replies = fopen(replies, "rb");
+    if (!problem.requests || !problem.replies) malsbench_fail("Cannot open malsbench's pipes.");
+    /* A point of up to 8000 variables then leaves in one piece. */
+    setvbuf(problem.requests, (char *)malloc(1 << 16), _IOFBF, 1 << 16);
+    fwrite(&version, sizeof(double), 1, problem.requests);
+    fflush(problem.requests);
+    malsbench_read(&problem, head, 3);
+    problem.dim = (long)head[0];
+    problem.max_evals = (long long)head[1];
+    problem.seed = (long)head[2];
+    problem.lower = (double *)malloc(2 * (size_t)problem.dim * sizeof(double));
+    if (!problem.lower) malsbench_fail("There is no memory for the bounds.");
+    problem.upper = problem.lower + problem.dim;
+    malsbench_read(&problem, problem.lower, 2 * (size_t)problem.dim);
+    problem.name = getenv("MALSBENCH_NAME");
+    problem.evaluations = 0;
+    problem.best_error = INFINITY;
+    return problem;
+}
+
+/* Evaluates `count` points, which lie one after the other, and fills in their errors. */
+static inline void malsbench_evaluate_batch(malsbench_problem *problem, const double *points,
+                                            size_t count, double *errors) {
+    double announced = (double)count, evaluated;
+    size_t i;
+    if (count == 0) return;
+    fwrite(&announced, sizeof(double), 1, problem->requests);
+    fwrite(points, sizeof(double), count * (size_t)problem->dim, problem->requests);
+    fflush(problem->requests);
+    malsbench_read(problem, &evaluated, 1);
+    malsbench_read(problem, errors, (size_t)evaluated);
+    if (evaluated < announced) exit(0); /* the run is over */
+    problem->evaluations += (long long)count;
+    for (i = 0; i < count; i++)
+        if (errors[i] < problem->best_error) problem->best_error = errors[i];
+}
+
+/* Returns the error at one point. */
+static inline double malsbench_evaluate(malsbench_problem *problem, const double *x) {
+    double error;
+    malsbench_evaluate_batch(problem, x, 1, &error);
+    return error;
+}
+
+#endif

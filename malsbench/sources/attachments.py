@@ -1,0 +1,51 @@
+"""The curves and the best points of the runs in a frame of observations."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from malsbench.errors import InputError
+from malsbench.sources.observations import from_studies
+from malsbench.store.curves import read_curves, read_points
+from malsbench.store.reading import StoredStudy
+
+_OF_A_CURVE = ["algorithm", "function", "dim", "run"]
+
+
+def attached(
+    frame: pd.DataFrame,
+    studies: Mapping[str, StoredStudy],
+    read: Callable[[StoredStudy], Sequence[Any]],
+) -> list[Any]:
+    """What `read` gives for each row of the frame, or None for a row that is from no folder."""
+    stored = frame["position"] >= 0
+    of_study = {source: read(studies[source]) for source in frame["source"][stored].unique()}
+    pairs = zip(frame["source"], frame["position"], strict=True)
+    return [of_study[source][int(i)] if i >= 0 else None for source, i in pairs]
+
+
+def points_of(frame: pd.DataFrame, studies: Mapping[str, StoredStudy]) -> pd.Series:
+    """Each row's best point, or None where it was not kept."""
+    points = attached(frame, studies, read_points)
+    if all(point is None for point in points):
+        raise InputError("These runs have no best points. Make them with --keep-points.")
+    column = np.empty(len(points), object)  # filled one by one, or NumPy would make a matrix
+    for i, point in enumerate(points):
+        column[i] = point
+    return pd.Series(column)
+
+
+def curve_rows(
+    rows: pd.DataFrame, frame: pd.DataFrame, studies: Mapping[str, StoredStudy]
+) -> pd.DataFrame:
+    """A row for each point of each run's curve. `rows` is `frame` as users get it."""
+    curves = attached(frame, studies, read_curves)
+    found = [curve for curve in curves if curve is not None]
+    if not found or not from_studies(frame).any():
+        raise InputError("Only studies have curves. Give the folder of one.")
+    lengths = [0 if curve is None else len(curve) for curve in curves]
+    keys = rows[["suite", "seed", *_OF_A_CURVE]].iloc[np.repeat(np.arange(len(rows)), lengths)]
+    evaluations, errors = np.concatenate(found).T
+    return keys.assign(evaluations=evaluations.astype(int), error=errors).reset_index(drop=True)

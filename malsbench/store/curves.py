@@ -1,0 +1,86 @@
+"""A run's curve: its best error so far, against the evaluations spent."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from malsbench.store.attachments import CURVES, POINTS, values_by_run
+from malsbench.store.protocol import Row, RunKey
+from malsbench.store.reading import StoredStudy
+
+Curve: TypeAlias = list[tuple[int, float]]  # evaluations, and the best error after so many
+
+_GROWTH = 1.05  # from one look at the best error to the next, so a level is seen at most 5% late
+
+
+def checkpoint_evaluations(budget: int, percents: Sequence[int]) -> list[int]:
+    """The evaluations after which runs.csv has a run's error."""
+    return [max(1, budget * percent // 100) for percent in percents]
+
+
+@lru_cache
+def looks(budget: int, percents: tuple[int, ...]) -> list[int]:
+    """The evaluations after which a run notes its best error. They include the checkpoints."""
+    counts, count = set(checkpoint_evaluations(budget, percents)), 1
+    while count < budget:
+        counts.add(count)
+        count = max(count + 1, math.floor(count * _GROWTH))
+    return sorted(counts)
+
+
+def curve_of(seen: Iterable[tuple[int, float]], evaluations: int, error: float) -> Curve:
+    """The points at which a finite error was new, and then the end of the run."""
+    curve, best = [], math.inf
+    for count, value in seen:
+        if count < evaluations and value < best:
+            curve.append((count, value))
+            best = value
+    return [*curve, (evaluations, error)]
+
+
+def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
+    """Each row's curve, as an array of two columns. Without a stored one, its checkpoints."""
+    stored = values_by_run(CURVES, study.folder, (row.key for row in study.rows))
+    curves = []
+    for row in study.rows:
+        curve = _parsed(stored[row.key], row) if row.key in stored else None
+        curves.append(_of_checkpoints(study, row) if curve is None else curve)
+    return curves
+
+
+def _parsed(lines: list[bytes], row: Row) -> NDArray[np.float64] | None:
+    """None if the lines are damaged, or do not end as the row does."""
+    with suppress(ValueError):
+        cells = b",".join(dict.fromkeys(lines)).split(b",")
+        curve = np.array(list(map(float, cells))).reshape(-1, 2)
+        spent, error = curve[-1]
+        if spent == row.evaluations and math.isclose(error, row.error, rel_tol=1e-5):
+            return curve  # the tolerance is for a file that a spreadsheet has rounded
+    return None
+
+
+def _of_checkpoints(study: StoredStudy, row: Row) -> NDArray[np.float64]:
+    protocol = study.protocol
+    counts = checkpoint_evaluations(
+        protocol.evals_per_dim * row.key.dim, protocol.suite.checkpoints
+    )
+    seen = dict(zip(counts, row.checkpoints, strict=True)).items()
+    earlier = [(n, error) for n, error in seen if n < row.evaluations and math.isfinite(error)]
+    return np.array([*earlier, (row.evaluations, row.error)], float)
+
+
+def read_points(study: StoredStudy) -> list[NDArray[np.float64] | None]:
+    """Each row's best point, or None where it was not kept."""
+    stored = values_by_run(POINTS, study.folder, (row.key for row in study.rows))
+
+    def point(key: RunKey) -> NDArray[np.float64] | None:
+        with suppress(KeyError, ValueError):
+            return np.array(list(map(float, stored[key][-1].split())))
+        return None
+
+    return [point(row.key) for row in study.rows]

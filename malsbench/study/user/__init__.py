@@ -1,1 +1,0 @@
-"""Users' own algorithms: loading them, their parameters, and the black box that they get."""

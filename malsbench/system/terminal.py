@@ -1,0 +1,41 @@
+"""Plain text for the terminal: lines, aligned columns and durations."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+
+def say(text: str) -> None:
+    """Print a result. A reader that has gone, such as `head`, does not stop the work."""
+    try:
+        print(printable(text), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def remark(text: str) -> None:
+    """Print a word on the progress, or a warning, apart from the results."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds:.1f} s"
+
+
+def printable(text: str) -> str:
+    """The text without control characters, so that no label can move the cursor or set colours."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
+def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
+    """Aligned columns: the first `left` to the left, the others to the right."""
+    texts = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    lines = (
+        "  ".join(c.ljust(widths[i]) if i < left else c.rjust(widths[i]) for i, c in enumerate(row))
+        for row in texts
+    )
+    return "\n".join("  " + line.rstrip() for line in lines)

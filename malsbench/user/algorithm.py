@@ -1,0 +1,59 @@
+"""A user's algorithm in Python: a function of `(problem, rng, …)`."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from inspect import Parameter
+from pathlib import Path
+from typing import Any
+
+from malsbench.errors import InputError
+from malsbench.user.code import Code
+from malsbench.user.inspection import inspect_code
+from malsbench.user.loading import LoadedCode
+from malsbench.user.parameters import REQUIRED, Parametrised, plain_default
+from malsbench.user.snapshot import Snapshot
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class UserAlgorithm(Parametrised):
+    code: Code
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self.code.snapshot
+
+    def revision(self) -> str:
+        return self.code.revision()
+
+
+def user_algorithm(code: Code, depends_on: Sequence[Path] = ()) -> UserAlgorithm:
+    """Load the code once, in another process, so that a fault shows before any run."""
+    code, defaults = inspect_code(code, _defaults, depends_on)
+    return UserAlgorithm(name=code.label, defaults=defaults, code=code)
+
+
+def _defaults(loaded: LoadedCode) -> dict[str, Any]:
+    defaults, code = defaults_of(loaded.function()), loaded.code
+    if defaults is None:
+        raise InputError(
+            f"{code.label} must take two arguments: def {code.function_name}(problem, rng)."
+        )
+    return defaults
+
+
+def defaults_of(function: Callable[..., Any]) -> dict[str, Any] | None:
+    """The default of each parameter after the first two. None if it cannot take two."""
+    try:
+        signature = inspect.signature(function)
+        taken = signature.bind_partial("problem", "rng").arguments
+    except TypeError:
+        return None
+    except ValueError:
+        return {}  # compiled functions may have no signature
+    by_name = Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY
+    return {
+        name: REQUIRED if one.default is Parameter.empty else plain_default(one.default)
+        for name, one in signature.parameters.items()
+        if name not in taken and one.kind in by_name
+    }

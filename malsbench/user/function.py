@@ -1,0 +1,70 @@
+"""`malsbench.Function`: one problem of a user's own suite."""
+
+import math
+import numbers
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from malsbench.errors import InputError
+from malsbench.problem.bounds import checked_bounds
+
+_LONGEST_NAME = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """A problem of your own, to be minimised in a study.
+
+    >>> Function("sphere", lambda x: x @ x, bounds=[(-5, 5)] * 10, minimum=0.0).name
+    'sphere'
+
+    Parameters
+    ----------
+    name : the name in the results, and for `--func`.
+    fun : takes a point as a NumPy vector, and returns a number. NaN counts as worse than
+        everything. One compiled with `numba.njit` is called without passing through Python.
+    bounds : a finite (lower, upper) pair for each variable, or `scipy.optimize.Bounds`.
+    minimum : the least possible value, if it is known. A run's error is its best value less this,
+        and a run stops below an error of 1e-14. Without a minimum, the error is the best value
+        itself, and a run spends its whole budget.
+    """
+
+    name: str
+    fun: Callable[..., Any]
+    bounds: Any
+    minimum: float | None = None
+
+    def __post_init__(self) -> None:
+        if not _is_plain_name(self.name):
+            raise InputError(
+                f"A Function's name must be one line of up to {_LONGEST_NAME} characters, with no "
+                f"space or apostrophe at its start and no space at its end, not {self.name!r:.120}."
+            )
+        if not callable(self.fun):
+            raise InputError(f"The fun of {self.name} must be a function, not {self.fun!r:.60}.")
+        if self.minimum is not None and not _is_finite_number(self.minimum):
+            raise InputError(
+                f"The minimum of {self.name} must be a finite number or None, not {self.minimum!r}."
+            )
+        if hasattr(self.bounds, "__next__"):  # zip(lower, upper) can be read only once
+            object.__setattr__(self, "bounds", list(self.bounds))
+        try:
+            lower, upper = checked_bounds(self.bounds)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        if (lower == upper).all():
+            raise InputError(f"The bounds of {self.name} fix every variable. Leave one free.")
+        object.__setattr__(self, "name", unicodedata.normalize("NFC", self.name))
+
+
+def _is_plain_name(name: object) -> bool:
+    """Whether a name comes back from a CSV file as it went in."""
+    if not isinstance(name, str) or not 0 < len(name) <= _LONGEST_NAME:
+        return False
+    return name.isprintable() and name == name.strip() and not name.startswith("'")
+
+
+def _is_finite_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)

@@ -1,0 +1,99 @@
+"""The parameters of a user's algorithm or program: their defaults, and the values that are set."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+from malsbench.errors import InputError, listed
+
+_WORDS = {"true": True, "false": False, "none": None}
+_PYTHON_COST = 10_000.0  # nanoseconds for an evaluation, as a first guess for the progress bar
+
+
+class Opaque(NamedTuple):
+    """Stands for a default that is no number, truth value or text."""
+
+    text: str
+    fixed_kind: str = ""  # such as "list", if no value from the command line could replace it
+
+
+REQUIRED = Opaque("(required)")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Parametrised:
+    """What users' algorithms and programs share. It has the same methods as our `Algorithm`."""
+
+    name: str
+    defaults: Mapping[str, Any]  # plain values, or Opaque
+    changes: Mapping[str, Any] = field(default_factory=dict)  # those that differ from the defaults
+
+    def parameters(self) -> Mapping[str, Any]:
+        return self.defaults
+
+    def with_settings(self, settings: Mapping[str, object]) -> Self:
+        given = {name: _typed(name, value, self.defaults[name]) for name, value in settings.items()}
+        values = {**self.changes, **given}
+        changes = {name: x for name, x in values.items() if x != self.defaults[name]}
+        return replace(self, changes=changes)
+
+    def settings(self) -> dict[str, Any]:
+        """The values for study.json. A default that is no plain value is in the revision alone."""
+        values = {**self.defaults, **self.changes}
+        if lacking := [name for name, value in values.items() if value == REQUIRED]:
+            raise InputError(
+                f"{self.name} has no default for {listed(lacking)}. Give it one in the file, or "
+                f"use --set {lacking[0]}=VALUE."
+            )
+        return {name: value for name, value in values.items() if not isinstance(value, Opaque)}
+
+    def check_dim(self, dim: int) -> None:
+        """Any dimension may be tried."""
+
+    def evaluation_cost(self, dim: int) -> float:
+        return _PYTHON_COST + dim
+
+
+def plain_default(default: object) -> Any:
+    """A default as a value of Python's own types, or else as an Opaque."""
+    if default is None:
+        return None
+    if isinstance(default, str):
+        return str.__str__(default)[:]  # of a subclass, the text alone
+    for kind in (bool, int, float):
+        if isinstance(default, kind):
+            return kind(default)
+    fixed = isinstance(default, list | tuple | dict | set) or callable(default)
+    return Opaque(str(default).lower(), type(default).__name__ if fixed else "")
+
+
+def value_of(text: str) -> Any:
+    """The number, truth value or None that a text looks like, or else the text."""
+    for kind in (int, float):
+        with suppress(ValueError, OverflowError):
+            if not math.isnan(value := kind(text)):
+                return value
+    return _WORDS.get(text.lower(), text)
+
+
+def _typed(name: str, given: object, default: object) -> Any:
+    """The value in its default's type. Without a plain default, in the type that it looks like."""
+    text = str(given).strip()
+    if isinstance(given, list | dict) or callable(given) or re.search(r"[\[\],\n]", text):
+        raise InputError(f"{name} must be a number, true, false or a word, not {given!r}.")
+    if isinstance(default, str):
+        return text
+    value = value_of(text)
+    if isinstance(default, bool):
+        if not isinstance(value, bool):
+            raise InputError(f"{name} must be true or false, not {given!r}.")
+    elif isinstance(default, int | float):
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(f"{name} must be a number, not {given!r}.")
+        return int(value) if isinstance(default, int) and value % 1 == 0 else float(value)
+    elif isinstance(default, Opaque) and default.fixed_kind:
+        raise InputError(f"{name} is a {default.fixed_kind}. Change it in the file.")
+    return value

@@ -1,0 +1,1 @@
+"""Algorithms in other languages, which talk to us through two named pipes. See docs/programs.md."""

@@ -1,0 +1,117 @@
+"""A program as an algorithm: its command, the parameters in that, and the files that it needs."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from malsbench.errors import InputError
+from malsbench.system.shell import split_command
+from malsbench.user.code import file_digests, joint_digest
+from malsbench.user.imports import is_local
+from malsbench.user.parameters import Parametrised, value_of
+from malsbench.user.snapshot import MAX_BYTES, Place, Snapshot, path_key
+
+_PARAMETER = re.compile(r"\{([A-Za-z_]\w*)=([^{}]*)\}")  # as in {shrink=0.5}
+_NAME = re.compile(r"\w[\w.+-]*")
+# Files that call others of their kind by name: MATLAB, Java, Python, Julia, R and JavaScript
+_SCRIPT_SUFFIXES = (".m", ".class", ".java", ".py", ".jl", ".R", ".js")
+_LONGEST_WORD = 200  # a longer one is no file's name
+_SYSTEM_FOLDERS = ("/usr", "/bin", "/Applications", "C:/Program Files", "C:/Windows")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Program(Parametrised):
+    words: Sequence[str]  # of the command, with the parameters still in their braces
+    snapshot: Snapshot
+
+    def revision(self) -> str:
+        """A digest of the command and of its files, wherever those lie."""
+        words = (re.sub(r"[^\s'\"=]*[/\\]", "", word) for word in self.words)
+        return joint_digest([*words, *file_digests(self.snapshot)])
+
+    def command(self, place: Place) -> list[str]:
+        """The words to run, with the parameters' values, and with the files where they lie."""
+
+        def value(match: re.Match[str]) -> str:
+            changed = self.changes.get(match[1], match[2])
+            return str(changed).lower() if isinstance(changed, bool) else str(changed)
+
+        words = [self._placed(word, place) for word in self.words]
+        # Windows would look for the program from our own working folder.
+        own = place.of(path_key(Path(self.snapshot.working_folder, self.words[0])))
+        if own.is_file() or own.with_name(own.name + ".exe").is_file():
+            words[0] = str(own)
+        return [_PARAMETER.sub(value, word) for word in words]
+
+    def _placed(self, word: str, place: Place) -> str:
+        """An absolute path that leads to some of our files goes to the mirror, if there is one."""
+
+        def moved(match: re.Match[str]) -> str:
+            path = path_key(match[0])
+            ours = any(f"{file}/".startswith(f"{path}/") for file in self.snapshot.others)
+            return str(place.of(path)) if ours else match[0]
+
+        if place.mirror is None:
+            return word
+        whole = word if Path(word).is_absolute() and ":" not in word[2:] else None
+        return re.sub(re.escape(whole) if whole else r"(?<![\w.])/[^\s'\":;,()]+", moved, word)
+
+
+def program(name: str, command: object, folder: Path, depends_on: Sequence[Path] = ()) -> Program:
+    """The program that `command` starts from `folder`. It is a text, or a list of words."""
+    if not _NAME.fullmatch(name):
+        raise InputError(f"A program's name is made of letters, digits and . _ + -, not {name!r}.")
+    words = list(map(str, command)) if isinstance(command, list | tuple) else _split(name, command)
+    if not words:
+        raise InputError(f"The program {name} has no command. Write {name}=./search.")
+    words = [str(Path(word).expanduser()) if word.startswith("~/") else word for word in words]
+    defaults = {key: value_of(text) for word in words for key, text in _PARAMETER.findall(word)}
+    snapshot = Snapshot(path_key(folder))
+    snapshot.add_others([*_files_of(words, folder), *depends_on])
+    return Program(name=name, defaults=defaults, words=words, snapshot=snapshot)
+
+
+def _split(name: str, command: object) -> list[str]:
+    try:
+        return split_command(str(command))
+    except ValueError as error:
+        raise InputError(f"Cannot read the command of {name}: {error}. Check its quotes.") from None
+
+
+def _files_of(words: Sequence[str], folder: Path) -> list[Path]:
+    """The user's files that the command names, and the scripts or classes that those name in turn.
+
+    `java -cp build Search` gives build/Search.class, and every class in build that it uses.
+    """
+    pieces = [x for word in words for x in (word, *re.split(r"[\s'\"=:;,(){}]+", word)) if x]
+    pieces = [piece for piece in dict.fromkeys(pieces) if len(piece) < _LONGEST_WORD]
+    roots = [folder, *(folder / piece for piece in pieces if (folder / piece).is_dir())]
+    waiting = [folder / f"{piece}{suffix}" for piece in pieces for suffix in ("", ".exe")]
+    for piece in pieces:
+        for suffix in (".m", ".class"):  # these are named without their suffix
+            waiting += [root / (piece.replace(".", "/") + suffix) for root in roots]
+    found: dict[str, Path] = {}
+    while waiting:
+        path = waiting.pop()
+        if path_key(path) not in found and path.is_file() and _is_users(path):
+            found[path_key(path)] = path
+            waiting += _named_in(path, [path.parent, *roots])
+    return list(found.values())
+
+
+def _is_users(path: Path) -> bool:
+    """An interpreter that the command names by its full path is not the user's code."""
+    real = path.resolve()
+    interpreter = re.fullmatch(
+        r"(python[\d.]*|javaw?|octave[\w.-]*|matlab|julia)(\.exe)?", real.name
+    )
+    system = any(real.is_relative_to(folder) for folder in _SYSTEM_FOLDERS)
+    return not interpreter and not system and is_local(str(path))
+
+
+def _named_in(script: Path, roots: Sequence[Path]) -> Iterator[Path]:
+    """The paths of the script's own kind that the words in it could stand for."""
+    if script.suffix in _SCRIPT_SUFFIXES and script.stat().st_size < MAX_BYTES:
+        for word in set(re.findall(rb"[A-Za-z_][\w$/]{0,%d}" % _LONGEST_WORD, script.read_bytes())):
+            yield from (root / f"{word.decode()}{script.suffix}" for root in set(roots))

@@ -1,0 +1,131 @@
+"""Version 1 of the protocol, from our side. Every number is a little-endian 64-bit float.
+
+the program sends                        we reply
+the version, 1                           D, the budget, a seed, D lower and D upper bounds
+a count n, and n points of D numbers     a count m, and m errors. If m < n, the run is over.
+"""
+
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from malsbench.errors import InputError
+from malsbench.numerics.arrays import Floats
+from malsbench.numerics.bundles import packed
+from malsbench.problem.batches import evaluate_rows
+from malsbench.problem.counting import Problem
+from malsbench.user.black_box import fault_of
+from malsbench.user.ending import Ending
+from malsbench.user.programs.program import Program
+from malsbench.user.programs.session import Hangup, Session
+from malsbench.user.supervision import GRACE_SECONDS, WIND_UP_SECONDS
+
+VERSION = 1
+MAX_BATCH_NUMBERS = 10**8  # 800 MB in one request
+_SEED_LIMIT = 2**31 - 1  # a seed from 1 to below this suits every language's generator
+_never_connected: dict[str, str] = {}  # the reason, by the program's name
+
+
+def run_program(
+    program: Program, problem: Problem, rng: np.random.Generator, name: str, scratch: Path
+) -> Ending:
+    """Start the program, and serve it until its run is over."""
+    if program.name in _never_connected:  # so that not every run waits for it
+        return Ending(failure=_never_connected[program.name])
+    place = program.snapshot.place(scratch)
+    folder = place.of(program.snapshot.working_folder)
+    server = _Server(problem, int(rng.integers(1, _SEED_LIMIT)))
+    with Session(program.command(place), folder, {"MALSBENCH_NAME": name}, scratch) as session:
+        try:
+            server.serve(session)
+        except Hangup:
+            pass
+        except (InputError, TimeoutError) as error:
+            failure = f"{error}{session.last_words()}"
+            if isinstance(error, TimeoutError) and server.started_at is None:
+                _never_connected[program.name] = failure
+            if not problem.finished:
+                return Ending(failure=failure)
+        return _ending(server, session, problem)
+
+
+def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
+    """Wait for the program to exit, and judge its run."""
+    ended_at = server.finished_at or perf_counter()
+    code = session.wait(GRACE_SECONDS if server.told_to_stop else WIND_UP_SECONDS)
+    if server.started_at is None:
+        failure = f"The program ended (exit code {code}) before it connected. Use an adapter."
+    elif problem.finished:
+        note = ""
+        if code and not server.told_to_stop:
+            note = f"ended with exit code {code} after its last evaluation. The run counts."
+        return Ending(ended_at - server.started_at, note=note and note + session.last_words())
+    elif code != 0:
+        failure = f"The program ended with exit code {code}."
+    elif server.in_request:
+        failure = "The program ended in the middle of a message."
+    elif not problem.tally.evaluations:
+        failure = "The program ended without evaluating a point."
+    else:
+        return Ending(ended_at - server.started_at)
+    return Ending(failure=failure + session.last_words())
+
+
+class _Server:
+    """Answers a program's requests for one run."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self._problem, self._packed, self._seed = problem, packed(problem), seed
+        self.started_at: float | None = None
+        self.finished_at: float | None = None
+        self.in_request = self.told_to_stop = False
+        evaluate_rows(self._packed, np.empty((0, problem.dim)), np.empty(0))  # compiles it
+
+    def serve(self, session: Session) -> None:
+        problem, number = self._problem, np.empty(1)
+        session.connect(number_bytes := _bytes_of(number))
+        self.started_at = perf_counter()
+        if number[0] != VERSION:
+            raise InputError(
+                f"The program began with {number[0]:g}, where version {VERSION} of the protocol "
+                "begins with 1. Use one of the adapters."
+            )
+        setup = np.r_[problem.dim, problem.max_evals, self._seed, problem.lower, problem.upper]
+        session.send(_bytes_of(setup))
+        size = 0  # the buffers are kept for as long as the batches have one size
+        while not self.told_to_stop:
+            session.receive(number_bytes, WIND_UP_SECONDS if self.finished_at else None)
+            self.in_request = True
+            if not size or number[0] != size:
+                size = self._checked_count(float(number[0]))
+                points, reply = np.empty((size, problem.dim)), np.empty(1 + size)
+                values, point_bytes, reply_bytes = reply[1:], _bytes_of(points), _bytes_of(reply)
+            session.receive(point_bytes)
+            self.in_request = False
+            reply[0] = done = self._evaluate(points, values)
+            self.told_to_stop = done < size
+            session.send(reply_bytes[: reply.itemsize * (1 + done)])
+
+    def _checked_count(self, count: float) -> int:
+        most = MAX_BATCH_NUMBERS // self._problem.dim
+        if not (1 <= count <= most and count.is_integer()):
+            raise InputError(
+                f"The program announced {count:g} points, where a request has 1 to {most}. Check "
+                "that it sends a count, and then that many points with all their variables."
+            )
+        return int(count)
+
+    def _evaluate(self, points: Floats, values: Floats) -> int:
+        """Evaluate the points, and return how many the run still had room for."""
+        done = evaluate_rows(self._packed, points, values)
+        if self._problem.finished:
+            self.finished_at = self.finished_at or perf_counter()
+        elif done < len(points):
+            place = "Variable {i}, counted from 0,"
+            raise InputError(fault_of(points[done], self._problem, place, "Clip it to them."))
+        return done
+
+
+def _bytes_of(numbers: Floats) -> memoryview:
+    return numbers.data.cast("B")

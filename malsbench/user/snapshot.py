@@ -1,0 +1,105 @@
+"""A copy of the files that a user's code consists of, taken when a study starts.
+
+The copy travels with each run, so workers need no shared disk, and an edit during the study does
+not reach them.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+from malsbench.errors import InputError
+from malsbench.files.text import MEGABYTE, read_bytes
+
+MAX_BYTES = 100 * MEGABYTE
+MAX_FILES = 5000
+
+
+def path_key(path: str | os.PathLike[str]) -> str:
+    """The one spelling under which a snapshot knows a file."""
+    return Path(os.path.abspath(path)).as_posix()  # noqa: PTH100 (a link keeps its own name)
+
+
+@dataclass
+class Snapshot:
+    """Both kinds of file are listed by `path_key`."""
+
+    working_folder: str  # where relative paths start
+    sources: dict[str, bytes] = field(default_factory=dict)  # Python, which is run from this copy
+    others: dict[str, bytes] = field(default_factory=dict)  # which the code opens by itself
+
+    def add_others(self, paths: Iterable[Path]) -> None:
+        """Add files, and all the files inside folders."""
+        size = sum(map(len, [*self.sources.values(), *self.others.values()]))
+        for file in (file for path in paths for file in _files_in(path)):
+            key = path_key(file)
+            if key not in self.sources and key not in self.others:
+                self.others[key] = read_bytes(file, MAX_BYTES)
+                size += len(self.others[key])
+            if size > MAX_BYTES or len(self.others) > MAX_FILES:
+                raise InputError(
+                    f"With {file}, your code's files pass the limit of {MAX_FILES} files or "
+                    f"{MAX_BYTES // MEGABYTE} MB. Name fewer with --depends-on."
+                )
+
+    def names(self) -> list[str]:
+        """The files' names without their folders, for study.json."""
+        return sorted(Path(path).name for path in [*self.sources, *self.others])
+
+    def changed(self) -> str | None:
+        """A file that the code opens by itself, and that now has other contents on this machine."""
+        for path, contents in self.others.items():
+            if _on_disk(path) not in (None, contents):
+                return path
+        return None
+
+    def place(self, scratch: Path) -> "Place":
+        """The files where the user keeps them, if this machine has them there, or else a mirror."""
+        present = Path(self.working_folder).is_dir() and all(map(os.path.exists, self.sources))
+        if present and all(_on_disk(path) == data for path, data in self.others.items()):
+            return Place(None)
+        mirror = Place(scratch / "mirror")
+        mirror.of(self.working_folder).mkdir(parents=True, exist_ok=True)
+        for path, contents in (self.sources | self.others).items():
+            if not (copy := mirror.of(path)).exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(contents)
+                copy.chmod(0o700)  # it may be a program
+        return mirror
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a worker finds the files. A mirror repeats their whole paths inside its folder."""
+
+    mirror: Path | None
+
+    def of(self, path: str) -> Path:
+        if self.mirror is None:
+            return Path(path)
+        return self.mirror / path.replace(":", "").lstrip("/")
+
+
+def _files_in(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+        return
+    for folder, subfolders, names in os.walk(path):
+        subfolders[:] = sorted(x for x in subfolders if not x.startswith((".", "__pycache__")))
+        yield from (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+
+
+def _on_disk(path: str) -> bytes | None:
+    """The file's contents, or None if there are none. It is read again only if it was touched."""
+    try:
+        status = Path(path).stat()
+        return _read(path, status.st_mtime_ns, status.st_ctime_ns, status.st_size)
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=MAX_FILES)
+def _read(path: str, *stamp: int) -> bytes:
+    return Path(path).read_bytes()

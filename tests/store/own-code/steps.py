@@ -1,0 +1,2 @@
+def random_point(problem, rng):
+    return rng.uniform(problem.lower, problem.upper)

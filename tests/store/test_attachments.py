@@ -1,0 +1,91 @@
+"""Curves and best points stay with their runs, whatever happens to the files."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from malsbench import load
+from malsbench.store import appending
+from malsbench.store.curves import curve_of, looks
+from tests.helpers import everything_in, invoke, write_files
+
+SEARCH = "def go(p, rng):\n    while True: p(rng.uniform(p.lower, p.upper))\n"
+
+
+def run(folder, *flags, code=0):
+    study = "--dim", 8, "--func", "1,4", "--runs", 2, "--evals-per-dim", 50, "--keep-points"
+    return invoke(
+        "run", *study, "--jobs", 1, "--out", folder, *(flags or ("--alg", "de")), code=code
+    )
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    run(folder)
+    return folder
+
+
+@pytest.fixture
+def study(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "study")
+
+
+@given(st.integers(1, 10**6), st.integers(0, 2**32))
+def test_a_curve_tells_within_5_percent_when_a_level_was_reached(budget, seed):
+    first_reached = int(np.random.default_rng(seed).integers(1, budget + 1))
+    seen = [(count, 0.0 if count >= first_reached else 1.0) for count in looks(budget, (1, 50))]
+    told = next(count for count, error in curve_of(seen, budget, 0.0) if error == 0)
+    assert first_reached <= told <= 1.05 * first_reached
+
+
+@pytest.mark.parametrize("torn", ["curves.csv", "points.csv", "runs.csv"])
+def test_a_run_cut_short_in_any_file_is_made_whole(study, finished, torn):
+    for name in ("runs.csv", "points.csv", "curves.csv"):  # the reverse of the order of writing
+        lines = (study / name).read_bytes().splitlines(keepends=True)
+        (study / name).write_bytes(b"".join(lines[:-1]) + (lines[-1][:-9] if name == torn else b""))
+        if name == torn:
+            break
+    assert len(load(study, points=True)) == 3
+    run(study)
+    for name in ("curves.csv", "points.csv"):
+        assert (study / name).read_bytes() == (finished / name).read_bytes()
+
+
+def test_curves_and_points_follow_their_runs_to_a_new_label(tmp_path):
+    flags = "--alg", f"{tmp_path}/m.py:go"
+    write_files(tmp_path, m_py=SEARCH)
+    run(tmp_path / "out", *flags)
+    before = everything_in(tmp_path / "out")
+    write_files(tmp_path, m_py=SEARCH.replace("p.upper)", "p.upper) / 2"))
+    run(tmp_path / "out", *flags)
+    after = everything_in(tmp_path / "out")
+    aside = {("m:go", *key[1:]): value for key, value in after.items() if "@" in key[0]}
+    assert aside == before and len(set(after.values())) == 8
+
+
+def test_files_that_excel_holds_lose_nothing(study, finished, monkeypatch):
+    held = {"runs.csv", "curves.csv", "errors.csv"}
+
+    def refusing(function, position):
+        def call(*args):
+            if args[position].name in held:
+                raise PermissionError(13, "Permission denied")
+            return function(*args)
+
+        return call
+
+    with monkeypatch.context() as patch:
+        patch.setattr(appending, "_append_to", refusing(appending._append_to, 0))
+        patch.setattr(Path, "replace", refusing(Path.replace, 1))
+        output = run(study, "--alg", "de", "--runs", 3)
+        assert "runs.csv is open in another program" in output and "errors.csv is open" in output
+        assert "2 runs to make" in run(study, "--alg", "de", "--runs", 4)
+    waiting = everything_in(study)
+    assert len(waiting) == 8 and everything_in(finished).items() < waiting.items()
+    assert "0 runs to make" in run(study, "--alg", "de", "--runs", 4)
+    assert everything_in(study) == waiting and not list(study.glob("*waiting*"))
