@@ -7,17 +7,28 @@ if TYPE_CHECKING:
     from malsbench.api.comparing import compare, load
     from malsbench.api.optimize import minimize
     from malsbench.api.running import run
+    from malsbench.suites.cec2010.function import cec2010_function
     from malsbench.suites.cec2013.function import cec2013_function
     from malsbench.suites.soco.function import soco_function
     from malsbench.user.function import Function
 
 __version__ = "0.3.0"
-__all__ = ["Function", "cec2013_function", "compare", "load", "minimize", "run", "soco_function"]
+__all__ = [
+    "Function",
+    "cec2010_function",
+    "cec2013_function",
+    "compare",
+    "load",
+    "minimize",
+    "run",
+    "soco_function",
+]
 
 _HOMES = {
     "Function": "malsbench.user.function",
     "compare": "malsbench.api.comparing",
     "load": "malsbench.api.comparing",
+    "cec2010_function": "malsbench.suites.cec2010.function",
     "cec2013_function": "malsbench.suites.cec2013.function",
     "minimize": "malsbench.api.optimize",
     "run": "malsbench.api.running",

@@ -8,10 +8,10 @@ from typing import Protocol
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
-from malsbench.algorithms.crossover import Blx
 from malsbench.algorithms.genetic import SteadyStateGA
-from malsbench.algorithms.mating import new_sketch
-from malsbench.algorithms.population import (
+from malsbench.algorithms.operators.crossover import Blx
+from malsbench.algorithms.operators.mating import new_sketch
+from malsbench.algorithms.operators.population import (
     Population,
     nearest_distance,
     random_population,

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
-from malsbench.algorithms.crossover import Blx, blend
-from malsbench.algorithms.population import random_gene, random_population
+from malsbench.algorithms.operators.crossover import Blx, blend
+from malsbench.algorithms.operators.population import random_gene, random_population
 from malsbench.numerics.arrays import (
     Floats,
     Integers,

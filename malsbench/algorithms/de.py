@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
-from malsbench.algorithms.population import Population, random_gene, random_population
+from malsbench.algorithms.operators.population import Population, random_gene, random_population
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, new_stream, other_than, uniform

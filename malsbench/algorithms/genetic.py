@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from malsbench.algorithms.crossover import Blx, blend
-from malsbench.algorithms.mating import Sketch, encode, farthest_mate, renew
-from malsbench.algorithms.population import Population, replace_member
+from malsbench.algorithms.operators.crossover import Blx, blend
+from malsbench.algorithms.operators.mating import Sketch, encode, farthest_mate, renew
+from malsbench.algorithms.operators.population import Population, replace_member
 from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, uniform

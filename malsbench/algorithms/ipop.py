@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, check_square_memory, parameter
-from malsbench.algorithms.cma import Cma, default_offspring, sample_cost
+from malsbench.algorithms.operators.cma import Cma, default_offspring, sample_cost
 from malsbench.numerics.streams import new_stream
 from malsbench.problem.counting import Problem, evaluate_one
 

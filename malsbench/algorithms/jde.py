@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from malsbench.algorithms.de import mutant_run, swap_run
-from malsbench.algorithms.population import Population
+from malsbench.algorithms.operators.population import Population
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream, below, uniform

@@ -20,6 +20,10 @@ REGISTRY = {
     "ipop-cmaes": "ipop:IpopCmaes",
     "ma-de": "ma_de:MaDe",
     "ma-groups": "groups.ma_groups:MaGroups",
+    "shade-ils": "rivals.shade_ils:ShadeIls",
+    "cc-rdg3": "rivals.cc_rdg3:CcRdg3",
+    "mmes": "rivals.mmes:Mmes",
+    "cso": "rivals.cso:Cso",
 }
 
 

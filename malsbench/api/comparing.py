@@ -12,12 +12,13 @@ import pandas as pd
 from malsbench.api.results import Results
 from malsbench.errors import InputError, unknown_name
 from malsbench.paper import published as paper
+from malsbench.published.figures import add_published
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
 from malsbench.sources.reading import Reading, Source, parse_source, read_sources
 from malsbench.sources.suites import by_suite
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
-from malsbench.suites.registry import suite_named
+from malsbench.suites.registry import DEFAULT, SUITES, suite_named
 from malsbench.suites.suite import Suite
 
 Given: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -94,7 +95,7 @@ def compare(
         raise InputError(f"--solved must be a number from 0 up, as 1e-8 is, not {solved}.")
     if solved and maximize:
         raise InputError("--solved is for errors, where lower is better. Leave out --maximize.")
-    reading = _read(data, measure, published, column)
+    reading = _read(data, measure, published, column, suite)
     labels = list(reading.observations["algorithm"].unique())
     names = renaming.new_names(rename if isinstance(rename, Mapping) else _texts(rename), labels)
     named = choosing.named_algorithms(
@@ -160,10 +161,28 @@ def _sources(given: object) -> list[Source]:
     raise TypeError(f"Give paths or DataFrames, not {type(given).__name__}.")
 
 
-def _read(data: object, measure: str, published: bool, column: Several) -> Reading:
+def _read(
+    data: object, measure: str, published: bool, column: Several, suite: str | None = None
+) -> Reading:
     if measure not in ("mean", "median"):
         raise unknown_name("measure", str(measure), ("mean", "median"))
-    sources = _sources(data) + [Source(paper.ERRORS, "paper")] * bool(published)
-    if not sources:
+    sources = _sources(data)
+    if not sources and not published:
         raise InputError("Name some results: a folder of studies, or a table.")
-    return read_sources(sources, measure, _texts(column))
+    reading = read_sources(sources, measure, _texts(column)) if sources else Reading()
+    for one in _suites_with_figures(reading, suite) if published else ():
+        if one is DEFAULT:
+            reading.add(read_sources([Source(paper.ERRORS, "paper")], measure))
+        else:
+            add_published(reading, one, measure)
+    return reading
+
+
+def _suites_with_figures(reading: Reading, named: str | None) -> list[Suite]:
+    """The suites whose published figures are wanted. Beside tables alone, that is SOCO."""
+    studied = set(reading.observations.get("suite", ())) - {""}
+    if named and ":" not in named:
+        return [suite_named(named)]
+    if studied and studied.isdisjoint(SUITES):
+        raise InputError("Nobody has published figures on your own suite. Leave out --published.")
+    return [SUITES[name] for name in SUITES if name in studied] or [DEFAULT]

@@ -26,7 +26,7 @@ from malsbench.system.terminal import say
 @click.option("--control", metavar="NAME", help="For the tests.  [default: the best rank]")
 @click.option("--solved", type=float, metavar="ERROR", help="Errors below this count as 0.")
 @click.option("--maximize", is_flag=True, help="Higher scores are better.")
-@click.option("--published", is_flag=True, help="Add the paper's Tables 11-16, tagged paper.")
+@click.option("--published", is_flag=True, help="Add the suite's published figures.")
 @click.option("--rename", multiple=True, metavar="OLD=NEW", help="The name to show.")
 @click.option(
     "--column",

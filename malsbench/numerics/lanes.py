@@ -193,7 +193,8 @@ def repeated(typing_context: Any, value: Any) -> Any:
 
 def _function(name: str) -> Callable[[Lanes], Lanes]:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(builder, f"llvm.{name}.v{WIDTH}f64", args[0].type, *args)
+        bits = signature.return_type.element.bitwidth
+        return _call(builder, f"llvm.{name}.v{WIDTH}f{bits}", args[0].type, *args)
 
     return intrinsic(lambda typing_context, lanes: (lanes(lanes), generate))
 

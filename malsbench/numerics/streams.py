@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from malsbench.numerics.arrays import Floats, aligned
+from malsbench.numerics.arrays import Floats, Integers, aligned
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.intrinsics import float_from
 from malsbench.numerics.lanes import WIDTH, Lanes, positions, store
@@ -67,6 +67,14 @@ def other_than(stream: Stream, count: int, taken: int) -> int:
     """Uniform on 0 … count − 1, leaving out `taken`."""
     drawn = below(stream, count - 1)
     return drawn + (drawn >= taken)
+
+
+@inline
+def shuffle(stream: Stream, items: Integers) -> None:
+    """Put the items into a random order, by Fisher and Yates's method."""
+    for last in range(len(items) - 1, 0, -1):
+        other = below(stream, last + 1)
+        items[last], items[other] = items[other], items[last]
 
 
 @inline

@@ -31,6 +31,7 @@ def match_label(wanted: str, labels: Sequence[str]) -> list[str]:
         [label for label in labels if plain(label) == plain(wanted)],
         [label for label in labels if plain(label)[0] == (built_in_name(wanted) or wanted)],
         [label for label in labels if label.startswith(f"{wanted} (")],
+        [label for label in labels if plain(label.rpartition(" (")[0]) == plain(wanted)],
         [label for label in labels if label.endswith(f":{wanted}")],
     ):
         if found:
@@ -52,6 +53,9 @@ def named_algorithms(
     ):
         found += [old[name]] if name in old else match_label(name, labels)
     namesakes = [tagged(label, tag) for label in found for tag in tags]
+    for tag in filter(None, tags):  # SHADE-ILS (published), for our shade-ils
+        theirs = (label for label in labels if label.endswith(tagged("", tag)))
+        namesakes += [x for x in theirs if built_in_name(x.removesuffix(tagged("", tag))) in found]
     return list(dict.fromkeys(label for label in found + namesakes if label in labels))
 
 

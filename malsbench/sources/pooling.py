@@ -106,9 +106,10 @@ def _conditions(budget: int, shifts: str, suite: Suite | None) -> str:
 def _one_protocol(frame: pd.DataFrame, suite: Suite | None, notes: list[str]) -> pd.DataFrame:
     """Keep only the runs with the commonest budget and shifts. A tag's runs are judged apart."""
     ours, protocols = from_studies(frame), {}
-    if ours.any() and not ours.all():
+    unstated = ~ours & (frame["suite"] == "")
+    if ours.any() and unstated.any():
         notes.append(
-            f"{listed(frame['source'][~ours].unique(), 4)}: no budget or shifts are stated. "
+            f"{listed(frame['source'][unstated].unique(), 4)}: no budget or shifts are stated. "
             "Check that they match those of the studies."
         )
     for tag, tagged in frame[ours].groupby("tag"):

@@ -46,6 +46,12 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     studies: dict[str, StoredStudy] = field(default_factory=dict)  # by the column `source`
 
+    def add(self, other: "Reading") -> None:
+        """Take in the tables that another reading holds."""
+        self.observations = pd.concat([self.observations, other.observations], ignore_index=True)
+        self.sources += other.sources
+        self.notes += other.notes
+
 
 def read_sources(
     sources: Sequence[Source], measure: str = "mean", columns: Sequence[str] = ()

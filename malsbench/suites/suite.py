@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from malsbench.errors import InputError
@@ -28,6 +28,9 @@ class Suite:
     target_powers: tuple[int, int]  # of the easiest and the hardest target of an ECDF
     module: str  # its `instances(shifts)` makes the functions. A user's own suite has none.
     milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
+    classes: Mapping[str, range] = field(
+        default_factory=dict
+    )  # of functions, as in its competition
 
     @property
     def own(self) -> bool:

@@ -9,12 +9,12 @@ import scipy.stats
 
 from malsbench import minimize, soco_function
 from malsbench.algorithms import chains
-from malsbench.algorithms.cma import Cma
-from malsbench.algorithms.crossover import Blx, blend
 from malsbench.algorithms.ipop import IpopCmaes, RestartMonitor
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
-from malsbench.algorithms.mating import farthest_mate, new_sketch, renew
-from malsbench.algorithms.population import Population, nearest_distance
+from malsbench.algorithms.operators.cma import Cma
+from malsbench.algorithms.operators.crossover import Blx, blend
+from malsbench.algorithms.operators.mating import farthest_mate, new_sketch, renew
+from malsbench.algorithms.operators.population import Population, nearest_distance
 from malsbench.algorithms.registry import canonical_name, default_algorithm
 from malsbench.numerics.streams import new_stream
 from malsbench.suites.soco.function import SocoFunction

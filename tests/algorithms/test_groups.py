@@ -5,7 +5,7 @@ import numpy as np
 
 from malsbench import minimize, soco_function
 from malsbench.algorithms.groups.structure import learn_structure
-from malsbench.algorithms.population import random_population
+from malsbench.algorithms.operators.population import random_population
 from malsbench.numerics.streams import new_stream
 from tests.helpers import problem_of, rosenbrock
 

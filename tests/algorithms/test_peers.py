@@ -6,7 +6,7 @@ import scipy.optimize
 import scipy.stats
 
 from malsbench import minimize
-from malsbench.algorithms.cma import Cma, default_offspring
+from malsbench.algorithms.operators.cma import Cma, default_offspring
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.streams import new_stream
 from tests.helpers import Recorder, ellipsoid, problem_of, rosenbrock, sphere

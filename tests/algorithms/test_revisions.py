@@ -23,9 +23,11 @@ def test_moving_a_file_changes_no_digest(tmp_path, monkeypatch):
     shutil.copytree(revisions._PACKAGE, package)
     monkeypatch.setattr(revisions, "_PACKAGE", package)
     monkeypatch.setattr(revisions, "_module", revisions._module.__wrapped__)
-    moved = (package / "algorithms" / "population.py").rename(package / "problem" / "crowd.py")
+    moved = (package / "algorithms/operators/population.py").rename(
+        package / "problem" / "crowd.py"
+    )
     de = package / "algorithms" / "de.py"
-    de.write_text(de.read_text().replace("algorithms.population", "problem.crowd"))
+    de.write_text(de.read_text().replace("algorithms.operators.population", "problem.crowd"))
     assert revisions.algorithm_digest("de") == before
     moved.write_text(moved.read_text() + "x = 1\n")
     assert revisions.algorithm_digest("de") != before

@@ -10,6 +10,8 @@ import scipy.stats
 from malsbench.numerics import code_cache, lane_math, streams, vector_math
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.lanes import WIDTH, load, store
+from malsbench.numerics.quick_normals import fill_quick_normal
+from malsbench.numerics.streams import new_stream
 
 RNG = np.random.default_rng(0)
 MAGNITUDES = np.r_[10 ** RNG.uniform(-323, 308, 1500), 5e-324, 2.0**-1022, 1.79e308]
@@ -130,3 +132,18 @@ def test_each_processor_has_its_own_cache(tmp_path, monkeypatch):
     ours = code_cache.cache_folder.__wrapped__()
     monkeypatch.setattr(code_cache.codegen, "get_host_cpu_features", lambda: "+other")
     assert code_cache.cache_folder.__wrapped__() != ours
+
+
+@kernel
+def draw_quick_normals(stream, rows):
+    for i in range(0, len(rows), 2):
+        fill_quick_normal(stream, rows[i])
+
+
+def test_quick_normals_are_normal_and_independent():
+    rows = np.full((40_000, 51), np.nan)
+    draw_quick_normals(new_stream(np.random.default_rng(0)), rows)
+    drawn = rows[::2]
+    assert np.isnan(rows[1::2]).all()
+    assert scipy.stats.kstest(drawn.ravel(), "norm").pvalue > 0.01
+    assert np.abs(np.corrcoef(np.c_[drawn, drawn**2].T) - np.eye(102)).max() < 5 / len(drawn) ** 0.5

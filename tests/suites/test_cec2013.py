@@ -13,6 +13,7 @@ from malsbench import cec2013_function
 from malsbench.errors import InputError
 from malsbench.suites.cec2013 import data_files, download
 from malsbench.suites.cec2013.definition import CEC2013
+from malsbench.suites.function import instances_of
 from tests.helpers import invoke, shared
 from tests.suites.plain_cec2013 import made_up_data, plain_value
 
@@ -21,7 +22,7 @@ DATA = made_up_data()
 
 @pytest.fixture(scope="module")
 def instances(cec_folder):
-    return CEC2013.instances(cec_folder)
+    return instances_of(CEC2013, cec_folder)
 
 
 @pytest.mark.parametrize("number", CEC2013.functions)
@@ -65,7 +66,7 @@ def test_the_data_are_fetched_checked_and_cached(archive, instances, tmp_path, m
     with pytest.raises(InputError, match=r"Cannot download.*--shifts"):
         data_files.official_data()
     file.write_bytes(archive)
-    assert CEC2013.instances(file).digest == instances.digest
+    assert instances_of(CEC2013, file).digest == instances.digest
     with pytest.raises(InputError, match="wrong SHA-256"):
         data_files.official_data()
     monkeypatch.setattr(download, "SHA256", hashlib.sha256(archive).hexdigest())

@@ -11,6 +11,7 @@ from malsbench import soco_function
 from malsbench.problem.counting import evaluate_one
 from malsbench.study.estimate import problem_of
 from malsbench.suites.cec2013.definition import CEC2013
+from malsbench.suites.function import instances_of
 
 
 def check_history_never_shows(f, seed):
@@ -34,7 +35,7 @@ def test_on_soco(number, dim, seed):
 
 @pytest.fixture(scope="module")
 def instances(cec_folder):
-    return CEC2013.instances(cec_folder)
+    return instances_of(CEC2013, cec_folder)
 
 
 @pytest.mark.parametrize("number", CEC2013.functions)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS
-from malsbench.algorithms.cma import Cma, default_offspring
 from malsbench.algorithms.groups.searches import Search
-from malsbench.algorithms.groups.subspace import Subspace
+from malsbench.algorithms.operators.cma import Cma, default_offspring
+from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import Stream
 
 WIDE = 0.3  # a first deviation, as a share of the domain

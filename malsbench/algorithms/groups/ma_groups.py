@@ -8,7 +8,7 @@ import numpy as np
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
 from malsbench.algorithms.groups.structure import learn_structure
 from malsbench.algorithms.groups.team import Rules, Team
-from malsbench.algorithms.population import random_population
+from malsbench.algorithms.operators.population import random_population
 from malsbench.numerics.streams import new_stream
 from malsbench.problem.counting import Problem
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from malsbench.algorithms.groups.searches import Search
-from malsbench.algorithms.groups.subspace import Subspace
 from malsbench.algorithms.jde import SelfAdaptingDE
 from malsbench.algorithms.local.coordinate import coordinate_chain
 from malsbench.algorithms.local.lbfgs import LbfgsChain, lbfgs_chain
-from malsbench.algorithms.population import Population, nearest_distance, scatter
+from malsbench.algorithms.operators.population import Population, nearest_distance, scatter
+from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.arrays import aligned
 from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import evaluate_one

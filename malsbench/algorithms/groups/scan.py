@@ -2,7 +2,7 @@
 
 from malsbench.algorithms.groups.remainder import TURN
 from malsbench.algorithms.groups.searches import Search
-from malsbench.algorithms.groups.subspace import Subspace
+from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream

@@ -9,8 +9,8 @@ from malsbench.algorithms.groups.remainder import TURN, Coordinates, Evolution, 
 from malsbench.algorithms.groups.scan import Scan
 from malsbench.algorithms.groups.searches import Search, next_search
 from malsbench.algorithms.groups.structure import FEW, Block, Structure
-from malsbench.algorithms.groups.subspace import Subspace
 from malsbench.algorithms.groups.windows import Windows
+from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.arrays import Integers
 from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import Problem

@@ -11,8 +11,8 @@ import numpy as np
 from malsbench.algorithms.groups.remainder import TURN
 from malsbench.algorithms.groups.searches import Search
 from malsbench.algorithms.groups.structure import reachable
-from malsbench.algorithms.groups.subspace import Subspace
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
+from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import Problem
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, check_square_memory, parameter
 from malsbench.algorithms.chains import Chain, GeneticChains, first_step
-from malsbench.algorithms.cma import Cma, default_offspring, sample_cost, state_bytes
+from malsbench.algorithms.operators.cma import Cma, default_offspring, sample_cost, state_bytes
 from malsbench.numerics.arrays import Floats
 from malsbench.problem.counting import Problem
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from malsbench.suites.blocks.kinds import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
 from malsbench.suites.suite import Entry, Suite
 
-ELLIPTIC, RASTRIGIN, ACKLEY, SCHWEFEL, ROSENBROCK = range(5)
 DIM = 1000
 
 
@@ -50,4 +50,11 @@ CEC2013 = Suite(
     target_powers=(12, -8),
     module="malsbench.suites.cec2013.function",
     milestones=(4, 20, 100),
+    classes={
+        "separable": range(1, 4),
+        "7 groups and a tail": range(4, 8),
+        "20 groups": range(8, 12),
+        "overlapping": range(12, 15),
+        "non-separable": range(15, 16),
+    },
 )

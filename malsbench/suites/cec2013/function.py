@@ -3,35 +3,22 @@
 import os
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from malsbench.numerics.arrays import Floats
-from malsbench.problem.counting import Objective
+from malsbench.suites.blocks.function import BlockFunction
+from malsbench.suites.blocks.layout import Block, Recipe
 from malsbench.suites.cec2013.data_files import DataFiles, official_data, read_data
-from malsbench.suites.cec2013.definition import CEC2013, DEFINITIONS, DIM, ROSENBROCK
-from malsbench.suites.cec2013.layout import Block
-from malsbench.suites.cec2013.objectives import cec2013_objective
-from malsbench.suites.function import SuiteFunction
+from malsbench.suites.cec2013.definition import CEC2013, DEFINITIONS, DIM
 
 _CONFLICTING = 14  # its blocks have a shift each, so they disagree on the variables they share
+_WITH_SPHERE = 7  # the organisers' code scores its tail as a plain sphere
 
 
-class Cec2013Function(SuiteFunction):
-    def __init__(self, number: int, blocks: list[Block]) -> None:
-        definition = DEFINITIONS[number]
-        optimum: Floats = np.empty(definition.dim)
-        for block in blocks:
-            optimum[block.indices] = block.shift + (definition.score == ROSENBROCK)
-        super().__init__(CEC2013, number, len(optimum), None if number == _CONFLICTING else optimum)
-        self._blocks = blocks
-
-    def new_objective(self, remember: bool = True) -> Objective:
-        return cec2013_objective(DEFINITIONS[self.number].score, self._blocks, self.dim, remember)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Cec2013Function, (self.number, self._blocks)
+def _recipe(number: int, files: DataFiles) -> Recipe:
+    definition, blocks = DEFINITIONS[number], _blocks(number, files)
+    sphere = blocks.pop() if number == _WITH_SPHERE and blocks[-1].rotation is None else None
+    return Recipe(definition.score, blocks, definition.dim, sphere, distorted=True)
 
 
 def _blocks(number: int, files: DataFiles) -> list[Block]:
@@ -66,9 +53,9 @@ class Cec2013Instances:
         self._files = read_data(shifts) if shifts else _official_once()
         self.digest = None if self._files.official else self._files.digest
 
-    def function(self, number: int, dim: int) -> Cec2013Function:
+    def function(self, number: int, dim: int) -> BlockFunction:
         CEC2013.check_dim(dim)
-        return Cec2013Function(number, _blocks(number, self._files))
+        return BlockFunction(CEC2013, number, _recipe(number, self._files))
 
 
 instances = Cec2013Instances
@@ -77,11 +64,20 @@ _official_once = cache(official_data)
 
 def cec2013_function(
     number: int | str, dim: int = DIM, shifts: str | os.PathLike[str] | None = None
-) -> Cec2013Function:
+) -> BlockFunction:
     """One of the 15 CEC 2013 large-scale functions.
 
-    The organisers' data are downloaded on first use, unless `shifts` names their archive or a
-    folder of their files. f13 and f14 have 905 variables, and f14's `optimum` is None.
+    Parameters
+    ----------
+    number : from 1 to 15, or a name such as "f7".
+    dim : always 1000, although f13 and f14 have 905 variables.
+    shifts : the organisers' archive, or a folder of their files. Without it, their data are
+        downloaded on first use.
+
+    Returns
+    -------
+    A function of a point, with the attributes `dim`, `lower`, `upper` and `optimum`. The optimum of
+    f14 is None, because no point solves all its blocks.
     """
     known = CEC2013.number_of(number)
     dim = DIM if dim == DEFINITIONS[known].dim else dim

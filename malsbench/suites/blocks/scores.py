@@ -1,7 +1,7 @@
-"""The maps O, A and L, and the four scores of a block.
+"""The scores of a block, plain as in CEC 2010, or after the maps O, A and L as in CEC 2013.
 
-A `note_` function maps `layout.v` in the listed parts, and renews their values. Short loops overlap
-in the processor far better than one long one.
+A `note_` function renews the values of the listed parts from `layout.v`. Short loops overlap in the
+processor far better than one long one.
 """
 
 import math
@@ -22,7 +22,7 @@ from malsbench.numerics.lanes import (
     where,
 )
 from malsbench.suites import sums
-from malsbench.suites.cec2013.layout import Layout
+from malsbench.suites.blocks.layout import Layout
 
 _HALF_TURNS = math.log(2) / math.pi  # in sin(h), for each unit of log2 |v|
 _WOBBLE = tuple(0.049**k / math.factorial(k) for k in range(10))  # exp(0.049 s), for |s| ≤ 2
@@ -64,7 +64,6 @@ def _oscillate_and_skew(layout: Layout, parts: Integers) -> None:
 
 @inline
 def note_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
-    _oscillate(layout, parts)
     for part in parts:
         u = load(layout.v, part * WIDTH, WIDTH)
         values[part] = total(load(layout.scales, part * WIDTH, WIDTH) * u * u)
@@ -72,6 +71,31 @@ def note_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
 
 @inline
 def note_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
+    for part in parts:
+        values[part] = sums.rastrigin_part(load(layout.v, part * WIDTH, WIDTH))
+
+
+@inline
+def note_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
+    for part in parts:
+        sums.note_ackley_part(load(layout.v, part * WIDTH, WIDTH), values, part, len(layout.counts))
+
+
+@inline
+def note_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
+    for part in parts:
+        u = load(layout.v, part * WIDTH, WIDTH)
+        sums.note_schwefel_part(u, layout.counts[part], values, part, len(layout.counts))
+
+
+@inline
+def note_distorted_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
+    _oscillate(layout, parts)
+    note_elliptic(layout, parts, values)
+
+
+@inline
+def note_distorted_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
     _oscillate_and_skew(layout, parts)
     for part in parts:
         u = load(layout.v, part * WIDTH, WIDTH) * load(layout.scales, part * WIDTH, WIDTH)
@@ -79,7 +103,7 @@ def note_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
 
 
 @inline
-def note_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
+def note_distorted_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
     _oscillate_and_skew(layout, parts)
     for part in parts:
         u = load(layout.v, part * WIDTH, WIDTH) * load(layout.scales, part * WIDTH, WIDTH)
@@ -87,11 +111,9 @@ def note_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
 
 
 @inline
-def note_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
+def note_distorted_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
     _oscillate_and_skew(layout, parts)
-    for part in parts:
-        u = load(layout.v, part * WIDTH, WIDTH)
-        sums.note_schwefel_part(u, layout.counts[part], values, part, len(layout.counts))
+    note_schwefel(layout, parts, values)
 
 
 @inline

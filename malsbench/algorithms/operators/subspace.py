@@ -57,3 +57,7 @@ class Subspace:
         """Take up the best point so far. Returns our part of it, and its value."""
         self._context[:] = self.whole.best_point
         return aligned_copy(self._context[self.indices]), float(self.whole.tally.best_score)
+
+    def enter_at(self, point: Floats) -> None:
+        """Hold the other variables at their values in this point."""
+        self._context[:] = point

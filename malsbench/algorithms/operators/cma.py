@@ -45,6 +45,10 @@ class Rates(NamedTuple):
     c_1: float
     c_mu: float
     expected_norm: float  # E‖N(0, I)‖
+    stall_length: float  # of p_σ, over the expected norm, from which p_c stalls
+    longest_step: float  # of A⁻¹⟨y⟩, where samples were clipped
+    most_growth: float  # of ln σ in a generation
+    batch_generations: int  # between two factorisations of C
 
 
 class Distribution(NamedTuple):
@@ -79,6 +83,7 @@ def default_rates(dim: int, offspring: int) -> Rates:
     mu_eff = 1 / float(weights @ weights)
     c_sigma = (mu_eff + 2) / (dim + mu_eff + 5)
     c_1 = 2 / ((dim + 1.3) ** 2 + mu_eff)
+    c_mu = min(1 - c_1, 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((dim + 2) ** 2 + mu_eff))
     return Rates(
         weights=weights,
         mu_eff=mu_eff,
@@ -86,18 +91,17 @@ def default_rates(dim: int, offspring: int) -> Rates:
         d_sigma=1 + 2 * max(0.0, math.sqrt((mu_eff - 1) / (dim + 1)) - 1) + c_sigma,
         c_c=(4 + mu_eff / dim) / (dim + 4 + 2 * mu_eff / dim),
         c_1=c_1,
-        c_mu=min(1 - c_1, 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((dim + 2) ** 2 + mu_eff)),
+        c_mu=c_mu,
         expected_norm=math.sqrt(dim) * (1 - 1 / (4 * dim) + 1 / (21 * dim**2)),
+        stall_length=1.4 + 2 / (dim + 1),
+        longest_step=(math.sqrt(dim) + 2 * dim / (dim + 2)) / math.sqrt(mu_eff),  # Hansen, 2011
+        most_growth=1.0,
+        batch_generations=math.ceil(0.5 / (dim * (c_1 + c_mu))),  # C learns 1 / (2D) of itself
     )
 
 
-def batch_generations(dim: int, rates: Rates) -> int:
-    """C learns about 1 / (2D) of itself in so many generations."""
-    return math.ceil(0.5 / (dim * (rates.c_1 + rates.c_mu)))
-
-
 def state_bytes(dim: int, offspring: int) -> int:
-    rows = offspring * batch_generations(dim, default_rates(dim, offspring))
+    rows = offspring * default_rates(dim, offspring).batch_generations
     return 8 * dim * (2 * dim + 3 * rows)
 
 
@@ -109,10 +113,12 @@ def sample_cost(dim: int) -> float:
 class Cma:
     """One run of CMA-ES, as a `Chain`. `deviations` are the first standard deviations."""
 
-    def __init__(self, mean: Floats, deviations: Floats, offspring: int) -> None:
+    def __init__(
+        self, mean: Floats, deviations: Floats, offspring: int, rates: Rates | None = None
+    ) -> None:
         dim, sigma = len(mean), clip_sigma(float(deviations.max()))
-        self.rates = default_rates(dim, offspring)
-        generations = batch_generations(dim, self.rates)
+        self.rates = rates or default_rates(dim, offspring)
+        generations = self.rates.batch_generations
         self.covariance: Floats | None = None  # None is the identity; else the lower triangle
         self.distribution = Distribution(
             state=record(_STATE, sigma=sigma),
@@ -256,18 +262,17 @@ def _recombine(
         moved = mean[i] + sigma * scale[i] * mean_step[i]
         mean[i] = clip(moved, problem.lower[i], problem.upper[i])
     if dot(repair, repair) > 0.0:
-        _add_repair(distribution.factor, repair, mean_normal, rates.mu_eff)
+        _add_repair(distribution.factor, repair, mean_normal, rates.longest_step)
 
 
 @inline
-def _add_repair(factor: Floats, repair: Floats, mean_normal: Floats, mu_eff: float) -> None:
+def _add_repair(factor: Floats, repair: Floats, mean_normal: Floats, longest: float) -> None:
     """Add A⁻¹ · repair. Across a narrow valley that is huge, so cap the sum (Hansen, 2011)."""
     dim = len(repair)
     for i in range(len(factor)):
         repair[i] = (repair[i] - dot(factor[i, :i], repair[:i])) / factor[i, i]
     for i in range(dim):
         mean_normal[i] += repair[i]
-    longest = (math.sqrt(dim) + 2 * dim / (dim + 2)) / math.sqrt(mu_eff)
     length = math.sqrt(dot(mean_normal, mean_normal))
     if not length <= longest:
         for i in range(dim):
@@ -282,10 +287,10 @@ def _adapt(distribution: Distribution, batch: Batch, rates: Rates, generation: i
     _cumulate(distribution.sigma_path, rates.c_sigma, math.sqrt(rates.mu_eff), batch.work[1])
     length = math.sqrt(dot(distribution.sigma_path, distribution.sigma_path)) / rates.expected_norm
     warmed_up = math.sqrt(1 - (1 - rates.c_sigma) ** (2.0 * state.generation))
-    stalled = length >= (1.4 + 2 / (len(path) + 1)) * warmed_up
+    stalled = length >= rates.stall_length * warmed_up
     state.stalls += stalled
     _cumulate(path, rates.c_c, 0.0 if stalled else math.sqrt(rates.mu_eff), batch.work[0])
-    growth = math.exp(min(1.0, rates.c_sigma / rates.d_sigma * (length - 1)))
+    growth = math.exp(min(rates.most_growth, rates.c_sigma / rates.d_sigma * (length - 1)))
     state.sigma = clip(state.sigma * growth, _MIN_SIGMA, _MAX_SIGMA)
 
     parents = len(rates.weights)

@@ -1,4 +1,8 @@
-"""A function's blocks as flat tables for the kernel. Each block is padded to whole parts."""
+"""A function's blocks as flat tables for the kernel.
+
+The kernel works on WIDTH numbers at a time. Such a run of numbers is a part, and each place in it
+is a lane. Each block is padded to whole parts.
+"""
 
 from typing import NamedTuple
 
@@ -6,16 +10,28 @@ import numpy as np
 
 from malsbench.numerics.arrays import Floats, Integers, aligned_copy, aligned_zeros
 from malsbench.numerics.lanes import WIDTH, padded
-from malsbench.suites.cec2013.definition import ELLIPTIC, SCHWEFEL
+from malsbench.suites.blocks.kinds import ELLIPTIC
 from malsbench.suites.memory import Memory, new_memory
 from malsbench.suites.sums import VALUES_PER_PART
 
 
 class Block(NamedTuple):
+    """Some variables, which are shifted, perhaps rotated, and then scored together."""
+
     indices: Integers
     shift: Floats
     rotation: Floats | None = None
     weight: float = 1.0
+
+
+class Recipe(NamedTuple):
+    """A function: the weighted scores of its blocks, and perhaps a plain sphere beside them."""
+
+    score: int  # one of those in kinds.py
+    blocks: list[Block]
+    dim: int
+    sphere: Block | None = None
+    distorted: bool = False  # by CEC 2013's maps O, A and L
 
 
 class Layout(NamedTuple):
@@ -37,7 +53,7 @@ class Layout(NamedTuple):
     rotated_parts: Integers  # those with the same strip together, so that it stays in the cache
     # For each variable
     owners: Integers  # two parts that hold it. One past the last stands for none.
-    sphere_weights: Floats  # f7's tail is a plain sphere. Empty for the other functions.
+    sphere_weights: Floats  # 1 in the recipe's sphere, and else 0. Empty without one.
     sphere_shift: Floats
     # Scratch
     stale: Integers  # 0 or 1 for each part
@@ -47,11 +63,10 @@ class Layout(NamedTuple):
     logs: Floats
 
 
-def lay_out(score: int, blocks: list[Block], dim: int, remember: bool) -> Layout:
-    sphere = np.zeros((2, 0))
-    if score == SCHWEFEL and len(blocks) > 1 and blocks[-1].rotation is None:
-        *blocks, tail = blocks
-        sphere = np.zeros((2, dim))
+def lay_out(recipe: Recipe, remember: bool) -> Layout:
+    score, blocks, dim, tail, _ = recipe
+    sphere = np.zeros((2, dim if tail else 0))
+    if tail:
         sphere[0, tail.indices], sphere[1, tail.indices] = 1.0, tail.shift
     sizes = np.array([len(block.indices) for block in blocks])
     real = np.concatenate([np.arange(padded(size)) < size for size in sizes])

@@ -1,4 +1,4 @@
-"""Each kind of CEC 2013 function as a compiled `Objective`."""
+"""Each kind of function of blocks as a compiled `Objective`."""
 
 from collections.abc import Callable
 from functools import cache
@@ -14,17 +14,22 @@ from malsbench.numerics.intrinsics import add, lowest_bit
 from malsbench.numerics.lanes import WIDTH, load, repeated, store
 from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
 from malsbench.suites import sums
-from malsbench.suites.cec2013 import scores
-from malsbench.suites.cec2013.definition import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
-from malsbench.suites.cec2013.layout import Block, Layout, lay_out
+from malsbench.suites.blocks import scores
+from malsbench.suites.blocks.kinds import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
+from malsbench.suites.blocks.layout import Block, Layout, Recipe, lay_out
 from malsbench.suites.memory import recall
 
+_DISTORTED = 10  # added to a score, this picks its form in CEC 2013
 _note_parts = switch(
     {
         ELLIPTIC: scores.note_elliptic,
         RASTRIGIN: scores.note_rastrigin,
         ACKLEY: scores.note_ackley,
         SCHWEFEL: scores.note_schwefel,
+        _DISTORTED + ELLIPTIC: scores.note_distorted_elliptic,
+        _DISTORTED + RASTRIGIN: scores.note_distorted_rastrigin,
+        _DISTORTED + ACKLEY: scores.note_distorted_ackley,
+        _DISTORTED + SCHWEFEL: scores.note_distorted_schwefel,
     }
 )
 _block_score = switch(
@@ -35,7 +40,7 @@ _block_score = switch(
         SCHWEFEL: sums.schwefel_of,
     }
 )
-_unpack = unpacker(lay_out(ELLIPTIC, [Block(np.arange(2), np.zeros(2))], 2, False))
+_unpack = unpacker(lay_out(Recipe(ELLIPTIC, [Block(np.arange(2), np.zeros(2))], 2), False))
 
 
 @inline
@@ -108,19 +113,43 @@ def _sphere_tail(layout: Layout, x: Floats) -> float:
     return error
 
 
-def _source(score: int) -> Callable[..., float]:
-    def rosenbrock(address: Any, dim: int, data: Any) -> float:
-        x, shift, error = carray(address, dim), _unpack(data).shift, 0.0
-        for i in range(dim - 1):
-            u, following = x[i] - shift[i], x[i + 1] - shift[i + 1]
-            error = add(error, 100.0 * (u * u - following) ** 2 + (u - 1.0) ** 2)
-        return error
+def _whole_rosenbrock(address: Any, dim: int, data: Any) -> float:
+    """Rosenbrock's function of all the variables in their order. It is too cheap to remember."""
+    x, shift, error = carray(address, dim), _unpack(data).shift, 0.0
+    for i in range(dim - 1):
+        u, following = x[i] - shift[i], x[i + 1] - shift[i + 1]
+        error = add(error, 100.0 * (u * u - following) ** 2 + (u - 1.0) ** 2)
+    return error
+
+
+def _rosenbrock_blocks(address: Any, dim: int, data: Any) -> float:
+    """A term of Rosenbrock's function joins two parts, so a block is only remembered whole."""
+    x, layout = carray(address, dim), _unpack(data)
+    block_scores, changed = recall(layout.memory, x)
+    _mark_stale(layout, changed)
+    error = 0.0
+    for block, size in enumerate(layout.sizes):
+        first, stale = layout.first_parts[block], 0
+        for part in range(first, layout.first_parts[block + 1]):
+            stale |= layout.stale[part]
+        if stale:
+            _gather(layout, x, layout.v, first * WIDTH, size)
+            u, score = layout.v[first * WIDTH :], 0.0
+            for i in range(size - 1):
+                score = add(score, 100.0 * (u[i] * u[i] - u[i + 1]) ** 2 + (u[i] - 1.0) ** 2)
+            block_scores[block] = score
+        error += layout.weights[block] * block_scores[block]
+    return error + _sphere_tail(layout, x)
+
+
+def _sum_of_blocks(score: int, form: int) -> Callable[..., float]:
+    """The source of a function whose blocks have this score. `form` is a key of `_note_parts`."""
 
     def of_blocks(address: Any, dim: int, data: Any) -> float:
         x, layout = carray(address, dim), _unpack(data)
         values, changed = recall(layout.memory, x)
         _mark_stale(layout, changed)
-        _note_parts(score, layout, layout.listed[: _arguments(layout, x)], values)
+        _note_parts(form, layout, layout.listed[: _arguments(layout, x)], values)
         error, stride = 0.0, len(layout.counts)
         block_scores = values[sums.VALUES_PER_PART * stride :]
         for block, size in enumerate(layout.sizes):
@@ -130,14 +159,20 @@ def _source(score: int) -> Callable[..., float]:
             error += layout.weights[block] * block_scores[block]
         return error + _sphere_tail(layout, x)
 
-    return rosenbrock if score == ROSENBROCK else of_blocks
+    return of_blocks
 
 
 @cache
-def _compiled(score: int) -> Any:
-    return c_function(_source(score), OBJECTIVE_SIGNATURE, f"score{score}")
+def _compiled(score: int, distorted: bool, shuffled: bool) -> Any:
+    if score == ROSENBROCK:
+        source = _rosenbrock_blocks if shuffled else _whole_rosenbrock
+        return c_function(source, OBJECTIVE_SIGNATURE, source.__name__)
+    form = _DISTORTED + score if distorted else score
+    return c_function(_sum_of_blocks(score, form), OBJECTIVE_SIGNATURE, f"form{form}")
 
 
-def cec2013_objective(score: int, blocks: list[Block], dim: int, remember: bool) -> Objective:
-    layout = lay_out(score, blocks, dim, remember)
-    return Objective(_compiled(score).address, packed(layout), layout)
+def block_objective(recipe: Recipe, remember: bool) -> Objective:
+    layout = lay_out(recipe, remember)
+    shuffled = recipe.score == ROSENBROCK and len(recipe.blocks[0].indices) < recipe.dim
+    compiled = _compiled(recipe.score, recipe.distorted, shuffled)
+    return Objective(compiled.address, packed(layout), layout)

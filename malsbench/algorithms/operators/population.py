@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from malsbench.numerics.arrays import Floats, Integers, aligned, clip, copy, squared_distance
+from malsbench.numerics.arrays import (
+    Floats,
+    Integers,
+    aligned,
+    aligned_copy,
+    clip,
+    copy,
+    squared_distance,
+)
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, uniform
 from malsbench.problem.counting import Problem, evaluate
@@ -23,6 +31,12 @@ def random_population(problem: Problem, stream: Stream, size: int) -> Population
     population.points[0], population.values[0] = problem.best_point, problem.tally.best_score
     scatter(problem, stream, population, 0 if has_best else -1)
     return population
+
+
+def start_point(problem: Problem) -> Floats:
+    """The problem's best point if it has one yet, and otherwise the centre of the box."""
+    centre = (problem.lower + problem.upper) / 2
+    return aligned_copy(problem.best_point if problem.tally.evaluations else centre)
 
 
 @inline

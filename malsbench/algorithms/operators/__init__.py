@@ -1,0 +1,1 @@
+"""Parts that several algorithms share: populations, crossover, mating, subspaces and CMA-ES."""

@@ -1,0 +1,1 @@
+"""One algorithm from each family that recent large-scale papers compare against."""

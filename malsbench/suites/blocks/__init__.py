@@ -1,0 +1,1 @@
+"""Functions that are weighted sums of scores of blocks of variables, as in both CEC suites."""

@@ -1,0 +1,65 @@
+"""The four rivals, beside their authors' figures and a peer."""
+
+import numpy as np
+import pytest
+from scipy.stats import mannwhitneyu
+
+from malsbench import cec2010_function, cec2013_function, minimize
+from malsbench.algorithms.rivals.rdg3 import group_variables
+from malsbench.errors import InputError
+from malsbench.study.estimate import problem_of
+from tests.helpers import Recorder, ellipsoid, sphere
+
+
+@pytest.mark.parametrize(("number", "evaluations", "groups"), [(13, 15_988, 14), (14, 16_288, 13)])
+def test_rdg3_gives_its_papers_table_1(number, evaluations, groups):
+    try:
+        problem = problem_of(cec2013_function(number), 10**6)
+    except InputError as error:
+        pytest.skip(str(error))
+    assert len(group_variables(problem, 50).groups) == groups
+    assert problem.tally.evaluations == evaluations
+
+
+def test_rdg3_finds_the_blocks_of_cec_2010():
+    groups, separable = group_variables(problem_of(cec2010_function(9), 10**6), 50)
+    assert [len(group) for group in groups] == [50] * 10 and len(separable) == 500
+
+
+def test_cbcc_gives_its_turns_to_the_group_that_gains():
+    def heavy_share(**options):
+        calls = Recorder(lambda x: 1e30 * sphere(x[:4] - 1) + sphere(x[4:] - 1))
+        settings = {"separable_size": 4, "turn_evals": 16, **options}
+        minimize(calls, [(-5, 5)] * 12, "cc-rdg3", 600, seed=0, options=settings)
+        return np.diff(np.array(calls.points)[100:, 0]).astype(bool).mean()
+
+    assert heavy_share() < 0.45 and heavy_share(contribution=True) > 0.8
+
+
+def test_cso_moves_only_the_losers_and_towards_the_winners():
+    calls = Recorder(sphere)
+    minimize(calls, [(-5, 5)] * 6, "cso", 3, seed=0, options={"population": 2})
+    winner, loser = sorted(calls.points[:2], key=sphere)
+    shares = (calls.points[2] - loser) / (winner - loser)
+    assert ((shares >= 0) & (shares <= 1)).all() and len(set(shares)) == 6
+
+
+def cigar(x):
+    return float(x[0] ** 2 + 1e4 * x[1:] @ x[1:])
+
+
+@pytest.mark.parametrize("fun", [sphere, ellipsoid, cigar])
+def test_mmes_cannot_be_told_from_pypop7s(fun):
+    peer = pytest.importorskip("pypop7.optimizers.es.mmes").MMES
+    dim, budget, start = 100, 4000, np.full(100, 3.0)
+    box = {"lower_boundary": np.full(dim, -1e3), "upper_boundary": np.full(dim, 1e3)}
+    problem = {"fitness_function": fun, "ndim_problem": dim, **box}
+    options = {"max_function_evaluations": budget, "mean": start, "sigma": 0.5, "verbose": 0}
+    theirs = [
+        peer(problem, options | {"seed_rng": seed, "is_restart": False}).optimize()["best_so_far_y"]
+        for seed in range(10)
+    ]
+    ours = [
+        minimize(fun, [(-1e3, 1e3)] * dim, "mmes", budget, x0=start, seed=s).fun for s in range(10)
+    ]
+    assert mannwhitneyu(ours, theirs).pvalue > 0.05
