@@ -5,12 +5,14 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from malsbench.errors import InputError, unknown_name
 from malsbench.problem.counting import Problem
+
+Groups: TypeAlias = list[list[int]]  # sets of variables that interact
 
 MAX_MEMBERS = 10_000
 MAX_COUNT = 10**9
@@ -32,10 +34,11 @@ class Algorithm(ABC):
                 object.__setattr__(self, spec.name, _checked(spec, getattr(self, spec.name)))
 
     @abstractmethod
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
         """Work until the problem is finished, yielding after each stretch of evaluations.
 
-        If the problem has been evaluated before, its best point joins the start.
+        If the problem has been evaluated before, its best point joins the start. An algorithm
+        that learns which variables interact yields those groups.
         """
 
     def check_dim(self, dim: int) -> None:  # noqa: B027 (most algorithms take any dimension)

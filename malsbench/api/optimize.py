@@ -59,7 +59,8 @@ def minimize(
     Returns
     -------
     OptimizeResult with the best `x` and `fun` ever evaluated, `nfev`, `nit` (stretches),
-    `success`, `status` and `message`.
+    `success`, `status` and `message`. With "ma-groups", `groups` lists the sets of variables that
+    were found to interact, each as a list of indices. With other methods it is None.
     """
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {type(fun).__name__}.")
@@ -82,15 +83,19 @@ def minimize(
         user.raise_if_failed()
         x, tally = user.whole_point(problem.best_point), problem.tally
         return OptimizeResult(
-            x=x, fun=float(tally.best_value), nfev=int(tally.evaluations), nit=nit
+            x=x,
+            fun=float(tally.best_value),
+            nfev=int(tally.evaluations),
+            nit=nit,
+            groups=groups and [free[group].tolist() for group in groups],
         )
 
-    nit, stopped = 0, False
+    nit, stopped, groups = 0, False, None
     if x0 is not None or not len(free):
         evaluate_one(problem, start[free])
     if len(free):
-        for _ in algorithm.search(problem, rng):
-            nit += 1
+        for found in algorithm.search(problem, rng):
+            nit, groups = nit + 1, found
             if callback is not None and (stopped := _asks_to_stop(callback, so_far())):
                 break
     result = so_far()

@@ -2,21 +2,41 @@
 
 import numba
 import numpy as np
+import pytest
 
 from malsbench import minimize, soco_function
+from malsbench.algorithms.groups.interactions import plant
+from malsbench.algorithms.groups.levels import Levels
+from malsbench.algorithms.groups.precision import measure_precision
 from malsbench.algorithms.groups.structure import learn_structure
 from malsbench.algorithms.operators.population import random_population
 from malsbench.numerics.streams import new_stream
-from tests.helpers import problem_of, rosenbrock
+from malsbench.problem.counting import evaluate_one
+from tests.algorithms.disguised import FORMS, disguised, objective
+from tests.helpers import ellipsoid, problem_of, rosenbrock
 
 ORDER = np.random.default_rng(0).permutation(90)
 
 
-def learned(fun, dim=90):
+def result_of(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+def learned(fun, dim=90, by_levels=False):
     problem, rng = problem_of(fun, [-5] * dim, [4] * dim, 10**6), np.random.default_rng(1)
     stream = new_stream(rng)
     random_population(problem, stream, 2)
-    return learn_structure(problem, stream, rng, 10**5)
+    if by_levels:
+        evaluate_one(problem, rng.normal(0, 0.1, dim))
+        test = Levels(problem, measure_precision(problem, rng), rng)
+        result_of(test.prepare())
+    else:
+        test = plant(problem, stream)
+    return result_of(learn_structure(problem, test, rng, 10**5))
 
 
 def blocks_of(structure):
@@ -53,6 +73,81 @@ def test_a_sum_or_a_maximum_has_no_blocks():
         assert not structure.links and all(len(block) < 9 for block in blocks_of(structure))
 
 
+def test_a_sum_is_not_taken_for_a_maximum_where_a_heavy_block_hides_a_light_one():
+    """Moving x[0] costs much unless x[1] moves too, and moving x[2] rounds that rest away."""
+
+    def fun(x):
+        moved = x != start
+        return 1 + 1e30 * (moved[0] and not moved[1]) + 1e25 * moved[2] + x[3:] @ x[3:]
+
+    start, rng = np.zeros(12), np.random.default_rng(0)
+    problem = problem_of(fun, [-5] * 12, [4] * 12, 10**6)
+    evaluate_one(problem, start)
+    tree = plant(problem, new_stream(rng))._replace(order=np.array([1, 2, *range(3, 12), 0]))
+    found = tree.neighbours(problem, 0, np.arange(2, 12))
+    assert found is not None and not len(found)
+
+
+@pytest.mark.parametrize("disguise", [np.cbrt, lambda v: -1 / (1 + v), lambda v: (v / 9) ** 3 - 7])
+def test_levels_find_the_blocks_behind_any_increasing_transformation(disguise):
+    groups = np.split(ORDER[:60], [3, 15, 35])
+    fun = coupled(groups, [1, 1e3, 1, 30])
+    expected = sorted(sorted(group.tolist()) for group in groups)
+    assert learned(lambda x: disguise(fun(x)), by_levels=True).groups() == expected
+
+
+@pytest.mark.parametrize(
+    ("spoil", "low", "high"),
+    [
+        (float, 1e-16, 1e-15),
+        (np.float32, 1e-8, 1e-7),
+        (lambda v: v + 1e-7 * np.sin(1e9 * v), 1e-10, 1e-8),
+    ],
+)
+def test_the_precision_of_an_objective(spoil, low, high):
+    problem = problem_of(lambda x: spoil(x @ x), [-5] * 9, [4] * 9, 99)
+    assert low < measure_precision(problem, np.random.default_rng(0)) < high
+
+
+@pytest.mark.parametrize("power", [2, 1.5])
+@pytest.mark.parametrize("form", range(len(FORMS)), ids=FORMS)
+def test_it_solves_every_form_of_a_sum_of_blocks(form, power):
+    data, blocks = disguised(60, [10, 14, 18], power)
+
+    def is_solved(x):
+        return objective(x, 0, *data) < 1e-6
+
+    result = minimize(
+        objective, [(-5, 5)] * 60, "ma-groups", args=(form, *data), rng=0, callback=is_solved
+    )
+    assert is_solved(result.x) and result.groups == blocks
+
+
+@pytest.mark.parametrize(
+    ("dim", "fun"),
+    [(1, rosenbrock), (3, rosenbrock), (40, ellipsoid), (40, lambda x: np.max(x * x))],
+)
+def test_the_callback_comes_at_least_every_50_d_evaluations(dim, fun):
+    counts = [0]
+
+    def note(intermediate_result):
+        counts.append(intermediate_result.nfev)
+
+    minimize(fun, [(-5, 5)] * dim, "ma-groups", 1500 * dim, rng=0, callback=note)
+    assert np.diff(counts).max() <= 50 * dim and counts[-1] == 1500 * dim
+
+
+def test_a_good_start_gains_at_once_and_fixed_variables_keep_their_numbers():
+    start = 1 + np.random.default_rng(0).normal(0, 0.01, 100)
+    assert (
+        minimize(rosenbrock, [(-5, 10)] * 100, "ma-groups", 1000, x0=start).fun
+        < rosenbrock(start) / 10
+    )
+    bounds = [(1, 1), *[(-5, 5)] * 5]
+    assert minimize(coupled([[2, 5]], [9]), bounds, "ma-groups", 2000, rng=0).groups == [[2, 5]]
+    assert minimize(rosenbrock, bounds, "de", 99).groups is None
+
+
 ROTATION = np.linalg.qr(np.random.default_rng(2).normal(size=(12, 12)))[0].copy()
 SHIFT = np.random.default_rng(3).uniform(-4, 4, 90)
 
@@ -73,6 +168,6 @@ def test_what_it_learns_pays():
         return minimize(fun, bounds, "ma-groups", budget, target, rng=0, options=options).success
 
     blocks = rotated_blocks, [(-5, 5)] * 90, -450 + 1e-5
-    assert reaches(*blocks) and not reaches(*blocks, largest_block=0)
+    assert reaches(*blocks) and not reaches(*blocks, largest_block=0, polish=False)
     chain = soco_function(3, 500), [(-100, 100)] * 500, 5
     assert reaches(*chain) and not reaches(*chain, windows=False)

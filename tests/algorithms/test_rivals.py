@@ -17,7 +17,8 @@ def test_rdg3_gives_its_papers_table_1(number, evaluations, groups):
         problem = problem_of(cec2013_function(number), 10**6)
     except InputError as error:
         pytest.skip(str(error))
-    assert len(group_variables(problem, 50).groups) == groups
+    found, separable = group_variables(problem, 50)
+    assert len(found) + bool(len(separable)) == groups  # two stray variables of f14 make one
     assert problem.tally.evaluations == evaluations
 
 

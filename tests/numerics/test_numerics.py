@@ -146,4 +146,6 @@ def test_quick_normals_are_normal_and_independent():
     drawn = rows[::2]
     assert np.isnan(rows[1::2]).all()
     assert scipy.stats.kstest(drawn.ravel(), "norm").pvalue > 0.01
-    assert np.abs(np.corrcoef(np.c_[drawn, drawn**2].T) - np.eye(102)).max() < 5 / len(drawn) ** 0.5
+    assert (
+        np.abs(np.corrcoef(np.c_[drawn, abs(drawn)].T) - np.eye(102)).max() < 5 / len(drawn) ** 0.5
+    )

@@ -1,29 +1,46 @@
 """CMA-ES on a block: one run that refines it, and restarts that seek a better basin."""
 
+from collections.abc import Generator, Iterator
+
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS
-from malsbench.algorithms.groups.searches import Search
+from malsbench.algorithms.groups.searches import Search, stretches
 from malsbench.algorithms.operators.cma import Cma, default_offspring
 from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import Stream
 
 WIDE = 0.3  # a first deviation, as a share of the domain
-_GENERATIONS = 50  # in a turn
+_GENERATIONS, _LEAST_GENERATIONS = 50, 5  # in a turn
+_WIDE_OFFSPRING = 8  # times the usual number, in the first wide restart. Each later one doubles it.
+_WIDE_SHARE = 1 / 3  # of the budget, within which that first one should end
+_NARROW_POWERS = -5.5, -1.5  # of ten, between which a narrow restart draws its deviation
+_FIRST_TRUST = (
+    0.1  # the share of the value that a restart is expected to gain. A failure halves it.
+)
+_RUN_GENERATIONS, _RUN_GENERATIONS_PER_VARIABLE = 300, 10  # that a restart is expected to need
+_MOST_OVERRUN = 4  # times that, after which it is given up
+_CONVERGED = 0.01  # its values lie this close together, beside their distance from the best point's
 
 
 class Run:
+    """One run of CMA-ES on a block, from the best point."""
+
     def __init__(self, space: Subspace, deviation: float, offspring: int) -> None:
         self._space, self.offspring = space, offspring
         widths = space.problem.upper - space.problem.lower
         self.cma = Cma(space.enter()[0], deviation * widths, offspring)
         self.evaluations = 0
 
-    def advance(self, stream: Stream, generations: int) -> tuple[float, float]:
-        """Returns the best and the median value of the last generation."""
+    def advance(
+        self, stream: Stream, generations: int
+    ) -> Generator[None, None, tuple[float, float]]:
+        """Run so many generations, and return the best and the median value of the last."""
         point, value = self._space.enter()
         evals = generations * self.offspring
-        self.cma.advance(self._space.problem, stream, point, value, evals)
+        for stretch in stretches(evals, self._space.whole):
+            value = self.cma.advance(self._space.problem, stream, point, value, stretch)
+            yield
         self.evaluations += evals
         last = np.sort(
             self.cma.batch.values[int(self.cma.distribution.state["sampled"]) // self.offspring - 1]
@@ -32,25 +49,35 @@ class Run:
 
 
 class Refinement(Search):
-    memory = 0.7
+    """The run of CMA-ES that refines a block."""
+
+    memory = 0.7  # a good turn of CMA-ES often follows a few without a gain
 
     def __init__(self, space: Subspace, deviation: float) -> None:
         self.space, self._deviation = space, deviation
         self.run: Run | None = None
         self.turn_evals = _GENERATIONS * default_offspring(len(space.indices))
         self._left_at = space.enter()[0]
+        self._lag = self._catching_up = 0.0  # of its samples behind the best point, and its fall
 
     def adopt(self, run: Run, rate: float) -> None:
         self.run, self.rate, self._left_at = run, rate, self.space.enter()[0]
 
-    def advance(self, stream: Stream) -> None:
-        point = self.space.enter()[0]
+    def advance(self, stream: Stream) -> Iterator[None]:
+        point, incumbent = self.space.enter()
         if self.run is None:
             self.run = Run(self.space, self._deviation, default_offspring(len(point)))
         elif not np.array_equal(point, self._left_at):  # another search has moved our variables
             self.run.cma.distribution.mean[:] = point
-        self.run.advance(stream, max(5, self.turn_evals // self.run.offspring))
+        generations = max(_LEAST_GENERATIONS, self.turn_evals // self.run.offspring)
+        _, median = yield from self.run.advance(stream, generations)
         self._left_at = self.space.enter()[0]
+        self._catching_up = (self._lag - (median - incumbent)) / self.turn_evals
+        self._lag = max(0.0, median - incumbent)
+
+    def promise(self, value: float) -> float:
+        """A run that is still behind the best point gains nothing, but may be catching up."""
+        return max(super().promise(value), self._catching_up if self._lag else 0.0)
 
 
 class Restarts(Search):
@@ -65,34 +92,45 @@ class Restarts(Search):
         self, refinement: Refinement, share: float, wide: bool, rng: np.random.Generator
     ) -> None:
         """`share` is the block's weight beside the heaviest's."""
-        self._refinement, self._trust, self._wide = refinement, 0.1 * share, wide
+        self._refinement, self._trust, self._wide = refinement, _FIRST_TRUST * share, wide
         self._dim, self._rng = len(refinement.space.indices), rng
-        self._offspring = default_offspring(self._dim) * (8 if wide else 1)
+        self._generations = _RUN_GENERATIONS + _RUN_GENERATIONS_PER_VARIABLE * self._dim
+        self._offspring, whole = default_offspring(self._dim), refinement.space.whole
+        if wide:
+            affordable = int(_WIDE_SHARE * whole.max_evals / self._generations)
+            self._offspring = max(
+                self._offspring, min(_WIDE_OFFSPRING * self._offspring, affordable)
+            )
+            if self._dim > whole.dim / 2:  # no other search looks for a better basin of this block
+                self.assured_share = _WIDE_SHARE
         self._run: Run | None = None
 
     @property
     def _cost(self) -> int:
-        return self._offspring * (300 + 10 * self._dim)
+        return self._offspring * self._generations
 
     def promise(self, value: float) -> float:
         return self._trust * value / self._cost
 
-    def advance(self, stream: Stream) -> None:
+    def advance(self, stream: Stream) -> Iterator[None]:
         space = self._refinement.space
         if self._run is None:
-            narrow = 10 ** (-1.5 - 4 * self._rng.random())
+            narrow = 10 ** self._rng.uniform(*_NARROW_POWERS)
             self._run = Run(space, WIDE if self._wide else narrow, self._offspring)
         run, incumbent = self._run, space.enter()[1]
-        best, median = run.advance(stream, _GENERATIONS // 2)
+        best, median = yield from run.advance(stream, _GENERATIONS // 2)
         if median < incumbent:
             self._refinement.adopt(
                 run, max(self.promise(abs(incumbent)), (incumbent - best) / run.evaluations)
             )
             self._end()
-        elif not median - best > 0.01 * (best - incumbent) or run.evaluations > 4 * self._cost:
+        elif (
+            not median - best > _CONVERGED * (best - incumbent)
+            or run.evaluations > _MOST_OVERRUN * self._cost
+        ):
             self._end()
 
     def _end(self) -> None:
-        self._run, self._trust = None, self._trust / 2
+        self._run, self._trust, self.assured_share = None, self._trust / 2, 0.0
         if self._wide:
             self._offspring = min(2 * self._offspring, MAX_MEMBERS)

@@ -1,4 +1,4 @@
-"""Which variables interact with a given one, after recursive differential grouping.
+"""A test of interaction for objectives that are sums, after recursive differential grouping.
 
 A variable interacts with a set if moving the set changes what moving the variable gains, by more
 than rounding can explain (Sun, Kirley and Halgamuge, 2018). Here the sets are the nodes of one
@@ -18,6 +18,9 @@ from malsbench.problem.counting import Problem, evaluate
 
 MASKED = -1
 _WEAKEST = 1e-4  # an interaction this small beside a variable's own effect should still show
+_DOUBT = 200  # roundings. If _WEAKEST of an effect is less, a later look may show more.
+_SURELY, _CLEARLY = 1000, 100  # times the noise, for a difference that cannot be rounding
+_DEEPEST = 64  # levels of the tree, which is more than any number of variables needs
 
 
 class Tree(NamedTuple):
@@ -33,16 +36,20 @@ class Tree(NamedTuple):
     found: Integers
 
     @property
+    def exact(self) -> bool:
+        return True
+
+    @property
     def effects(self) -> Floats:
         with np.errstate(all="ignore"):
             return np.asarray(np.nan_to_num(np.abs(self.alone - self.base_value), posinf=0.0))
 
     def hidden(self) -> bool:
         """Whether some variable is so light that rounding may hide its interactions."""
-        return bool(self.effects.min() * _WEAKEST < 200 * self.rounding * abs(self.base_value))
+        return bool(self.effects.min() * _WEAKEST < _DOUBT * self.rounding * abs(self.base_value))
 
     def neighbours(self, problem: Problem, variable: int, among: Integers) -> Integers | None:
-        """None if the others can cancel the variable's effect altogether, as in a maximum."""
+        """None if another variable can cancel the variable's effect altogether, as in a maximum."""
         wanted = np.zeros(len(self.order), np.int64)
         wanted[among] = 1
         count = _search(self, problem, variable, np.r_[0, wanted[self.order].cumsum()])
@@ -50,7 +57,7 @@ class Tree(NamedTuple):
 
 
 def plant(problem: Problem, stream: Stream) -> Tree:
-    """Around the best point. It takes D evaluations."""
+    """Set up the test around the best point. That takes D evaluations."""
     dim, base, value = (
         problem.dim,
         aligned_copy(problem.best_point),
@@ -59,7 +66,7 @@ def plant(problem: Problem, stream: Stream) -> Tree:
     moved, alone, point = np.empty(dim), np.empty(dim), aligned_copy(base)
     _move_each(problem, stream, point, moved, alone)
     rounding = (math.sqrt(dim) + 2) * 2.0**-53
-    scratch = aligned(dim), np.empty((64, 3), np.int64), np.empty(dim, np.int64)
+    scratch = aligned(dim), np.empty((_DEEPEST, 3), np.int64), np.empty(dim, np.int64)
     tree = Tree(
         base, moved, value, alone, np.arange(dim), np.full(4 * dim, np.nan), rounding, *scratch
     )
@@ -70,7 +77,7 @@ def plant(problem: Problem, stream: Stream) -> Tree:
 def _move_each(
     problem: Problem, stream: Stream, point: Floats, moved: Floats, alone: Floats
 ) -> None:
-    """By a quarter to a half of its range, to a side where there is room."""
+    """Evaluate each variable moved by a quarter to a half of its range, where there is room."""
     for i in range(len(point)):
         lower, upper, original = problem.lower[i], problem.upper[i], point[i]
         step = (0.25 + 0.25 * uniform(stream)) * (upper - lower)
@@ -96,10 +103,12 @@ def _search(tree: Tree, problem: Problem, variable: int, wanted_before: Integers
             continue
         without, together = _values(tree, problem, variable, node, low, high)
         noise = own_noise + tree.rounding * (abs(without) + abs(together))
-        if together == without and abs(effect) > 1e3 * noise:
-            return MASKED
         interacts = abs(together - without - effect) > noise
         if high - low == 1:
+            # Only a single variable counts here. In a sum, a set can also hide an effect by chance:
+            # one of its members cancels it, and another is so heavy that the rest is rounded away.
+            if together == without and abs(effect) > _SURELY * noise:
+                return MASKED
             tree.found[count] = tree.order[low]
             count += interacts
         elif interacts or _drowned(tree, effect, noise, high):
@@ -114,7 +123,7 @@ def _search(tree: Tree, problem: Problem, variable: int, wanted_before: Integers
 def _drowned(tree: Tree, effect: float, noise: float, high: int) -> bool:
     """Whether a node's heavy variables may hide its light ones, which alone could be tested."""
     lightest = abs(tree.alone[tree.order[high - 1]]) + abs(tree.base_value)
-    return _WEAKEST * abs(effect) < noise and 100 * tree.rounding * lightest < min(
+    return _WEAKEST * abs(effect) < noise and _CLEARLY * tree.rounding * lightest < min(
         abs(effect), noise
     )
 

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
-from malsbench.algorithms.groups.structure import learn_structure
+from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, Groups, parameter
+from malsbench.algorithms.groups.lookout import Lookout
+from malsbench.algorithms.groups.precision import measure_precision
 from malsbench.algorithms.groups.team import Rules, Team
+from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.algorithms.operators.population import random_population
-from malsbench.numerics.streams import new_stream
+from malsbench.numerics.arrays import aligned_copy
+from malsbench.numerics.streams import Stream, new_stream
 from malsbench.problem.counting import Problem
 
-_LEARNING_SHARE = 0.05  # of the budget, for each look at the structure
-_MOST_LOOKS = 4
-_LOOK_AGAIN = 1e-6  # once the value has fallen to this share of what it was
+_OPENING = 10  # evaluations for each variable, in which a given start is refined before all else
+_BETWEEN_REPORTS = 10  # the least evaluations for each variable between two calls of a callback
 
 
 @dataclass(frozen=True)
@@ -36,22 +38,39 @@ class MaGroups(Algorithm):
     def evaluation_cost(self, dim: int) -> float:
         return 2 * super().evaluation_cost(dim)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups]:
+        groups: Groups = []
+        reported = 0
+        for found in self._steps(problem, rng):
+            groups = groups if found is None else found
+            if problem.tally.evaluations - reported >= _BETWEEN_REPORTS * problem.dim:
+                reported = int(problem.tally.evaluations)
+                yield groups
+        yield groups
+
+    def _steps(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
+        """The whole search, in small steps. After each look it yields the groups that it found."""
         stream = new_stream(rng)
+        if problem.tally.evaluations:
+            _refine_start(problem, stream)
+            yield None
         random_population(problem, stream, self.population)
+        yield None
+        precision = measure_precision(problem, rng)
+        yield None
         rules = Rules(*(getattr(self, name) for name in Rules._fields))
-        team, allowance = (
-            Team(rules, problem, stream, rng),
-            int(_LEARNING_SHARE * problem.max_evals),
-        )
-        looks = 0 if allowance < 4 * problem.dim else _MOST_LOOKS if self.relearn else 1
-        look_below = np.inf
+        team = Team(rules, problem, stream, rng, precision)
+        lookout = Lookout(problem, stream, rng, precision, self.relearn)
         while not problem.finished:
-            if looks and abs(problem.tally.best_score) < look_below:
-                look_below = _LOOK_AGAIN * abs(problem.tally.best_score)
-                structure = learn_structure(problem, stream, rng, allowance)
-                looks = looks - 1 if structure.doubtful else 0
-                team.arrange(structure)
+            if lookout.is_due():
+                structure = yield from lookout.look()
+                yield structure.groups()
+                yield from team.arrange(structure)
             else:
-                team.take_turn()
-            yield
+                yield from team.take_turn()
+
+
+def _refine_start(problem: Problem, stream: Stream) -> None:
+    point, value = aligned_copy(problem.best_point), float(problem.tally.best_score)
+    chain = lbfgs_chain(point, value, hold_kinks=False)
+    chain.advance(problem, stream, point, value, _OPENING * problem.dim)

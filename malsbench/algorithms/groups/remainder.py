@@ -1,10 +1,11 @@
 """The searches of ma-de, on some of the variables."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from malsbench.algorithms.groups.searches import Search
+from malsbench.algorithms.groups.searches import TURN, Search, stretches
 from malsbench.algorithms.jde import SelfAdaptingDE
 from malsbench.algorithms.local.coordinate import coordinate_chain
 from malsbench.algorithms.local.lbfgs import LbfgsChain, lbfgs_chain
@@ -14,7 +15,7 @@ from malsbench.numerics.arrays import aligned
 from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import evaluate_one
 
-TURN = 20  # evaluations for each variable
+_RENEWAL_RATE, _FIRST_RATES = 0.1, 0.5  # of F and CR, as in jDE
 _IDLE = 300  # evaluations for each variable, without a gain, after which DE starts anew
 
 
@@ -24,8 +25,8 @@ class Evolution:
     def __init__(self, space: Subspace, stream: Stream, size: int) -> None:
         self._space, dim = space, len(space.indices)
         self._population = Population(aligned(size, dim), np.empty(size), np.zeros(size, np.int64))
-        weights, crossover_rates = np.full((2, size), 0.5)
-        self._method = SelfAdaptingDE(weights, crossover_rates, 0.1, np.empty(dim))
+        weights, crossover_rates = np.full((2, size), _FIRST_RATES)
+        self._method = SelfAdaptingDE(weights, crossover_rates, _RENEWAL_RATE, np.empty(dim))
         self._population.points[0], self._population.values[0] = space.enter()
         scatter(space.problem, stream, self._population, 0)
         self._outside, self._idle = self._others(), 0
@@ -36,29 +37,38 @@ class Evolution:
     def spacing(self) -> float:
         return nearest_distance(self._population.points, int(self._population.values.argmin()))
 
-    def advance(self, stream: Stream, evals: int) -> None:
+    def advance(self, stream: Stream, evals: int) -> Iterator[None]:
         points, values, _ = self._population
         problem, best = self._space.problem, int(values.argmin())
         points[best], values[best] = self._space.enter()
         if not np.array_equal(self._outside, outside := self._others()):
             values[:], self._outside = [evaluate_one(problem, point) for point in points], outside
+            yield
         before = values.copy()
-        self._method.evolve(problem, stream, self._population, evals)
+        for stretch in stretches(evals, self._space.whole):
+            self._method.evolve(problem, stream, self._population, stretch)
+            yield
         self._idle = 0 if (values < before).any() else self._idle + evals
         if self._idle > _IDLE * max(len(values), problem.dim):
             self._idle = 0
             scatter(problem, stream, self._population, int(values.argmin()))
+            yield
 
 
 class Coordinates(Search):
+    """Moves one variable at a time. `turn` counts its evaluations for each variable."""
+
     def __init__(self, space: Subspace, spacing: float, turn: int = TURN) -> None:
         self._space, self.turn_evals = space, turn * len(space.indices)
         self._chain, self._last_move = coordinate_chain(space.problem, spacing), 0.0
 
-    def advance(self, stream: Stream) -> None:
+    def advance(self, stream: Stream) -> Iterator[None]:
         problem, (point, value) = self._space.problem, self._space.enter()
-        start = point.copy()
-        if self._chain.advance(problem, stream, point, value, self.turn_evals) < value:
+        start, before = point.copy(), value
+        for stretch in stretches(self.turn_evals, self._space.whole):
+            value = self._chain.advance(problem, stream, point, value, stretch)
+            yield
+        if value < before:
             self._last_move = float(np.linalg.norm(point - start))
         elif self._last_move:  # on a plateau, all the steps have to fit at once
             self._chain = coordinate_chain(problem, self._last_move)
@@ -67,12 +77,14 @@ class Coordinates(Search):
 
 
 class QuasiNewton(Search):
+    """L-BFGS, which leaves alone the variables that sit in a kink."""
+
     def __init__(self, space: Subspace) -> None:
         self._space, self.turn_evals = space, TURN * len(space.indices)
         self._chain: LbfgsChain | None = None
         self._left_at = math.inf
 
-    def advance(self, stream: Stream) -> None:
+    def advance(self, stream: Stream) -> Iterator[None]:
         point, value = self._space.enter()
         # L-BFGS follows a path of its own. Once the others have left that behind, it starts anew.
         behind = self._left_at - value >= self.rate * self.turn_evals
@@ -82,3 +94,4 @@ class QuasiNewton(Search):
         self._left_at = self._chain.advance(
             self._space.problem, stream, point, value, self.turn_evals
         )
+        yield

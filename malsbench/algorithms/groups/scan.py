@@ -1,7 +1,8 @@
 """Tries each variable along its whole range. That finds the few that sit in a wrong basin."""
 
-from malsbench.algorithms.groups.remainder import TURN
-from malsbench.algorithms.groups.searches import Search
+from collections.abc import Iterator
+
+from malsbench.algorithms.groups.searches import TURN, Search
 from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import kernel
@@ -16,8 +17,9 @@ class Scan(Search):
         """`places` are where each variable's scan starts, from 0 to 1."""
         self._space, self._places, self.turn_evals = space, places, TURN * len(space.indices)
 
-    def advance(self, stream: Stream) -> None:
+    def advance(self, stream: Stream) -> Iterator[None]:
         _sweep(self._space.problem, self._places, *self._space.enter())
+        yield
 
 
 @kernel

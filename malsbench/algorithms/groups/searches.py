@@ -1,32 +1,40 @@
-"""What competes for the budget, and who gets the next turn."""
+"""The searches that compete for the budget, and the rule for whose turn is next."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import Problem
 
-_ROUNDING = 2.0**-52
+TURN = 20  # evaluations for each variable in a usual turn: enough to measure a search's gain
+LARGEST = 1e300  # gains and values are capped here, so that their sums stay finite
+_ROUNDING = 2.0**-52  # of a value, relative to it
+_REAL_GAIN = 1e-13  # of the value, in a turn. Less may be rounding.
+# While the others still gain, the last resorts together get at most this share of the evaluations.
+# A constant added to the objective makes them promise too much, and this limits the harm.
+_LAST_RESORTS_SHARE = 0.25
 
 
 class Search(ABC):
-    """It works from the best point so far, a turn at a time."""
+    """Improves the best point so far, a turn at a time, and keeps its state between turns."""
 
     turn_evals: int
     waits = True  # it gets a turn now and then, however little it promises
     memory = 0.0  # the weight of its earlier turns in its rate
-    rate = math.inf  # of gain, for each evaluation
-    _trust = 0.0
-    turns = 0
+    rate = math.inf  # its gain for each evaluation. Infinite until it has been tried.
+    assured_share = 0.0  # of all evaluations, which it gets whatever it promises
+    turns = spent = 0
     last_turn = 0  # the count of evaluations at its end
+    _trust = 0.0
 
     @abstractmethod
-    def advance(self, stream: Stream) -> None: ...
+    def advance(self, stream: Stream) -> Iterator[None]:
+        """Make one turn. A long one yields along the way, so that a callback can be called."""
 
     def as_last_resort(self, trust: float) -> Self:
-        """It is due once the others gain less than this share of the value in one of its turns."""
+        """Hold it back until the others gain less than this share of the value in such a turn."""
         self.waits, self.rate, self._trust = False, 0.0, trust
         return self
 
@@ -34,26 +42,43 @@ class Search(ABC):
         """The rate that it expects, now that the best point has this value."""
         return max(self.rate, self._trust * value / self.turn_evals / (1 + self.turns) ** 2)
 
-    def take_turn(self, problem: Problem, stream: Stream) -> None:
+    def take_turn(self, problem: Problem, stream: Stream) -> Iterator[None]:
+        """Make one turn, and note its rate."""
         before, started = float(problem.tally.best_score), int(problem.tally.evaluations)
-        self.advance(stream)
-        self.turns += 1
+        yield from self.advance(stream)
         after, self.last_turn = float(problem.tally.best_score), int(problem.tally.evaluations)
+        self.turns, self.spent = self.turns + 1, self.spent + self.last_turn - started
         # What rounding may have hidden counts too, so it is tried again once the value is lower.
-        gain = min(before - after + _ROUNDING * abs(after), 1e300) if after < math.inf else 0.0
+        gain = min(before - after + _ROUNDING * abs(after), LARGEST) if after < math.inf else 0.0
         rate = gain / max(1, self.last_turn - started)
-        self.rate = (
-            self.memory * self.rate + (1 - self.memory) * rate if self.rate < math.inf else rate
-        )
+        if self.rate < math.inf:
+            rate = self.memory * self.rate + (1 - self.memory) * rate
+        self.rate = rate
 
 
 def next_search(searches: Sequence[Search], problem: Problem, patience: int) -> Search:
-    """The most promising, unless one has waited for `patience` turns of every search."""
-    longest = min(
-        (search for search in searches if search.waits), key=lambda search: search.last_turn
-    )
-    overdue = patience * sum(search.turn_evals for search in searches if search.waits)
+    """The most promising search, unless one is owed a turn.
+
+    It is owed one if it is behind its assured share, or has waited `patience` turns of all others.
+    """
+    for search in searches:
+        if search.spent < search.assured_share * problem.tally.evaluations:
+            return search
+    waiting = [search for search in searches if search.waits]
+    longest = min(waiting, key=lambda search: search.last_turn)
+    overdue = patience * sum(search.turn_evals for search in waiting)
     if problem.tally.evaluations - longest.last_turn > overdue:
         return longest
-    value = min(abs(float(problem.tally.best_score)), 1e300)
+    value = min(abs(float(problem.tally.best_score)), LARGEST)
+    still_gaining = any(one.rate * one.turn_evals > _REAL_GAIN * value for one in waiting)
+    on_hope = sum(search.spent for search in searches if not search.waits)
+    if still_gaining and on_hope > _LAST_RESORTS_SHARE * problem.tally.evaluations:
+        searches = waiting
     return max(searches, key=lambda search: (search.promise(value), -search.last_turn))
+
+
+def stretches(evals: int, whole: Problem) -> Iterator[int]:
+    """Cut a number of evaluations into stretches that are no longer than a usual turn."""
+    while evals > 0 and not whole.finished:
+        yield min(evals, TURN * whole.dim)
+        evals -= TURN * whole.dim

@@ -1,16 +1,39 @@
 """Sorts the variables into blocks that all interact, chains of neighbours, and the rest."""
 
+from collections.abc import Generator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from malsbench.algorithms.groups.interactions import Tree, plant
-from malsbench.numerics.arrays import Integers
-from malsbench.numerics.streams import Stream
+from malsbench.numerics.arrays import Floats, Integers
 from malsbench.problem.counting import Problem
 
 FEW = 8  # neighbours. A variable with no more is a link of a chain, or in a small block.
+_CHECKED_MEMBERS = 2  # of a block, whose neighbours are looked at too
+_MOSTLY = 0.45  # of the smaller of two blocks. If they share more, they are the same.
+
+
+class Test(Protocol):
+    """A way to ask which variables interact."""
+
+    @property
+    def exact(self) -> bool:
+        """Whether it finds every neighbour, or may miss some by chance."""
+
+    @property
+    def order(self) -> Integers:
+        """The variables, the one with the largest effect first."""
+
+    @property
+    def effects(self) -> Floats:
+        """How much moving each variable changes the value."""
+
+    def hidden(self) -> bool:
+        """Whether more may show once the value has fallen."""
+
+    def neighbours(self, problem: Problem, variable: int, among: Integers) -> Integers | None:
+        """Those of `among` that interact with the variable. None if the test does not apply."""
 
 
 class Block(NamedTuple):
@@ -24,60 +47,100 @@ class Structure:
     blocks: list[Block] = field(default_factory=list)
     links: dict[int, list[int]] = field(default_factory=dict)  # each one's neighbours
     doubtful: bool = False  # more may show once the value has fallen
+    is_sum: bool = True  # the objective adds up the values of its parts
+
+    def is_dense(self, dim: int) -> bool:
+        """Whether one block holds most of the variables."""
+        return any(len(block.indices) > dim / 2 for block in self.blocks)
+
+    def complete_from(self, earlier: "Structure") -> None:
+        """Give a block back the members that an earlier look found, and that this one missed."""
+        for old in earlier.blocks:
+            members = set(old.indices.tolist())
+            inside = [i for i, new in enumerate(self.blocks) if not members.isdisjoint(new.indices)]
+            if len(inside) == 1 and members.issuperset(self.blocks[inside[0]].indices):
+                self.blocks[inside[0]] = self.blocks[inside[0]]._replace(indices=old.indices)
+        self.links = _links_outside(self.links, self.blocks)
+
+    def groups(self) -> list[list[int]]:
+        """The sets of variables that interact: the blocks, and each chain as a whole."""
+        found, seen = [block.indices.tolist() for block in self.blocks], set()
+        for start in self.links:
+            if start not in seen:
+                chain = [i for i in reachable(self.links, start) if i not in seen]
+                seen.update(chain)
+                found.append(chain)
+        return sorted(sorted(group) for group in found if len(group) > 1)
 
 
-class _Masked(Exception):
-    """The function is no sum of parts."""
+def one_block(dim: int) -> Structure:
+    """What to assume where no test can tell: that all the variables interact."""
+    return Structure([Block(np.arange(dim), 1.0, False)] if dim > 1 else [], is_sum=False)
+
+
+class _DoesNotApply(Exception):
+    """The test cannot be used on this objective."""
 
 
 def learn_structure(
-    problem: Problem, stream: Stream, rng: np.random.Generator, evals: int
-) -> Structure:
-    """It stops after about `evals` evaluations, with what it has found."""
-    limit = problem.tally.evaluations + evals
-    tree = plant(problem, stream)
+    problem: Problem, test: Test, rng: np.random.Generator, until: int
+) -> Generator[None, None, Structure]:
+    """Find the structure. Once `until` evaluations have been made, return what has been found."""
     cliques, links, covered = [], {}, np.zeros(problem.dim, bool)
     try:
-        for variable in tree.order.tolist():
-            if problem.finished or problem.tally.evaluations > limit:
+        for variable in test.order.tolist():
+            if problem.finished or problem.tally.evaluations > until:
                 break
             if covered[variable]:
                 continue
-            near = _neighbours(tree, problem, variable, tree.order)
-            clique = _clique(tree, problem, rng, variable, near) if len(near) > FEW else near
-            if len(clique) > FEW:
+            near = _neighbours(test, problem, variable, test.order)
+            clique = np.r_[variable, near]
+            if test.exact and len(near) > FEW:
+                clique = _clique(test, problem, rng, variable, near)
+            if len(near) > FEW and len(clique) > FEW:
                 cliques.append(clique)
                 covered[clique] = True
             elif len(near):
                 links[variable] = near.tolist()
-    except _Masked:
-        return Structure()
+            yield
+    except _DoesNotApply:
+        return one_block(problem.dim)
+    if not test.exact:  # a variable that found only a few members of its block
+        cliques += [np.r_[i, near] for i, near in links.items() if covered[near].any()]
     cliques += _small_components(links)
-    blocks = _cut_apart(cliques, tree)
+    blocks = _cut_apart(cliques, test.effects)
+    return Structure(blocks, _links_outside(links, blocks), test.hidden())
+
+
+def _links_outside(links: dict[int, list[int]], blocks: list[Block]) -> dict[int, list[int]]:
     taken = {i for block in blocks for i in block.indices.tolist()}
-    links = {i: [j for j in near if j not in taken] for i, near in links.items() if i not in taken}
-    return Structure(blocks, links, tree.hidden())
+    return {i: [j for j in near if j not in taken] for i, near in links.items() if i not in taken}
 
 
-def _neighbours(tree: Tree, problem: Problem, variable: int, among: Integers) -> Integers:
-    found = tree.neighbours(problem, variable, among)
+def _neighbours(test: Test, problem: Problem, variable: int, among: Integers) -> Integers:
+    found = test.neighbours(problem, variable, among)
     if found is None:
-        raise _Masked
+        raise _DoesNotApply
     return found
 
 
 def _clique(
-    tree: Tree, problem: Problem, rng: np.random.Generator, variable: int, near: Integers
+    test: Test, problem: Problem, rng: np.random.Generator, variable: int, near: Integers
 ) -> Integers:
-    """A variable that two blocks share has both as neighbours. Most of those have only one."""
+    """The block of a variable, among its neighbours.
+
+    A variable that two blocks share has both as neighbours. Most of those belong to only one, so
+    what they have in common with the variable is that block.
+    """
     members = np.r_[variable, near]
-    for other in rng.choice(near, 2, replace=False).tolist():
+    for other in rng.choice(near, _CHECKED_MEMBERS, replace=False).tolist():
         if other in members:
-            members = np.union1d([variable, other], _neighbours(tree, problem, other, members))
+            members = np.union1d([variable, other], _neighbours(test, problem, other, members))
     return members
 
 
 def _small_components(links: dict[int, list[int]]) -> list[Integers]:
+    """The sets of linked variables that are too few to be a chain."""
     found, seen = [], set()
     for start in links:
         if start not in seen:
@@ -88,24 +151,25 @@ def _small_components(links: dict[int, list[int]]) -> list[Integers]:
     return found
 
 
-def reachable(links: dict[int, list[int]], start: int, most: int) -> list[int]:
+def reachable(links: dict[int, list[int]], start: int, most: int | None = None) -> list[int]:
     """The nearest variables along the links, the start first."""
-    found = [start]
+    found, seen = [start], {start}
     for variable in found:
-        found += [i for i in links.get(variable, ()) if i not in found]
-        if len(found) >= most:
+        new = [i for i in links.get(variable, ()) if i not in seen]
+        found += new
+        seen.update(new)
+        if most and len(found) >= most:
             break
     return found[:most]
 
 
-def _cut_apart(cliques: list[Integers], tree: Tree) -> list[Block]:
-    """A shared variable goes to the heavier block (as in Jia, Mei and Zhang, 2022)."""
-    effects, owners = tree.effects, np.full(len(tree.order), -1)
-    overlapping: set[int] = set()
+def _cut_apart(cliques: list[Integers], effects: Floats) -> list[Block]:
+    """Make the blocks disjoint. A shared variable goes to the heavier (as in Jia et al., 2022)."""
+    owners, overlapping = np.full(len(effects), -1), set[int]()
     for number, clique in enumerate(sorted(cliques, key=lambda ones: -np.median(effects[ones]))):
-        # One that is mostly another's is the same block, with members that a weak test had missed.
         others, counts = np.unique(owners[clique][owners[clique] >= 0], return_counts=True)
-        same = others[counts > 2 / 3 * len(clique)]
+        smaller = np.minimum(len(clique), [(owners == other).sum() for other in others])
+        same = others[counts > _MOSTLY * smaller]  # but for members that a test missed
         owners[clique[owners[clique] < 0]] = same[0] if len(same) else number
         if len(others) and not len(same):
             overlapping.update([number, *others.tolist()])

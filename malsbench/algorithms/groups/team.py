@@ -1,13 +1,16 @@
 """Gives each part of a structure the searches that suit it."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from malsbench.algorithms.groups.bfgs import MAX_BFGS_DIM, FullQuasiNewton
 from malsbench.algorithms.groups.blocks import WIDE, Refinement, Restarts
-from malsbench.algorithms.groups.remainder import TURN, Coordinates, Evolution, QuasiNewton
+from malsbench.algorithms.groups.remainder import Coordinates, Evolution, QuasiNewton
 from malsbench.algorithms.groups.scan import Scan
-from malsbench.algorithms.groups.searches import Search, next_search
+from malsbench.algorithms.groups.searches import TURN, Search, next_search
 from malsbench.algorithms.groups.structure import FEW, Block, Structure
 from malsbench.algorithms.groups.windows import Windows
 from malsbench.algorithms.operators.subspace import Subspace
@@ -16,7 +19,11 @@ from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import Problem
 
 _EVALS_PER_PAIR = 10  # of a block's variables, below which CMA-ES cannot learn its shape
-_NARROW = 1e-3  # the first deviation of a CMA-ES that joins the other searches
+_NARROW = 1e-3  # the first deviation of a CMA-ES that joins other searches on the same variables
+# A last resort is tried once the others gain less than this share of the value in one of its turns.
+_STALLED, _WHOLLY_STALLED = 0.02, 1e-3
+_POLISH_TURN = 5 * TURN  # long enough to take each variable of a block down to its last digit
+_POLISH_STEP = 1e-6  # as a share of the domain's diagonal: it starts where CMA-ES has stopped
 
 
 class Rules(NamedTuple):
@@ -33,34 +40,58 @@ class Rules(NamedTuple):
 
 
 class Team:
-    """The searches whose variables stay the same outlive a new structure."""
+    """Assigns searches to the groups of variables, and picks whose turn is next.
+
+    When the groups change, a search whose variables did not change keeps its state.
+    """
 
     def __init__(
-        self, rules: Rules, problem: Problem, stream: Stream, rng: np.random.Generator
+        self,
+        rules: Rules,
+        problem: Problem,
+        stream: Stream,
+        rng: np.random.Generator,
+        precision: float,
     ) -> None:
         self._rules, self._problem, self._stream, self._rng = rules, problem, stream, rng
-        self._of_blocks: dict[bytes, list[Search]] = {}
-        self._rest: Integers = np.empty(0, int)
+        self._precision = precision
+        self._of_blocks: dict[bytes, list[Search]] = {}  # by the block's indices
+        self._rest: Integers = np.empty(0, int)  # the variables that no block has to itself
         self._of_rest: list[Search] = []
+        self._of_all: list[Search] = []
         self._searches: list[Search] = []
 
-    def arrange(self, structure: Structure) -> None:
+    def arrange(self, structure: Structure) -> Iterator[None]:
+        """Set up the searches for a structure."""
         rules, problem = self._rules, self._problem
-        largest = min(rules.largest_block, (problem.max_evals / _EVALS_PER_PAIR) ** 0.5)
+        largest = min(rules.largest_block, math.sqrt(problem.max_evals / _EVALS_PER_PAIR))
         blocks = [block for block in structure.blocks if len(block.indices) <= largest]
         self._arrange_blocks(blocks)
-        in_rest = np.ones(problem.dim, bool)
-        for block in blocks:  # one of very few variables, or of most, is left to the others too
-            in_rest[block.indices] = not FEW < len(block.indices) <= problem.dim / 2
-        if not np.array_equal(rest := np.flatnonzero(in_rest), self._rest):
-            self._rest, self._of_rest = rest, self._for_the_rest(rest) if len(rest) else []
-        windows = [Windows(problem, structure.links)] if structure.links and rules.windows else []
-        self._beside_de = [*self._of_rest, *windows]
+        self._arrange_rest(blocks)
+        self._arrange_all(structure)
+        self._beside_de = list(self._of_rest)
+        if structure.links and rules.windows:
+            self._beside_de.append(Windows(problem, structure.links))
         of_blocks = [search for searches in self._of_blocks.values() for search in searches]
-        self._searches = [*self._beside_de, *of_blocks, *self._across_overlaps(blocks)]
+        self._searches = [
+            *self._beside_de,
+            *of_blocks,
+            *self._across_overlaps(blocks),
+            *self._of_all,
+        ]
         # DE changes few variables at a time, which gains less where they all interact.
-        dense = any(len(block.indices) > problem.dim / 2 for block in structure.blocks)
-        self._de_ratio = rules.de_ratio / (2 if dense else 1)
+        self._de_ratio = rules.de_ratio / 2 if structure.is_dense(problem.dim) else rules.de_ratio
+        yield
+
+    def take_turn(self) -> Iterator[None]:
+        """Let the next search make a turn. DE goes before each that works on its variables."""
+        if not self._searches:
+            yield from self.arrange(Structure(is_sum=False))
+        search = next_search(self._searches, self._problem, self._rules.patience)
+        if search in self._beside_de:
+            evals = round(self._de_ratio * search.turn_evals)
+            yield from self._evolution.advance(self._stream, evals)
+        yield from search.take_turn(self._problem, self._stream)
 
     def _arrange_blocks(self, blocks: list[Block]) -> None:
         earlier, self._of_blocks = self._of_blocks, {}
@@ -70,40 +101,60 @@ class Team:
             self._of_blocks[key] = earlier.get(key) or self._for_block(indices, weight / heaviest)
 
     def _for_block(self, indices: Integers, share: float) -> list[Search]:
-        space = Subspace(self._problem, indices)
-        refinement = Refinement(space, _NARROW if len(indices) > self._problem.dim / 2 else WIDE)
-        kinds = (True, False) if self._rules.restarts else ()
-        searches = [refinement, *(Restarts(refinement, share, wide, self._rng) for wide in kinds)]
-        # CMA-ES stalls among kinks. A long turn takes each variable down to its last digit.
-        return (
-            searches + [_polish(space, 5 * TURN).as_last_resort(0.02 * share)] * self._rules.polish
-        )
+        """CMA-ES, its restarts, and a coordinate search for the kinks in which CMA-ES stalls.
+
+        `share` is the block's weight beside the heaviest's.
+        """
+        space, holds_most = Subspace(self._problem, indices), len(indices) > self._problem.dim / 2
+        refinement = Refinement(space, _NARROW if holds_most else WIDE)
+        searches: list[Search] = [refinement]
+        if self._rules.restarts:
+            searches += [Restarts(refinement, share, wide, self._rng) for wide in (True, False)]
+        if self._rules.polish:
+            searches.append(_polish(space, _POLISH_TURN).as_last_resort(_STALLED * share))
+        return searches
+
+    def _arrange_rest(self, blocks: list[Block]) -> None:
+        """DE, coordinate search, L-BFGS and the scan get what no block has to itself."""
+        in_rest = np.ones(self._problem.dim, bool)
+        for block in blocks:
+            is_tiny = len(block.indices) <= FEW
+            holds_most = len(block.indices) > self._problem.dim / 2
+            in_rest[block.indices] = is_tiny or holds_most
+        rest = np.flatnonzero(in_rest)
+        if np.array_equal(rest, self._rest):
+            return
+        self._rest, self._of_rest = rest, []
+        if len(rest):
+            space = Subspace(self._problem, rest)
+            self._evolution = Evolution(space, self._stream, self._rules.population)
+            self._of_rest = [Coordinates(space, self._evolution.spacing()), QuasiNewton(space)]
+            if self._rules.scan:
+                scan = Scan(space, self._rng.random(len(rest)))
+                self._of_rest.append(scan.as_last_resort(_WHOLLY_STALLED))
+
+    def _arrange_all(self, structure: Structure) -> None:
+        """BFGS works on all the variables. Beside blocks that are apart, it is a last resort."""
+        dim = self._problem.dim
+        wanted = not structure.is_sum or (structure.blocks and self._rules.polish)
+        if wanted and not self._of_all and dim <= MAX_BFGS_DIM:
+            self._of_all = [FullQuasiNewton(self._problem, self._precision)]
+        joined = structure.is_dense(dim) or any(block.overlaps for block in structure.blocks)
+        for bfgs in self._of_all:
+            if joined or not structure.blocks:
+                bfgs.waits = True
+            elif bfgs.waits:
+                bfgs.as_last_resort(_STALLED)
 
     def _across_overlaps(self, blocks: list[Block]) -> list[Search]:
-        """Blocks that were cut apart can hold each other still."""
+        """Searches on all the blocks that were cut apart, since those can hold each other still."""
         joined = [block.indices for block in blocks if block.overlaps]
         if not (joined and self._rules.polish):
             return []
         space = Subspace(self._problem, np.sort(np.concatenate(joined)))
-        return [
-            search.as_last_resort(0.02) for search in (QuasiNewton(space), _polish(space, TURN))
-        ]
-
-    def _for_the_rest(self, rest: Integers) -> list[Search]:
-        space = Subspace(self._problem, rest)
-        self._evolution = Evolution(space, self._stream, self._rules.population)
-        scan = [Scan(space, self._rng.random(len(rest))).as_last_resort(1e-3)] * self._rules.scan
-        return [Coordinates(space, self._evolution.spacing()), QuasiNewton(space), *scan]
-
-    def take_turn(self) -> None:
-        if not self._searches:
-            self.arrange(Structure())
-        search = next_search(self._searches, self._problem, self._rules.patience)
-        if search in self._beside_de:
-            self._evolution.advance(self._stream, round(self._de_ratio * search.turn_evals))
-        search.take_turn(self._problem, self._stream)
+        return [_polish(space, TURN).as_last_resort(_STALLED)]
 
 
 def _polish(space: Subspace, turn: int) -> Coordinates:
     diagonal = float(np.linalg.norm(space.problem.upper - space.problem.lower))
-    return Coordinates(space, 1e-6 * diagonal, turn)
+    return Coordinates(space, _POLISH_STEP * diagonal, turn)

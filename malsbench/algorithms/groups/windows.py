@@ -4,12 +4,12 @@ Along a chain such as Rosenbrock's, only a few variables have anything to gain a
 on those costs a few dozen evaluations, not D.
 """
 
+from collections.abc import Generator, Iterator
 from itertools import cycle
 
 import numpy as np
 
-from malsbench.algorithms.groups.remainder import TURN
-from malsbench.algorithms.groups.searches import Search
+from malsbench.algorithms.groups.searches import LARGEST, TURN, Search
 from malsbench.algorithms.groups.structure import reachable
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.algorithms.operators.subspace import Subspace
@@ -20,6 +20,9 @@ _SIZE = 20  # variables in a window
 _STEPS = 12  # of L-BFGS, between two looks at its gain
 _MOST_LOOKS = 4
 _WORTH_FOLLOWING = 0.1  # of the best gain lately
+_FADING = 0.9  # of that best gain, with each window
+_STALLED = 0.02  # a window is left when a look gains less than this share of its whole gain
+_LINE_EVALS = 3  # that a step of L-BFGS usually takes beyond its gradient
 
 
 class Windows(Search):
@@ -28,27 +31,32 @@ class Windows(Search):
         self._starts = cycle(_spread_out(links))
         self._centre, self._best_gain = next(self._starts), 0.0
 
-    def advance(self, stream: Stream) -> None:
+    def advance(self, stream: Stream) -> Iterator[None]:
         end = self._problem.tally.evaluations + self.turn_evals
         while self._problem.tally.evaluations < end and not self._problem.finished:
-            gain, moving = self._descend(stream)
-            self._best_gain = max(gain, 0.9 * self._best_gain)
+            gain, moving = yield from self._descend(stream)
+            self._best_gain = max(gain, _FADING * self._best_gain)
             follow = gain > _WORTH_FOLLOWING * self._best_gain
             self._centre = moving if follow else next(self._starts)
 
-    def _descend(self, stream: Stream) -> tuple[float, int]:
-        """Returns the gain, and the variable that moved most towards the end."""
+    def _descend(self, stream: Stream) -> Generator[None, None, tuple[float, int]]:
+        """Search one window. Returns the gain, and the variable that moved most towards the end."""
         space = Subspace(self._problem, np.array(reachable(self._links, self._centre, _SIZE)))
         point, value = space.enter()
         chain, first, moving = lbfgs_chain(point, value, hold_kinks=True), value, self._centre
         for _ in range(_MOST_LOOKS):
             before, start = value, point.copy()
-            value = chain.advance(space.problem, stream, point, value, _STEPS * (len(point) + 3))
-            if not before - value > 0.02 * max(first - value, _WORTH_FOLLOWING * self._best_gain):
+            value = chain.advance(
+                space.problem, stream, point, value, _STEPS * (len(point) + _LINE_EVALS)
+            )
+            yield
+            if not before - value > _STALLED * max(
+                first - value, _WORTH_FOLLOWING * self._best_gain
+            ):
                 break
             moves = np.abs(point - start) / (space.problem.upper - space.problem.lower)
             moving = int(space.indices[moves.argmax()])
-        return min(first - value, 1e300) if value < first else 0.0, moving
+        return min(first - value, LARGEST) if value < first else 0.0, moving
 
 
 def _spread_out(links: dict[int, list[int]]) -> list[int]:
