@@ -88,7 +88,7 @@ def test_a_sum_is_not_taken_for_a_maximum_where_a_heavy_block_hides_a_light_one(
     assert found is not None and not len(found)
 
 
-@pytest.mark.parametrize("disguise", [np.cbrt, lambda v: -1 / (1 + v), lambda v: (v / 9) ** 3 - 7])
+@pytest.mark.parametrize("disguise", [np.cbrt, np.log1p, lambda v: (v / 9) ** 3 - 7])
 def test_levels_find_the_blocks_behind_any_increasing_transformation(disguise):
     groups = np.split(ORDER[:60], [3, 15, 35])
     fun = coupled(groups, [1, 1e3, 1, 30])

@@ -20,7 +20,6 @@ from malsbench.problem.counting import Problem, evaluate_one
 _SAME = 0.03  # two values score the same within this share of their rise above the middle
 _ROOT_TOLERANCE, _ROOT_STEPS = _SAME / 6, 8
 _FIRST_REACH = 0.05  # of the probes that measure a variable's parabola, as a share of its domain
-_SHRINKINGS = (1, 0.1, 0.01)  # of that reach. Behind a logarithm, only a short one bends upwards.
 _CLEAR_OF_NOISE = 3000  # a rise must be so many times the noise, for _SAME of it to be seen
 _LOPSIDED = 0.25  # a valley is, if one side rises by less than this share of the other
 _MOST_LINE_STEPS = 20  # of the search for a valley's bottom
@@ -51,14 +50,11 @@ class Levels:
         self.order: Integers = np.arange(problem.dim)
 
     def prepare(self) -> Generator[None, None, None]:
-        """Scale every variable's move so that all have about one effect. It costs 2·D to 6·D."""
+        """Scale every variable's move so that all have about one effect. It costs 2·D."""
         problem = self._problem
         widths = problem.upper - problem.lower
         for i in range(problem.dim):
-            for shrinking in _SHRINKINGS:
-                if not self.effects[i]:
-                    self._fit_parabola(i, shrinking * _FIRST_REACH * widths[i])
-                    self.effects[i] /= shrinking**2
+            self._fit_parabola(i, _FIRST_REACH * widths[i])
             yield
         visible = self.effects > 0
         if visible.any():
