@@ -2,10 +2,26 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TypeAlias
 
 
 class InputError(ValueError):
     """Something that the user gave is wrong. The message names the cause and the remedy."""
+
+
+Answer: TypeAlias = list[tuple[str, str]]  # flags without their dashes, each with a value
+
+
+class Question(InputError):
+    """A doubt about the input, with the answers that might settle it."""
+
+    def __init__(self, doubt: str, answers: list[Answer]) -> None:
+        super().__init__(doubt)
+        self.answers = answers
+
+
+class NoTable(InputError):
+    """A sheet or a file holds no table of results at all."""
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:

@@ -12,11 +12,11 @@ from malsbench import compare
 from malsbench.cli import main
 from malsbench.problem.counting import new_problem
 from malsbench.problem.user_objective import UserObjective
-from malsbench.sources.reading import Source, read_sources
+from malsbench.sources.gathering import Source, read_sources
 from malsbench.store.curves import read_curves, read_points
 from malsbench.store.joining import Joiner
 from malsbench.store.protocol import Protocol, Row, RunKey
-from malsbench.store.reading import read_study
+from malsbench.store.stored import read_study
 from malsbench.store.writing import writing
 
 ROOT = Path(__file__).parent.parent

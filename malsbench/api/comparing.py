@@ -4,25 +4,31 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import pandas as pd
 
+from malsbench.api.offers import (
+    effect_of_reading,
+    effect_of_results,
+    settled,
+    spelled,
+    spelled_for_python,
+)
+from malsbench.api.request import Request, Several, sources_in, texts
 from malsbench.api.results import Results
-from malsbench.errors import InputError, unknown_name
-from malsbench.paper import published as paper
-from malsbench.published.figures import add_published
+from malsbench.errors import Answer, InputError, listed
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
-from malsbench.sources.reading import Reading, Source, parse_source, read_sources
+from malsbench.sources.gathering import Reading
 from malsbench.sources.suites import by_suite
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
-from malsbench.suites.registry import DEFAULT, SUITES, suite_named
+from malsbench.suites.registry import suite_named
 from malsbench.suites.suite import Suite
 
 Given: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-Several: TypeAlias = Any  # one item, items with commas between them, or a list of either
 
 
 def load(
@@ -30,6 +36,7 @@ def load(
     measure: str = "mean",
     published: bool = False,
     column: Several = (),
+    encoding: str | None = None,
     curves: bool = False,
     points: bool = False,
 ) -> pd.DataFrame:
@@ -43,6 +50,7 @@ def load(
     measure : "mean" or "median". It picks among the statistics of a table that has several.
     published : add the published figures of the suite.
     column : the roles of a table's columns, as in `{"score": "Mean"}`.
+    encoding : the code page of text files that are not in Unicode, such as "gbk".
     curves : return a row for each point of each run's curve instead: suite, seed, algorithm,
         function, dim, run, evaluations and error. A run without a stored curve gives its
         checkpoints.
@@ -54,7 +62,8 @@ def load(
     """
     if curves and points:
         raise InputError("Ask for curves or for points, not for both at once.")
-    reading = _read(data, measure, published, column)
+    request = Request(sources_in(data), measure, published, texts(column), encoding)
+    reading = settled(request.read, effect_of_reading, spelled_for_python)
     observations = pooling.without_replicas(reading.observations)[0]
     rows = frames.for_users(observations)
     if curves:
@@ -78,16 +87,34 @@ def compare(
     rename: Several = (),
     column: Several = (),
     solved: float | None = None,
+    encoding: str | None = None,
 ) -> Results:
-    """Rank and test algorithms.
+    """Rank and test algorithms. This is the command `malsbench stats`, without its files.
 
     >>> table = pd.DataFrame({"function": ["f1", "f2"], "A": [1, 2], "B": [3, 4]})
     >>> compare(table).ranks["rank"].tolist()
     [1.0, 2.0]
 
-    `data` are paths, DataFrames from `load`, or DataFrames in any form that a file may have. A
-    source is tagged as "TAG=PATH", or as {"TAG": source}. The keywords are the flags of `malsbench
-    stats`. `rename` and `column` also take a dict, as in `column={"score": "Mean"}`.
+    Parameters
+    ----------
+    data : paths, DataFrames from `load`, or DataFrames in any form that a file may have. A source
+        is tagged as "TAG=PATH", or as {"TAG": source}, which sets its algorithms apart.
+    alg, dim, func : compare only these algorithms, dimensions and functions.
+    suite : compare only the results of this suite.
+    measure : "mean" or "median", of an algorithm's runs on a function.
+    alpha : the level of significance.
+    control : the algorithm that the others are tested against. The default has the best rank.
+    maximize : higher scores are better.
+    published : add the published figures of the suite.
+    rename : the names to show, as in `{"ma-ssw": "MA-SSW"}`.
+    column : the roles of a table's columns, as in `{"score": "Mean"}`.
+    solved : errors below this count as 0.
+    encoding : the code page of text files that are not in Unicode, such as "gbk".
+
+    Returns
+    -------
+    Results, whose `control`, `ranks`, `sensitivity`, `iman_davenport`, `holm`, `wilcoxon` and
+    `per_function` are DataFrames. Its `write(folder)` writes the report.
     """
     if not 0 < alpha < 1:
         raise InputError(f"alpha must lie between 0 and 1, as 0.05 does, not {alpha}.")
@@ -95,15 +122,41 @@ def compare(
         raise InputError(f"--solved must be a number from 0 up, as 1e-8 is, not {solved}.")
     if solved and maximize:
         raise InputError("--solved is for errors, where lower is better. Leave out --maximize.")
-    reading = _read(data, measure, published, column, suite)
+    request = Request(sources_in(data), measure, published, texts(column), encoding, suite)
+    options = Options(measure, alpha, control, maximize)
+    flags = {"alg": alg, "dim": dim, "func": func, "rename": rename, "column": column}
+    flags |= {"suite": suite, "control": control, "solved": solved, "encoding": encoding}
+    flags |= {"maximize": maximize, "published": published}
+    flags |= {"measure": measure != "mean" and measure, "alpha": alpha != Options.alpha and alpha}
+
+    def attempt(answer: Answer) -> Results:
+        return _compared(request.read(answer), options, alg, dim, func, suite, rename, solved)
+
+    return settled(attempt, effect_of_results, partial(spelled, request.sources, flags))
+
+
+def _compared(
+    reading: Reading,
+    options: Options,
+    alg: Several,
+    dim: Several,
+    func: Several,
+    suite: str | None,
+    rename: Several,
+    solved: float | None,
+) -> Results:
+    if reading.maximising and not options.maximize:
+        doubt = f"{listed(reading.maximising, 3)} says that higher scores are better."
+        raise InputError(f"{doubt} Add --maximize.")
     labels = list(reading.observations["algorithm"].unique())
-    names = renaming.new_names(rename if isinstance(rename, Mapping) else _texts(rename), labels)
+    names = renaming.new_names(rename if isinstance(rename, Mapping) else texts(rename), labels)
     named = choosing.named_algorithms(
-        labels, _texts(alg), names, reading.observations["tag"].unique()
+        labels, texts(alg), names, reading.observations["tag"].unique()
     )
-    if control is not None:
-        control = choosing.named_algorithms(labels, [control], names)[0]
-    choice = _Choice(named, _texts(dim), _texts(func), names, solved)
+    if options.control is not None:
+        control = choosing.named_algorithms(labels, [options.control], names)[0]
+        options = replace(options, control=control)
+    choice = _Choice(named, texts(dim), texts(func), names, solved)
     parts = by_suite(reading)
     if suite is not None:
         own = {name: one for one in parts if one and one.own for name in (one.name, one.title)}
@@ -114,8 +167,8 @@ def compare(
     analyses, faults = [], []
     for its_suite, frame in parts.items():
         try:
-            options, notes = Options(measure, alpha, control, maximize), list(reading.notes)
-            analyses.append(choice.analyse(frame, None if maximize else its_suite, options, notes))
+            of_errors = None if options.maximize else its_suite
+            analyses.append(choice.analyse(frame, of_errors, options, list(reading.notes)))
         except choosing.NothingChosen as fault:
             faults.append(fault)
     if not analyses:
@@ -140,49 +193,3 @@ class _Choice:
         pool = renaming.renamed(pooling.pool(chosen, suite, named, notes, self.solved), names)
         options = replace(options, control=control and names.get(control, control))
         return analyse(pool, options, [names.get(label, label) for label in named], notes)
-
-
-def _texts(given: Several) -> list[str]:
-    if isinstance(given, Mapping):
-        return [f"{key}={'+'.join(_texts(value))}" for key, value in given.items()]
-    if given is None:
-        return []
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return [str(item) for item in (given if several else [given])]
-
-
-def _sources(given: object) -> list[Source]:
-    if isinstance(given, str | os.PathLike | pd.DataFrame):
-        return [parse_source(given)]
-    if isinstance(given, Mapping):
-        return [one._replace(tag=str(tag)) for tag in given for one in _sources(given[tag])]
-    if isinstance(given, Iterable) and not hasattr(given, "shape"):
-        return [source for item in given for source in _sources(item)]
-    raise TypeError(f"Give paths or DataFrames, not {type(given).__name__}.")
-
-
-def _read(
-    data: object, measure: str, published: bool, column: Several, suite: str | None = None
-) -> Reading:
-    if measure not in ("mean", "median"):
-        raise unknown_name("measure", str(measure), ("mean", "median"))
-    sources = _sources(data)
-    if not sources and not published:
-        raise InputError("Name some results: a folder of studies, or a table.")
-    reading = read_sources(sources, measure, _texts(column)) if sources else Reading()
-    for one in _suites_with_figures(reading, suite) if published else ():
-        if one is DEFAULT:
-            reading.add(read_sources([Source(paper.ERRORS, "paper")], measure))
-        else:
-            add_published(reading, one, measure)
-    return reading
-
-
-def _suites_with_figures(reading: Reading, named: str | None) -> list[Suite]:
-    """The suites whose published figures are wanted. Beside tables alone, that is SOCO."""
-    studied = set(reading.observations.get("suite", ())) - {""}
-    if named and ":" not in named:
-        return [suite_named(named)]
-    if studied and studied.isdisjoint(SUITES):
-        raise InputError("Nobody has published figures on your own suite. Leave out --published.")
-    return [SUITES[name] for name in SUITES if name in studied] or [DEFAULT]

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from malsbench.api.comparing import Several, load
+from malsbench.api.comparing import load
+from malsbench.api.request import Several
 from malsbench.store.labels import parse_settings
 from malsbench.study.catalogue import as_list
 from malsbench.study.conduct import Stopped, conduct

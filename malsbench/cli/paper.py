@@ -22,7 +22,7 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     from malsbench.paper.page import PAGE, paper_files
     from malsbench.paper.verdicts import METHOD, central_claim_table, judge, verdict_grids
     from malsbench.report.publish import publish
-    from malsbench.sources.reading import Source, read_sources
+    from malsbench.sources.gathering import Source, read_sources
 
     reading = read_sources([Source(path) for path in paths])
     evidence = Evidence(reading)

@@ -1,5 +1,6 @@
 """malsbench stats"""
 
+from contextvars import copy_context
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +33,10 @@ from malsbench.system.terminal import say
     "--column",
     multiple=True,
     metavar="ROLE=NAME[+NAME]",
-    help="State a table's layout. Roles: algorithm, function, dim, run, milestone, score, ignore.",
+    help="State a table's layout. Roles: algorithm, function, dim, run, milestone, iteration, "
+    "score, ignore.",
 )
+@click.option("--encoding", metavar="NAME", help="Of tables that are not in Unicode, such as gbk.")
 @click.option("--verbose", is_flag=True, help="Show every table here too.")
 @click.option(
     "--out", type=Path, metavar="DIR", help="[default: report/ in or beside the first PATH]"
@@ -45,15 +48,20 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
     LaTeX. A TAG sets its algorithms apart, as `de (TAG)`.
     """
     from malsbench.api.comparing import compare
+    from malsbench.api.offers import OTHER_FLAGS
     from malsbench.cli.summary import show_analyses
     from malsbench.files.writing import file_stem, make_folder
-    from malsbench.sources.reading import parse_source
+    from malsbench.sources.gathering import parse_source
 
     if not paths and not options["published"]:
         raise click.UsageError("Missing argument 'PATH...'.")
     if not 0 < options["alpha"] < 1:
         raise click.BadParameter("it must lie between 0 and 1, as 0.05 does.", param_hint="--alpha")
-    results = compare(paths, **options)
+    context = copy_context()
+    context.run(
+        OTHER_FLAGS.set, [*(["--verbose"] if verbose else []), *(["--out", out] if out else [])]
+    )
+    results = context.run(compare, paths, **options)
     out = out or default_out(parse_source(paths[0]).given if paths else Path(), "report")
     make_folder(out)
     show_analyses([one._analysis for one in (results, *results.other_suites.values())], verbose)

@@ -1,9 +1,12 @@
 """What `stats` says in the terminal: the answer, and with --verbose every table."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from malsbench.cli.terminal import show_table
+from malsbench.errors import listed
 from malsbench.report import tables
 from malsbench.report.conclusions import NO_PROOF, conclusion, findings
 from malsbench.report.document import p_value
@@ -14,11 +17,12 @@ from malsbench.system.shell import command_text
 from malsbench.system.terminal import say
 
 _MOST_PAIRS_SHOWN, _MOST_SOURCES, _MOST_NOTES = 10, 6, 8
+_LEAVES_OUT = re.compile("^Left out|: left out|; (left out|not used|skipped line)")
 
 
 def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
     """One for each suite."""
-    _say_some("Read", analyses[0].sources, None if verbose else _MOST_SOURCES)
+    _say_some("Read", _grouped(analyses[0].sources), None if verbose else _MOST_SOURCES)
     for analysis in analyses:
         if len(analyses) > 1 and analysis.pool.suite:
             say(f"\n==== {analysis.pool.suite.title} ====")
@@ -33,11 +37,22 @@ def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
         _say_some("Note:", ordered, None if verbose else _MOST_NOTES)
 
 
+def _grouped(sources: Sequence[str]) -> list[str]:
+    """One line for the files that were read in the same way."""
+    names = defaultdict(list)
+    for line in sources:
+        name, _, how = line.partition(": ")
+        names[how].append(name)
+    return [f"{listed(found, most=4)}: {how}" for how, found in names.items()]
+
+
 def _say_some(word: str, lines: Sequence[str], most: int | None) -> None:
-    for line in lines[:most]:
+    """Print the first lines, and every later one that names something which was left out."""
+    shown = [x for i, x in enumerate(lines) if not most or i < most or _LEAVES_OUT.search(x)]
+    for line in shown:
         say(f"{word} {line}")
-    if most and len(lines) > most:
-        say(f"{word} {len(lines) - most} more are in the report, and --verbose shows them.")
+    if len(lines) > len(shown):
+        say(f"{word} {len(lines) - len(shown)} more are in the report, and --verbose shows them.")
 
 
 def _show(analysis: Analysis, verbose: bool, alone: bool) -> None:

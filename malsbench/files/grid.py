@@ -10,11 +10,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from malsbench.errors import InputError
-from malsbench.files import markup
+from malsbench.errors import InputError, NoTable, Question
+from malsbench.files.code_pages import likely_code_pages
+from malsbench.files.latex import is_latex, latex_tables
+from malsbench.files.markdown import is_markdown, markdown_tables
 from malsbench.files.text import MEGABYTE, decode, read_bytes
 
 MAX_TABLE_BYTES = 200 * MEGABYTE
+MAX_MARKUP_BYTES = 5 * MEGABYTE  # of LaTeX or Markdown, whose parsers are slow
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -30,6 +33,8 @@ class Grid:
     separator: str = ""
     path: Path = Path()
     sheet: str = ""  # if there are several
+    hidden: bool = False  # the workbook hides this sheet
+    starts: tuple[int, ...] = ()  # the rows at which the markup says that a later table begins
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
@@ -50,30 +55,51 @@ def is_comment(row: list[str]) -> bool:
     return row[0].startswith("# ")
 
 
-def read_grids(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Grid]:
-    """One grid for a text file, and one for each filled sheet of a workbook."""
+def read_grids(path: Path, encoding: str | None = None, limit: int = MAX_TABLE_BYTES) -> list[Grid]:
+    """One grid for a text file, and one for each filled sheet of a workbook.
+
+    `encoding` is for a text file that is not in Unicode.
+    """
     data = read_bytes(path, limit)
     if data.startswith((_ZIP, _OLD_EXCEL)):
         grids = _sheets(data, path, limit)
     else:
-        grids = [_any_text_grid(*decode(data, path), str(path))]
+        grids = [_any_text_grid(*decode(data, path, encoding or _code_page(data, path)), str(path))]
     grids = [replace(grid, path=path) for grid in grids if grid.rows]
     if not grids:
-        raise InputError(f"{path} is empty. Check that it is the right file.")
+        raise NoTable(f"{path} is empty. Check that it is the right file.")
     return grids
 
 
+def _code_page(data: bytes, path: Path) -> str | None:
+    """The file's code page, if it is neither Unicode nor Western. A doubt is a question."""
+    likely = likely_code_pages(data)
+    if likely is None or len(likely) == 1:
+        return likely[0] if likely else None
+    doubt = f"{path} is not in UTF-8, and its encoding is not plain from its bytes."
+    if not likely:
+        raise InputError(f"{doubt} Save it as UTF-8 text, or name it, as in --encoding cp1250.")
+    raise Question(doubt, [[("encoding", name)] for name in likely])
+
+
 def _any_text_grid(text: str, encoding: str, name: str) -> Grid:
-    if markup.is_markdown(text):
-        form, found = "Markdown", markup.markdown_rows(_normal(text))
-    elif markup.is_latex(text):
-        form, found = "LaTeX", markup.latex_rows(_normal(text))
+    if is_markdown(text):
+        form, tables = "Markdown", markdown_tables(_normal(text))
+    elif is_latex(text):
+        form, tables = "LaTeX", latex_tables(_normal(text), name)
     else:
         return text_grid(text, encoding, name)
-    filled = [(line, cells) for line, cells in found if any(cells)]
-    if not filled:
-        raise InputError(f"Cannot read the {form} in {name}. Save its table as CSV.")
-    return Grid(name, [cells for _, cells in filled], [line for line, _ in filled], form)
+    if len(text) > MAX_MARKUP_BYTES:
+        limit = MAX_MARKUP_BYTES // MEGABYTE
+        raise InputError(f"{name} passes the limit of {limit} MB for {form}. Save it as CSV.")
+    rows, lines, starts = list[list[str]](), list[int](), list[int]()
+    for table in tables:
+        starts.append(len(rows))
+        rows += [cells for _, cells in table if any(cells)]
+        lines += [line for line, cells in table if any(cells)]
+    if not rows:
+        raise NoTable(f"Cannot read the {form} in {name}. Save its table as CSV.")
+    return Grid(name, rows, lines, form, starts=tuple(starts[1:]))
 
 
 def _normal(text: str) -> str:
@@ -104,17 +130,18 @@ def _find_separator(text: str) -> str:
     sample = [line for line in text.split("\n", 300)[:300] if line.strip()]
 
     def regularity(separator: str) -> float:
-        rows = csv.reader(sample, delimiter=separator, skipinitialspace=True)
+        rows = list(csv.reader(sample, delimiter=separator, skipinitialspace=True))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         # Commas also stand inside numbers, and spaces anywhere, so they need a clearer lead.
-        return max(widths.values(), default=0) * {",": 0.9, " ": 0.3}.get(separator, 1.0)
+        share = max(widths.values(), default=0) / max(len(rows), 1)
+        return share * {",": 0.9, " ": 0.3}.get(separator, 1.0)
 
     best = max(_SEPARATORS, key=regularity)
     return best if regularity(best) else ","
 
 
 def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
         if data.startswith(_ZIP):
@@ -128,14 +155,17 @@ def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"Cannot read the workbook {path} ({error}). Save it as CSV.") from None
+    visible = {one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible}
     grids = []
     for sheet in sheets:
         name = f"{path}, sheet {sheet.name}" if len(sheets) > 1 else str(path)
         rows = [[cell_text(cell) for cell in row] for row in sheet.to_python()]
         first_line = sheet.start[0] + 1 if sheet.start else 1
         lines = [first_line + i for i, row in enumerate(rows) if any(row)]
-        rows, title = [row for row in rows if any(row)], sheet.name * (len(sheets) > 1)
-        grids.append(Grid(name, rows, lines, "workbook", sheet=title))
+        rows, title = [row for row in rows if any(row)], sheet.name if len(sheets) > 1 else ""
+        grids.append(
+            Grid(name, rows, lines, "workbook", sheet=title, hidden=sheet.name not in visible)
+        )
     return grids
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from malsbench.errors import InputError
 from malsbench.files.grid import TypedNumber
-from malsbench.files.markup import plain_cell
+from malsbench.files.markdown import plain_cell
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _PLAIN_SIGNS = re.compile(r"[-+.eE0-9]*")  # `float` alone would also take nan, inf and 1_000

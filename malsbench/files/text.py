@@ -30,9 +30,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path) -> tuple[str, str]:
-    """The text, with \\n line ends, and the name of its encoding."""
-    for encoding in _likely_encodings(data):
+def decode(data: bytes, path: Path, code_page: str | None = None) -> tuple[str, str]:
+    """The text, with \\n line ends, and the name of its encoding.
+
+    Bytes that are not Unicode are taken to be in `code_page`, or else in the Western one.
+    """
+    for encoding in _likely_encodings(data, code_page):
         try:
             text = data.decode("UTF-8", _STRAY) if encoding == _MIXED else data.decode(encoding)
         except UnicodeDecodeError:
@@ -43,7 +46,7 @@ def decode(data: bytes, path: Path) -> tuple[str, str]:
     raise InputError(f"{path} is not a text file that can be read. Save it as UTF-8 text.")
 
 
-def _likely_encodings(data: bytes) -> list[str]:
+def _likely_encodings(data: bytes, code_page: str | None) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
@@ -51,6 +54,8 @@ def _likely_encodings(data: bytes) -> list[str]:
     for start, encoding in ((1, "UTF-16-LE"), (0, "UTF-16-BE")):
         if head[start::2].count(0) > len(head) / 4:
             return [encoding]
+    if code_page:
+        return ["UTF-8", code_page]
     has_utf8 = not data.isascii() and not data.decode("UTF-8", "ignore").isascii()
     return ["UTF-8", _MIXED if has_utf8 else "cp1252"]
 

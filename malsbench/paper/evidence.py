@@ -9,8 +9,8 @@ import pandas as pd
 from malsbench.errors import InputError
 from malsbench.paper import published, readings
 from malsbench.paper.published import PAPER_DIMS
+from malsbench.sources.gathering import Reading
 from malsbench.sources.pooling import pool
-from malsbench.sources.reading import Reading
 from malsbench.stats.analysis import tabulate
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
 from malsbench.suites.soco.definition import SOCO

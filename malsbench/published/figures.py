@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from malsbench.errors import InputError, listed
+from malsbench.sources.gathering import Reading
 from malsbench.sources.observations import UNKNOWN_IN_TABLES, Origin, from_studies
-from malsbench.sources.reading import Reading
 from malsbench.store.labels import tagged
 from malsbench.suites.suite import Suite
 

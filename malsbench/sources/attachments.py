@@ -9,7 +9,7 @@ import pandas as pd
 from malsbench.errors import InputError
 from malsbench.sources.observations import from_studies
 from malsbench.store.curves import read_curves, read_points
-from malsbench.store.reading import StoredStudy
+from malsbench.store.stored import StoredStudy
 
 _OF_A_CURVE = ["algorithm", "function", "dim", "run"]
 

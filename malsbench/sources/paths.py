@@ -1,17 +1,23 @@
-"""The studies and the tables that a path stands for."""
+"""The studies and the tables that a path stands for, and the files there that are left out."""
 
+import os
 from pathlib import Path
 
-from malsbench.errors import InputError
-from malsbench.files.grid import TABLE_SUFFIXES
-from malsbench.sources.tables.competition import has_competition_name
-from malsbench.store.reading import MANIFEST, RUNS
+from malsbench.errors import InputError, listed
+from malsbench.files.grid import MAX_TABLE_BYTES, TABLE_SUFFIXES
+from malsbench.files.text import MEGABYTE
+from malsbench.sources.formats import unread
+from malsbench.sources.formats.cec_folders import has_competition_name
+from malsbench.sources.formats.iohprofiler import is_iohprofiler_file
+from malsbench.store.stored import MANIFEST, RUNS
 
-_TEXT_SUFFIXES = (".md", ".markdown", ".tex", ".txt", ".dat")
+_TEXT_SUFFIXES = (".md", ".markdown", ".tex", ".txt", ".dat")  # which may hold anything
 _OUR_PAGES = ("report.html", "paper.html")
+# A folder beyond these holds logs and not results. Trying them all would take minutes.
+_MOST_TABLES, _MOST_TEXT_BYTES = 2000, 10 * MEGABYTE
 
 
-def find_sources(path: Path) -> list[tuple[Path, bool]]:
+def find_sources(path: Path, notes: list[str]) -> list[tuple[Path, bool]]:
     """A file; or a folder's studies at any depth, and its tables. True marks a mere candidate."""
     if not path.exists():
         raise InputError(
@@ -20,25 +26,79 @@ def find_sources(path: Path) -> list[tuple[Path, bool]]:
     if not path.is_dir():
         ours = path.name in (RUNS, MANIFEST) and path.with_name(MANIFEST).exists()
         return [(path.parent if ours else path, False)]
-    found = sorted(manifest.parent for manifest in path.rglob(MANIFEST))
-    found += _tables_in(path, thorough=not found)
-    if not found:
+    studies, files = _contents(path)
+    tables = _tables_among(files, path, thorough=not studies)
+    others = sorted(set(files) - set(tables))
+    if not studies and all(_is_candidate(table) for table in tables):
+        for file in (file for file in others if file.suffix.lower() in unread.SUFFIXES):
+            if not tables or file.suffix.lower() == ".info":
+                raise InputError(unread.advice_for(file) or f"Found no results in {path}.")
+    if not studies and not tables:
         raise InputError(
             f"Found no results in {path}. Make some with `malsbench run`, or name a CSV or Excel "
             "file."
         )
-    return [(one, one.suffix.lower() in _TEXT_SUFFIXES) for one in found]
+    _check_size(path, tables)
+    if others:
+        names = listed((file.relative_to(path) for file in others), most=30)
+        notes.append(f"Left out of {path}: {names}. To read such a file too, name it.")
+    return [(study, False) for study in studies] + [(x, _is_candidate(x)) for x in tables]
 
 
-def _tables_in(folder: Path, thorough: bool) -> list[Path]:
-    """Its spreadsheets. A thorough search that finds none tries subfolders, and then other text."""
-    if (folder / MANIFEST).exists() or any((folder / page).exists() for page in _OUR_PAGES):
-        return []
-    inside = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
-    files = [path for path in inside if path.is_file()]
-    found = [f for f in files if f.suffix.lower() in TABLE_SUFFIXES or has_competition_name(f)]
+def _is_candidate(path: Path) -> bool:
+    return path.suffix.lower() in _TEXT_SUFFIXES and not has_competition_name(path)
+
+
+def _contents(top: Path) -> tuple[list[Path], list[Path]]:
+    """The studies under a folder, and the files that belong neither to those nor to our reports."""
+    studies, files, ours = [], [], list[Path]()
+    for name, subfolders, names in os.walk(top):
+        folder = Path(name)
+        if MANIFEST in names:
+            studies.append(folder)
+        if MANIFEST in names or not set(_OUR_PAGES).isdisjoint(names):
+            ours.append(folder)
+        if any(map(is_iohprofiler_file, map(Path, names))):
+            subfolders[:] = [x for x in subfolders if not x.startswith("data_f")]
+        hidden = any(part.startswith(".") for part in folder.relative_to(top).parts)
+        if not hidden and not any(folder.is_relative_to(one) for one in ours):
+            files += [folder / x for x in names if not x.startswith((".", "~$"))]
+    return sorted(studies), sorted(files)
+
+
+def _tables_among(files: list[Path], folder: Path, thorough: bool) -> list[Path]:
+    """A folder's spreadsheets. Without any, a thorough search tries subfolders, then text."""
+    own = [file for file in files if file.parent == folder]
+    found = [
+        file
+        for file in own
+        if file.suffix.lower() in TABLE_SUFFIXES
+        or has_competition_name(file)
+        or is_iohprofiler_file(file)
+    ]
     if found or not thorough:
         return found
-    below = [path for path in inside if path.is_dir() and not path.is_symlink()]
-    found = [table for path in below for table in _tables_in(path, thorough)]
-    return found or [file for file in files if file.suffix.lower() in _TEXT_SUFFIXES]
+    below: dict[str, list[Path]] = {}
+    for file in files:
+        if file.parent != folder:
+            below.setdefault(file.parts[len(folder.parts)], []).append(file)
+    found = [
+        x for name, inside in below.items() for x in _tables_among(inside, folder / name, True)
+    ]
+    return found or [file for file in own if file.suffix.lower() in _TEXT_SUFFIXES]
+
+
+def _check_size(folder: Path, tables: list[Path]) -> None:
+    sizes = {path: path.stat().st_size for path in tables if path.exists()}
+    text = sum(size for path, size in sizes.items() if _is_candidate(path))
+    free = sum(not (has_competition_name(x) or is_iohprofiler_file(x)) for x in tables)
+    too_large = len(tables) > 1 and (
+        sum(sizes.values()) > MAX_TABLE_BYTES or text > _MOST_TEXT_BYTES
+    )
+    if too_large or free > _MOST_TABLES:
+        raise InputError(
+            f"{folder} has {len(tables)} files of {sum(sizes.values()) // MEGABYTE} MB that could "
+            f"be tables. The limit for a folder is {_MOST_TABLES} tables and "
+            f"{MAX_TABLE_BYTES // MEGABYTE} MB, or {_MOST_TEXT_BYTES // MEGABYTE} MB of plain "
+            "text. If these are logs, save each run's final error in one CSV file, and name that."
+        )

@@ -6,8 +6,8 @@ import pandas as pd
 
 from malsbench.errors import listed
 from malsbench.numerics.summary import ROUNDING
+from malsbench.sources.gathering import Reading
 from malsbench.sources.observations import NO_DIM, from_studies
-from malsbench.sources.reading import Reading
 from malsbench.suites.own import suite_of_names
 from malsbench.suites.registry import DEFAULT, SUITES
 from malsbench.suites.suite import Suite

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from malsbench.store.attachments import CURVES, POINTS, values_by_run
 from malsbench.store.protocol import Row, RunKey
-from malsbench.store.reading import StoredStudy
+from malsbench.store.stored import StoredStudy
 
 Curve: TypeAlias = list[tuple[int, float]]  # evaluations, and the best error after so many
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from malsbench.errors import InputError
 from malsbench.store.protocol import Protocol
-from malsbench.store.reading import MANIFEST, RUNS, StoredStudy, read_study
+from malsbench.store.stored import MANIFEST, RUNS, StoredStudy, read_study
 from malsbench.suites.own import Descriptions, own_suite
 
 

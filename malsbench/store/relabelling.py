@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from malsbench.store.joining import Joiner
 from malsbench.store.labels import family, revision_label
 from malsbench.store.protocol import RunKey
-from malsbench.store.reading import StoredStudy
+from malsbench.store.stored import StoredStudy
 
 
 class Move(NamedTuple):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from malsbench.files.writing import FileInUse, csv_text, file_stems, write_file
 from malsbench.numerics.summary import ROUNDING, Summary, describe_errors
-from malsbench.store.reading import StoredStudy
+from malsbench.store.stored import StoredStudy
 
 
 def summarise(study: StoredStudy) -> list[Summary]:

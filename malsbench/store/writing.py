@@ -21,8 +21,8 @@ from malsbench.store.attachments import ATTACHMENTS, CURVES, POINTS
 from malsbench.store.curves import Curve
 from malsbench.store.joining import Joiner, load_for
 from malsbench.store.protocol import Row
-from malsbench.store.reading import MANIFEST, RUNS, StoredStudy, manifest_of
 from malsbench.store.relabelling import moves
+from malsbench.store.stored import MANIFEST, RUNS, StoredStudy, manifest_of
 from malsbench.system.locks import Busy, locked
 
 _SYNC_SECONDS = 2.0  # the most work that a power cut can cost

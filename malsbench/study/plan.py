@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from malsbench.errors import InputError
 from malsbench.store.joining import Joiner
 from malsbench.store.protocol import Protocol, RunKey
-from malsbench.store.reading import StoredStudy
+from malsbench.store.stored import StoredStudy
 from malsbench.study.config import Part
 from malsbench.study.entrants import Entrant
 from malsbench.suites.function import SuiteFunction, instances_of

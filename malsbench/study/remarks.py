@@ -9,7 +9,7 @@ from malsbench.errors import listed
 from malsbench.numerics.summary import ROUNDING
 from malsbench.store.curves import read_points
 from malsbench.store.protocol import Row
-from malsbench.store.reading import StoredStudy
+from malsbench.store.stored import StoredStudy
 from malsbench.study.plan import Study
 from malsbench.study.runner import Progress
 

@@ -9,7 +9,7 @@ from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
 from malsbench.paper.published import PAPER_DIMS
 from malsbench.store.labels import split_label
-from malsbench.store.reading import read_study
+from malsbench.store.stored import read_study
 from tests.helpers import ROOT, shared
 
 SOCO, CEC2013 = ROOT / "results" / "reference", ROOT / "results" / "reference-cec2013"

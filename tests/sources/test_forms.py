@@ -32,7 +32,9 @@ def first_answer(path):
     return command[4]
 
 
-@pytest.mark.parametrize("path", sorted(TABLES.iterdir()), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(set(TABLES.iterdir()) - {TABLES / "second"}), ids=lambda path: path.stem
+)
 def test_the_sample_files(path):
     if path.stem in ASKED:
         assert first_answer(path) == "function=Nodes+Density"

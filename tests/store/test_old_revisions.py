@@ -7,7 +7,7 @@ import pytest
 from malsbench import load
 from malsbench.store import writing as store
 from malsbench.store.joining import Joiner
-from malsbench.store.reading import read_study
+from malsbench.store.stored import read_study
 from tests.helpers import ROOT, analysed, invoke, stored_errors
 
 FLAGS = "run --alg ma-ssw,de,ma-ssw[ls_share=0.5] --dim 8 --func 1-6 --runs 2 --evals-per-dim 500"

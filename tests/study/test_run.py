@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from malsbench.numerics.summary import describe_errors
-from malsbench.store.reading import StoredStudy, read_study
+from malsbench.store.stored import StoredStudy, read_study
 from malsbench.study.config import SHIPPED, load_parts
 from malsbench.study.plan import plan
 from tests.helpers import ROOT, invoke, malsbench, stored_errors

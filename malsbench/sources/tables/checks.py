@@ -9,19 +9,20 @@ from numpy.typing import NDArray
 
 from malsbench.errors import InputError, listed
 from malsbench.files.numbers import is_number
+from malsbench.sources.hints import answer
 from malsbench.sources.observations import CELL
 from malsbench.sources.tables import words
-from malsbench.sources.tables.layout import Column, Layout, joined, share
+from malsbench.sources.tables.layout import Column, Layout, share, stating
 from malsbench.sources.tables.words import Kind
 
 Scores = NDArray[np.float64]  # a row for each of the table's, and a column for each of its scores
 _FEWEST_ROWS = 4  # to tell anything from the numbers
 _MOST_FOOTERS = 4
-_KEY_ROLES = ("algorithm", "function", "dim", "run", "milestone")
+_MOST_LABELS_OFFERED = 4
 
 
 def check_descriptions(layout: Layout, values: Scores) -> None:
-    """Does a column that was taken for an algorithm or a function describe the problem instead?"""
+    """Ask if a column of scores may describe the problem, as Nodes in `Nodes,DE / 50,0.1`."""
     if len(layout.scores) < 2 or any(column.stated for column in layout.scores):
         return
     named = any(not c.numeric or c.stated or words.role_of(c.name) for c in layout.down("function"))
@@ -30,7 +31,8 @@ def check_descriptions(layout: Layout, values: Scores) -> None:
     doubted = [
         column
         for i, column in enumerate(layout.scores)
-        if words.describes_problem(column.name) or _is_unlike_the_rest(values[:1000], i, named)
+        if words.describes_problem(column.name)
+        or (not words.like_function(column.name) and _is_unlike_the_rest(values[:1000], i, named))
     ]
     if doubted and len(doubted) < len(layout.scores):
         names = listed(repr(column.name) for column in doubted)
@@ -39,14 +41,14 @@ def check_descriptions(layout: Layout, values: Scores) -> None:
         ]
         raise layout.question(
             f"{names} may describe the problem, and hold no scores.",
-            f"function={joined([*keys, *doubted])}",
-            f"ignore={joined(doubted)}",
-            f"score={joined(layout.scores)}",
+            stating("function", [*keys, *doubted]),
+            stating("ignore", doubted),
+            stating("score", layout.scores),
         )
 
 
 def _is_unlike_the_rest(values: Scores, column: int, named: bool) -> bool:
-    """Sizes and settings repeat, or are whole numbers, where scores are neither."""
+    """Whether a column repeats or is whole where the others are not: 5000 beside 0.12 and 0.3."""
     own, rest = values[:, column], np.delete(values, column, axis=1)
     if len(own) < _FEWEST_ROWS or rest.shape[1] < 2 - (not named) or not (own > 0).all():
         return False
@@ -61,6 +63,7 @@ def _is_unlike_the_rest(values: Scores, column: int, named: bool) -> bool:
 
 
 def check_names(layout: Layout) -> None:
+    """Ask about DE_std beside DE, and about a column of cells like 1.5/0.2 among the scores."""
     for axis in (axis for axis in layout.across if axis.role == "algorithm"):
         for title in axis.distinct if not any(c.stated for c in layout.scores) else ():
             name, statistic = words.split_statistic(title)
@@ -69,7 +72,7 @@ def check_names(layout: Layout) -> None:
                 raise layout.question(
                     f"{title!r} looks like a statistic of {name!r}, not like an algorithm.",
                     f"ignore={title}",
-                    f"score={joined(layout.scores)}",
+                    stating("score", layout.scores),
                 )
     among_scores = [c for c in layout.down(None) if c.index > layout.scores[0].index]
     for column in among_scores if layout.across and not layout.is_long else ():
@@ -83,6 +86,7 @@ def check_names(layout: Layout) -> None:
 
 
 def check_distinct(layout: Layout) -> None:
+    """Refuse two columns of scores with one title, as in `function,DE,DE`."""
     seen: dict[tuple[str, ...], Column] = {}
     for i, column in enumerate(layout.scores):
         key = tuple(axis.labels[i] for axis in layout.across if axis.role != "ignore")
@@ -94,7 +98,7 @@ def check_distinct(layout: Layout) -> None:
 
 
 def check_footers(layout: Layout, values: Scores) -> None:
-    """Does one of the last functions hold the ranks, the counts or the means of those above?"""
+    """Ask about a last row that sums up those above it, with a new label: `Platz,2,1`."""
     keys = layout.down("function")
     if len(keys) != 1 or keys[0].stated or values.shape[1] < 2 or len(values) > 10_000:
         return
@@ -106,7 +110,7 @@ def check_footers(layout: Layout, values: Scores) -> None:
         if what := _sums_up(values[row], values[:row]):
             raise layout.question(
                 f"the row {labels[row]!r} looks like {what}, not like a function.",
-                f"ignore={'+'.join(labels[row:])}",
+                answer("ignore", labels[row:]),
                 f"function={keys[0].name}",
             )
 
@@ -144,11 +148,13 @@ def check_repeats(layout: Layout, frame: pd.DataFrame, lines: NDArray[np.intp]) 
         c for c in (*layout.down(None), *layout.down("index")) if _tells(c, cells, lines, repeats)
     ]
     if telling and (repeats or layout.has("run")):
-        roles = list(_KEY_ROLES) if layout.has("function") else ["function"]
+        roles = words.KEY_ROLES if layout.has("function") else ("function", "algorithm")
+        labels = telling[0].distinct if len(telling[0].distinct) <= _MOST_LABELS_OFFERED else []
         raise layout.question(
             "there are several scores for one algorithm and function, told apart by the column "
             f"{listed(repr(column.name) for column in telling)}.",
-            *(f"{role}={joined([*layout.down(role), *telling])}" for role in roles),
+            *(stating(role, [*layout.down(role), *telling]) for role in roles),
+            *(answer("ignore", [x for x in labels if x != one]) for one in labels),
         )
     if layout.has("run") or (sizes > 1).mean() <= 0.5:
         return
@@ -166,7 +172,7 @@ def check_repeats(layout: Layout, frame: pd.DataFrame, lines: NDArray[np.intp]) 
 
 
 def _tells(column: Column, cells: pd.Series, lines: NDArray[np.intp], repeats: bool) -> bool:
-    """A setting has few values, and the cells share them. Where runs differ anyway, all equally."""
+    """Whether a column tells repeated rows apart, as `variant` in `DE,f1,a,0.1 / DE,f1,b,0.2`."""
     count = len(column.distinct)
     measured = words.kind_of(column.name) or not share(column.sample, words.bare)  # or marks
     if measured or not 1 < count <= cells.value_counts().max():
@@ -179,8 +185,8 @@ def _tells(column: Column, cells: pd.Series, lines: NDArray[np.intp], repeats: b
 
 
 def check_brackets(layout: Layout, scores: list[str]) -> None:
-    """A spreadsheet's accounting format writes −1.5 as (1.5)."""
-    bracketed = [k for k, text in enumerate(scores) if text.startswith("(") and is_number(text)]
+    """Refuse (1.5), which is how a spreadsheet's accounting format writes −1.5."""
+    bracketed = [k for k, text in enumerate(scores) if text[:1] == "(" and is_number(text)]
     if bracketed:
         block, first = layout.block, bracketed[0]
         raise InputError(

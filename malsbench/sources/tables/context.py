@@ -9,15 +9,16 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.files.numbers import whole_number
+from malsbench.sources.hints import Hints, question
 from malsbench.sources.observations import CELL, NO_DIM
 from malsbench.sources.tables import words
 from malsbench.sources.tables.headers import USUAL_DIMS
-from malsbench.sources.tables.hints import Hints
 from malsbench.sources.tables.layout import NAMES
 from malsbench.sources.tables.melting import key_of
 from malsbench.sources.tables.words import Kind
 
 PLACES = ("section", "title", "sheet", "file", "folder")  # from the nearest
+BOOKKEEPING = ("piece", "path", "preference", "aside")  # columns that only the reading needs
 _SETTINGS = {"dim": NO_DIM, "milestone": "", "run": ""}
 _NO_RESULTS = {"notes", "readme", "settings", "parameters", "params", "config", "info", "summary"}
 Remark = Callable[[pd.DataFrame, str], None]  # on the tables that these rows are from
@@ -55,7 +56,10 @@ def _stated_key(role: str, text: str, source: str) -> object:
 def _take_settings(
     tables: pd.DataFrame, keys: pd.DataFrame, left: pd.DataFrame, place: str
 ) -> None:
-    """A dimension counts wherever it stands in a file. All else only tells pieces apart."""
+    """Take D = 30, 1000 FEs or Run 2 from one kind of place.
+
+    A dimension counts wherever it stands inside a file. The others only if they tell pieces apart.
+    """
     for role in _SETTINGS:
         parts = {text: words.split_setting(role, text) for text in set(left[place])}
         if role == "dim" and place in ("section", "sheet") and len(parts) > 1:
@@ -70,7 +74,7 @@ def _take_settings(
 
 
 def _preference(texts: tuple[str, ...], measure: str) -> int:
-    """Of a piece, among those that hold the same cells. The lowest is kept."""
+    """Rank a piece by its titles, for when others hold the same cells: Mean is first, Std last."""
     for text in texts[:4]:
         kind = words.kind_of(re.sub(r"(?i)\bruns\b", "", text), loosely=True)
         if re.search(r"(?i)\b(mean|average)\b.*\b(error|fitness|result|value)", text):
@@ -88,6 +92,7 @@ def holds_no_results(text: str) -> bool:
 
 
 def _name_in(text: str) -> str:
+    """The name in a title: DE for DE_mean, and none for Sheet1 or results."""
     name, statistic = words.split_statistic(text)
     if words.kind_of(statistic) in (Kind.MEAN, Kind.MEDIAN, Kind.SPREAD):
         text = name
@@ -100,7 +105,7 @@ def _name_in(text: str) -> str:
 def _take_names(
     tables: pd.DataFrame, keys: pd.DataFrame, left: pd.DataFrame, role: str, remark: Remark
 ) -> None:
-    """From the nearest place that differs between the pieces, or else from the file's name."""
+    """Name each piece from the nearest place that differs, such as the sheets DE and PSO."""
     lacking = tables.index[tables[role] & keys[role].isna()]
     names = left.loc[lacking].map(_name_in)
     for place, within in zip(PLACES, ("source", "source", "path", "", ""), strict=True):
@@ -119,8 +124,8 @@ def _take_names(
         remark(tables.loc[[i]], f"the {role} is taken as {keys.at[i, role]!r}")
 
 
-def without_lesser_tables(frame: pd.DataFrame, hints: Hints, remark: Remark) -> pd.DataFrame:
-    """Where several tables hold the same cells, their titles must say which to take."""
+def without_lesser_tables(frame: pd.DataFrame, remark: Remark) -> pd.DataFrame:
+    """Of tables that hold the same cells, keep the one titled Mean and drop the one titled Std."""
     if frame["piece"].nunique() < 2:
         return frame
     lesser = frame["preference"] > frame.groupby(CELL)["preference"].transform("min")
@@ -129,23 +134,20 @@ def without_lesser_tables(frame: pd.DataFrame, hints: Hints, remark: Remark) -> 
         name = next(filter(None, rows.iloc[0][list(PLACES)]))
         remark(rows, f"left out {name[:40]!r}, as it is of another statistic")
     frame = frame[~lesser]
-    repeated = frame[frame.duplicated([*CELL, "run", "path"], keep=False)]
-    for _, rows in repeated.groupby([*CELL, "run", "path"], sort=False):
-        if rows["piece"].nunique() > 1 and rows["error"].nunique() > 1:
-            place = next((p for p in PLACES if rows[p].nunique() > 1), "title")
-            first, second = (
-                rows.drop_duplicates("piece").iloc[0],
-                rows.drop_duplicates("piece").iloc[1],
-            )
-            word = {"section": "title"}.get(place, place)
-            raise hints.question(
-                f"{first['source']}, line {first['line']}",
-                f"{second['source']}, line {second['line']} has the same cell, and the {word}s do "
-                "not say how the two tables differ. Add that, as in D = 30.",
-                Path(first["path"]),
-                *(f"{role}={word}" for role in ("milestone", "run")),
-                *[f"ignore={second[place]}"] * bool(second[place]),
-            )
+    keys = [*CELL, "run"]
+    repeated = frame[frame.duplicated(keys, keep=False)]
+    differ = repeated.groupby(keys)[["piece", "error"]].transform("nunique").gt(1).all(axis=1)
+    for _, rows in repeated[differ].groupby(keys, sort=False):
+        place = next((p for p in PLACES if rows[p].nunique() > 1), "title")
+        first, second = (rows.drop_duplicates("piece").iloc[i] for i in (0, 1))
+        word = {"section": "title"}.get(place, place)
+        raise question(
+            f"{first['source']}, line {first['line']}",
+            f"{second['source']}, line {second['line']} has the same cell with another score, and "
+            f"the {word}s do not say how the two tables differ. Add that, as in D = 30.",
+            *(f"{role}={word}" for role in ("algorithm", "milestone", "run")),
+            f"ignore={second[place]}",
+        )
     return frame
 
 

@@ -13,7 +13,7 @@ _SCORE_KINDS = {Kind.MEAN, Kind.MEDIAN, Kind.PLAIN}
 
 
 def read_header(layout: Layout) -> None:
-    """Afterwards, only the levels that hold names are left without a role."""
+    """Make an axis of each row of the header. Only those that hold names get no role here."""
     _check_titled(layout)
     merge_synonyms(layout)
     depth = len(layout.block.levels)
@@ -21,7 +21,9 @@ def read_header(layout: Layout) -> None:
         name = f"header {level + 1}" if depth > 1 else "header"
         layout.across += _split(Axis(name, [column.titles[level] for column in layout.scores]))
     layout.across = [axis for axis in layout.across if axis.distinct]
-    _drop_bystanders(layout)
+    for axis in [axis for axis in layout.across if axis.role is None]:
+        _sort_titles(layout, axis)
+    layout.across = [axis for axis in layout.across if axis.distinct]
     for axis in layout.across:
         axis.role = axis.role or _setting_role(axis, layout)
     names = [axis for axis in layout.across if axis.role is None]
@@ -39,6 +41,7 @@ def _check_titled(layout: Layout) -> None:
 
 
 def _split(axis: Axis) -> list[Axis]:
+    """The axis, and a further one for each thing that titles such as DE_mean or DE_30D add."""
     found = []
     if parts := split_statistics(axis.labels):
         axis.labels = parts[0]
@@ -50,41 +53,47 @@ def _split(axis: Axis) -> list[Axis]:
     return [axis, *found]
 
 
-def _drop_bystanders(layout: Layout) -> None:
-    """Columns such as Optimum or Mean rank, beside those of the algorithms or the functions."""
-    for axis in [axis for axis in layout.across if axis.role is None]:
-        kinds = {title: words.kind_of(title) for title in axis.distinct}
-        asides = {x for x in kinds if kinds[x] or words.is_summary(x) or x.lower() == "p"}
-        if not set(kinds.values()) & _SCORE_KINDS and len(layout.across) == 1:
-            asides -= {x for x in asides if words.may_be_name(x) and axis.labels.count(x) == 1}
-        asides |= {x for x in kinds if layout.hints.role(x) == "ignore"}
-        if layout.down("function") or layout.texts():
-            asides |= set(filter(words.describes_problem, kinds))
-        names = [title for title in kinds if title not in asides]
-        if any(column.stated for column in layout.scores) and len(layout.across) == 1:
-            axis.role = "statistic" if not names else None
-        elif _are_statistics(layout, axis, kinds, names):
-            axis.role = "statistic"
-        elif names:
-            layout.keep_scores([title not in asides for title in axis.labels])
-            layout.across += _split(axis)[1:]
-    layout.across = [axis for axis in layout.across if axis.distinct]
+def _sort_titles(layout: Layout, axis: Axis) -> None:
+    """Decide whether a row of the header holds statistics or names.
+
+    Beside names, as in `function,DE,PSO,Optimum,Mean rank`, the other titles are dropped.
+    """
+    kinds = {title: words.kind_of(title) for title in axis.distinct}
+    asides = {x for x in kinds if kinds[x] or words.is_summary(x) or x.lower() == "p"}
+    if not set(kinds.values()) & _SCORE_KINDS and len(layout.across) == 1:
+        asides -= {x for x in asides if words.may_be_name(x) and axis.labels.count(x) == 1}
+    asides |= {x for x in kinds if layout.hints.role(x) == "ignore"}
+    if layout.down("function") or layout.texts():
+        asides |= set(filter(words.describes_problem, kinds))
+    names = [title for title in kinds if title not in asides]
+    if _are_statistics(layout, axis, kinds, names):
+        axis.role = "statistic"
+    elif not any(column.stated for column in layout.scores):
+        layout.keep_scores([title not in asides for title in axis.labels])
+        layout.across += _split(axis)[1:]
 
 
 def _are_statistics(
     layout: Layout, axis: Axis, kinds: dict[str, Kind | None], names: list[str]
 ) -> bool:
-    found = set(kinds.values())
-    if not names:
-        return True
+    """Whether the titles are like Mean, Std and Time. `names` are those that we do not know."""
     runs = all(is_number(x) or words.split_setting("run", x)[1] is not None for x in names)
     if len(names) > 1 and (runs or share(names, words.like_function) > 0.5):
         return False
+    alone, places = len(layout.across) == 1, map(layout.hints.role, ("file", "sheet", "title"))
+    if not names or (alone and (layout.is_long or "algorithm" in places)):
+        return True
+    found = set(kinds.values())
+    if any(column.stated for column in layout.scores) and alone:
+        beside = (words.kind_of(column.name) for column in layout.down(None) if column.numeric)
+        return len(names) == 1 and any(beside)
+    if len(names) == 1 and alone and found & {Kind.BEST, Kind.SPREAD}:
+        return True  # as in `function,moyenne,std`: the unknown title must not win by elimination
     loose = {words.kind_of(title, loosely=True) for title in kinds}
     if not (found & _SCORE_KINDS or (len(kinds) == 1 and loose & _SCORE_KINDS)):
         return False
     if len(axis.labels) > len(kinds):  # as under each algorithm, or between them
-        if len(layout.across) > 1 or len(names) == 1:
+        if not alone or len(names) == 1:
             return True
         if Kind.PLAIN in found:
             return False
@@ -101,7 +110,7 @@ def _are_statistics(
 
 
 def _setting_role(axis: Axis, layout: Layout) -> str | None:
-    """Of a header of bare numbers."""
+    """The role of a header of bare numbers: 1, 2, 3 are runs, and 30, 50, 100 are dimensions."""
     numbers = [whole_number(title) for title in axis.distinct]
     if None in numbers or layout.hints.role("header") or any(c.stated for c in layout.scores):
         return None

@@ -1,13 +1,14 @@
 """A table's columns and axes, with the roles that they have been given so far."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 from malsbench.errors import InputError
 from malsbench.files.numbers import is_number, whole_number
-from malsbench.sources.tables.hints import Hints
+from malsbench.sources.hints import Hints, answer, question
 from malsbench.sources.tables.shape import Block
 from malsbench.sources.tables.words import bare
 
@@ -35,7 +36,7 @@ class Axis:
 @dataclass(eq=False)
 class Column(Axis):
     index: int = 0
-    titles: tuple[str, ...] = ()  # one for each row of the header
+    titles: tuple[str, ...] = ("",)  # one for each row of the header
     merged: bool = False  # its blank cells have been filled
 
     @cached_property
@@ -55,12 +56,6 @@ class Column(Axis):
             whole_number(x) is not None for x in self.sample if is_number(x)
         )
 
-    @property
-    def counts_rows(self) -> bool:
-        first = whole_number(self.labels[0]) if self.whole else None
-        numbers = [whole_number(cell) for cell in self.labels[:_SAMPLE]]
-        return first in (0, 1) and numbers == list(range(first, first + len(numbers)))
-
 
 @dataclass
 class Layout:
@@ -70,6 +65,7 @@ class Layout:
     scores: list[Column] = field(default_factory=list)
     across: list[Axis] = field(default_factory=list)  # the header's levels, over `scores`
     remarks: list[str] = field(default_factory=list)
+    aside: bool = False  # its only numbers are times, ranks or counts
 
     def down(self, role: str | None) -> list[Column]:
         return [c for c in self.columns if c.role == role and c not in self.scores]
@@ -100,12 +96,12 @@ class Layout:
         for axis in self.across:
             axis.labels = list(compress(axis.labels, kept))
 
-    def question(self, doubt: str, *answers: str) -> InputError:
-        grid = self.block.grid
-        return self.hints.question(grid.place(self.block.header), doubt, grid.path, *answers)
+    def question(self, doubt: str, *answers: str | Sequence[str]) -> InputError:
+        return question(self.block.grid.place(self.block.header), doubt, *answers)
 
 
-def share(labels: Iterable[str], test: Callable[[str], object]) -> float:
+def share(labels: Iterable[Any], test: Callable[[Any], object]) -> float:
+    """The share of the labels that pass the test."""
     results = [bool(test(label)) for label in labels]
     return sum(results) / max(len(results), 1)
 
@@ -115,6 +111,6 @@ def determines(first: Axis, second: Axis) -> bool:
     return len(set(zip(first.labels, second.labels, strict=True))) == len(set(first.labels))
 
 
-def joined(axes: Iterable[Axis]) -> str:
-    """As --column takes them."""
-    return "+".join(dict.fromkeys(axis.name for axis in axes))
+def stating(role: str, axes: Iterable[Axis]) -> list[str]:
+    """The values of --column that give these axes a role."""
+    return answer(role, (axis.name for axis in axes))

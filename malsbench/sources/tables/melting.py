@@ -1,17 +1,20 @@
 """From a table with its roles to a row for each score."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, listed
 from malsbench.files.numbers import parse_numbers, whole_number
 from malsbench.files.writing import unquoted
+from malsbench.numerics.summary import ROUNDING
+from malsbench.sources.hints import Hints
 from malsbench.sources.observations import NO_DIM
 from malsbench.sources.tables import checks, words
+from malsbench.sources.tables.curves import keep_last_iteration
 from malsbench.sources.tables.headers import read_header
-from malsbench.sources.tables.hints import Hints
 from malsbench.sources.tables.layout import Axis, Column, Layout
 from malsbench.sources.tables.naming import name_the_axes
 from malsbench.sources.tables.roles import find_columns
@@ -20,6 +23,7 @@ from malsbench.sources.tables.statistics import pick_statistic
 from malsbench.suites.suite import function_number
 
 ABSENT = {"algorithm": "", "function": "", "dim": NO_DIM, "milestone": "", "run": ""}
+_FEWEST_FOR_A_SETTING = 3  # functions
 
 
 def read_block(block: Block, hints: Hints, measure: str) -> tuple[pd.DataFrame, list[str]]:
@@ -31,11 +35,13 @@ def read_block(block: Block, hints: Hints, measure: str) -> tuple[pd.DataFrame, 
         layout.columns.append(
             Column("row", [str(i + 1) for i in range(len(block.rows))], role, True)
         )
+    keep_last_iteration(layout)
     read_header(layout)
     name_the_axes(layout)
     pick_statistic(layout, measure)
     checks.check_distinct(layout)
     checks.check_names(layout)
+    _drop_settings(layout)
     texts = [text for column in layout.scores for text in column.labels]
     grid, count = block.grid, len(block.rows)
     numbers = parse_numbers(texts, lambda k: grid.place(block.rows[k % count]), grid.separator)
@@ -53,11 +59,36 @@ def read_block(block: Block, hints: Hints, measure: str) -> tuple[pd.DataFrame, 
     frame["section"] = np.array(block.sections, object)[rows]
     frame["count"] = 1.0 if layout.has("run") else _counts(layout)[rows]
     checks.check_repeats(layout, frame, rows)
-    return frame.assign(title=block.title), _remarks(layout)
+    return frame.assign(title=block.title, aside=layout.aside), _remarks(layout)
+
+
+def _drop_settings(layout: Layout) -> None:
+    """Drop a column or row with one number for every function: M in `M,DE / 2,0.5 / 2,0.7 / …`.
+
+    That holds only beside others that vary, and not for an error that is as good as 0.
+    """
+
+    def are_settings(lines: Iterable[Sequence[str]]) -> list[bool]:
+        found = [len(cells) >= _FEWEST_FOR_A_SETTING and _is_constant(cells) for cells in lines]
+        return [False] * len(found) if all(found) else found
+
+    roles = [axis.role for axis in layout.across]
+    if roles == ["algorithm"] and not any(column.stated for column in layout.scores):
+        settings = are_settings(column.labels for column in layout.scores)
+        layout.keep_scores([not is_setting for is_setting in settings])
+    names = layout.down("algorithm")
+    if roles == ["function"] and names and len(names[0].distinct) == len(layout.block.rows):
+        settings = are_settings(zip(*(column.labels for column in layout.scores), strict=True))
+        layout.keep_rows([not is_setting for is_setting in settings])
+
+
+def _is_constant(cells: Sequence[str]) -> bool:
+    same = all(cell == cells[0] for cell in cells)
+    return same and abs(parse_numbers([cells[0].replace(",", ".")], str)[0]) > ROUNDING
 
 
 def _labels(layout: Layout, role: str, rows: np.ndarray) -> object:
-    """Of each score. Several axes of one role name it together."""
+    """Each score's label in one role. Several axes of that role name it together."""
     parts = [_keys(layout, column, role)[rows] for column in layout.down(role)]
     for axis in (axis for axis in layout.across if axis.role == role):
         parts.append(_keys(layout, axis, role).repeat(len(layout.block.rows)))
@@ -109,15 +140,15 @@ def _counts(layout: Layout) -> np.ndarray:
 
 
 def _remarks(layout: Layout) -> list[str]:
-    block, roles = layout.block, []
+    """Where each role came from, and the columns that were not used."""
+    roles = []
     for role in ABSENT:
         names = [repr(column.name) for column in layout.down(role)]
-        names += ["the header"] * any(axis.role == role for axis in layout.across)
-        roles += [f"{role} from {' and '.join(names)}"] * bool(names)
-    remarks = [", ".join(roles), *layout.remarks]
-    if unused := [c.name for role in (None, "ignore", "index") for c in layout.down(role)]:
-        remarks.append(f"not used: {', '.join(unused[:8])}" + ", …" * (len(unused) > 8))
-    if block.skipped:
-        lines = [str(block.grid.lines[i]) for i in sorted(block.skipped)]
-        remarks.append(f"skipped line {', '.join(lines[:10])}" + ", …" * (len(lines) > 10))
-    return remarks
+        if any(axis.role == role for axis in layout.across):
+            names.append("the header")
+        if names:
+            roles.append(f"{role} from {' and '.join(names)}")
+    unused = [c.name for role in (None, "ignore", "index", "score") for c in layout.down(role)]
+    if layout.block.has_stray_cells:
+        unused.append("the cells beside the table")
+    return [", ".join(roles), *layout.remarks, f"not used: {listed(unused, 40)}" if unused else ""]

@@ -5,11 +5,11 @@ from itertools import takewhile
 from malsbench.errors import listed
 from malsbench.sources.tables import words
 from malsbench.sources.tables.affixes import split_crossed
-from malsbench.sources.tables.layout import NAMES, Axis, Column, Layout, determines, joined, share
+from malsbench.sources.tables.layout import NAMES, Axis, Column, Layout, determines, share, stating
 
 
 def name_the_axes(layout: Layout) -> None:
-    """Afterwards, every axis has a role. The context must supply one of NAMES that none has."""
+    """Give every axis its role. If none names the algorithms or the functions, the context must."""
     across = _open_levels(layout)
     if len(across) == 1:
         _mend_corner(layout, across[0])
@@ -19,7 +19,7 @@ def name_the_axes(layout: Layout) -> None:
         for axis in across:
             axis.role = "statistic"
         across = []
-    if across and not (keys or down or layout.down("run")):
+    if across and not (keys or down or layout.down("run") or layout.down("iteration")):
         down = _row_numbers(layout)
     if len(across) == 1 and not (keys or down) and (crossed := split_crossed(across[0].labels)):
         layout.across.remove(across[0])
@@ -38,7 +38,7 @@ def name_the_axes(layout: Layout) -> None:
 
 
 def _open_levels(layout: Layout) -> list[Axis]:
-    """Of the header. A level that says the same over all columns is only a heading."""
+    """The header's rows that need a role. One that says "Algorithms" over all is only a heading."""
     levels = [axis for axis in layout.across if axis.role is None]
     varied = [axis for axis in levels if len(axis.distinct) > 1] or levels[-1:]
     for axis in levels:
@@ -47,7 +47,7 @@ def _open_levels(layout: Layout) -> list[Axis]:
 
 
 def _independent(texts: list[Column], keys: list[Column]) -> list[Column]:
-    """Without those that only describe another, as a function's name or class does."""
+    """The text columns, without those that follow from another, as in `F1,Sphere,unimodal`."""
     kept: list[Column] = []
     for column in sorted(texts, key=lambda column: -len(column.distinct)):
         if not any(determines(other, column) for other in (*keys, *kept)):
@@ -61,7 +61,7 @@ def _leaning(axis: Axis) -> float:
 
 
 def _mend_corner(layout: Layout, header: Axis) -> None:
-    """The title in the corner may speak of the header, and not of the labels below it."""
+    """Swap a corner's role if it speaks of the header, as in `Algorithm,DE,PSO / F1,1,2`."""
     for role, other, sign in (("algorithm", "function", 1), ("function", "algorithm", -1)):
         for column in layout.down(role):
             swapped = sign * _leaning(column), -sign * _leaning(header)
@@ -71,7 +71,7 @@ def _mend_corner(layout: Layout, header: Axis) -> None:
 
 
 def _row_numbers(layout: Layout) -> list[Column]:
-    """With no words to name the rows, their numbers must, if nothing else tells them apart."""
+    """The column of numbers that names the rows where no words do, as in `,DE,PSO / 1,0.5,0.7`."""
     by_function = share((column.name for column in layout.scores), words.like_function) > 0.5
     if (
         by_function
@@ -106,8 +106,12 @@ def _assign(layout: Layout, axes: list[Axis], roles: list[str]) -> None:
         axes[0].role = roles[0] if len(roles) == 1 else _lone_role(layout, axes[0])
 
 
+def _repeats(column: Column) -> bool:
+    return len(column.distinct) <= len(column.labels) / 2 or (column.whole and len(column.distinct) < len(column.labels))
+
+
 def _lone_role(layout: Layout, axis: Axis) -> str:
-    """The table is of one algorithm, or of one function. Its title, sheet or file says which."""
+    """The role of a table's only axis: in F1.csv it has the algorithms, in DE.csv the functions."""
     grid, block = layout.block.grid, layout.block
     for place in ("title", "sheet", "file"):
         if (stated := layout.hints.role(place)) in NAMES:
@@ -116,15 +120,13 @@ def _lone_role(layout: Layout, axis: Axis) -> str:
     lean = _leaning(axis) - _leaning(around)
     of_one_algorithm = layout.down("statistic") and not any(block.sections)
     if lean == 0 and not isinstance(axis, Column) and not of_one_algorithm:
-        sizes = list(takewhile(lambda c: len(c.distinct) < len(c.labels), layout.scores[:-1]))
+        sizes = list(takewhile(_repeats, layout.scores[:-1]))
+        places = "title" if any(block.sections) else "row", "header", "sheet", "file"
         raise layout.question(
             "no column names the functions"
-            + f", unless {listed(column.name for column in sizes)} do" * bool(sizes)
-            + ". Add one, headed function, or say what does.",
-            *[f"function={joined(sizes)}"] * bool(sizes),
-            *(
-                f"function={place}"
-                for place in ("title" if any(block.sections) else "row", "header")
-            ),
+            f"{f', unless {listed(column.name for column in sizes)} do' if sizes else ''}. "
+            "Add one, headed function, or say what does.",
+            *(stating("function", sizes[:count]) for count in range(len(sizes), 0, -1)),
+            *(f"function={place}" for place in places),
         )
     return "algorithm" if lean < 0 else "function"

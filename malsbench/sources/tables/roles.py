@@ -1,13 +1,13 @@
 """What each column is: a key such as the function, a score, or neither."""
 
 from collections import Counter
-from itertools import compress
 
+from malsbench.errors import NoTable
 from malsbench.files.numbers import is_number, whole_number
+from malsbench.sources.hints import Hints, answer
 from malsbench.sources.tables import words
 from malsbench.sources.tables.affixes import split_statistics
-from malsbench.sources.tables.hints import Hints, NoTable
-from malsbench.sources.tables.layout import Axis, Column, Layout, determines
+from malsbench.sources.tables.layout import Axis, Column, Layout, determines, share
 from malsbench.sources.tables.shape import Block, filled
 from malsbench.sources.tables.words import Kind
 
@@ -15,10 +15,13 @@ _MANY = 2000
 
 
 def find_columns(block: Block, hints: Hints) -> Layout:
-    """The keys have their roles, but for those that the header must decide."""
+    """Give the columns of keys their roles. The other columns of numbers may hold scores."""
     layout = Layout(block, hints, list(_columns(block, hints)))
     for column in layout.down(None):
         column.role = _role_by_title(column, layout)
+    for column in layout.down(None) if not layout.has("function") else ():
+        if not column.numeric and column.share(words.function_number) == 1:  # F1, F2, …
+            column.role = "function"
     labels = [c for c in layout.columns if c.role != "score" and (c.role or not c.numeric)]
     for column in labels:
         if not column.stated and _holds_statistics(column):
@@ -40,12 +43,15 @@ def _columns(block: Block, hints: Hints) -> list[Column]:
         name = " ".join(dict.fromkeys(filter(None, titles))) or f"column {index + 1}"
         role = hints.role(name, *titles, f"column {index + 1}")
         column = Column(name, block.cells(index), role, bool(role), index, titles)
-        if any(column.labels) or words.bare(name) == "algorithm":  # then its emptiness is a fault
+        if any(column.labels) or any(titles):
             columns.append(column)
+        if not any(column.labels) and words.bare(name) != "algorithm":  # that would be a fault
+            column.role = "ignore"
     return columns
 
 
 def _role_by_title(column: Column, layout: Layout) -> str | None:
+    """The role that a title such as Alg or func_id gives, or that labels such as 30D do."""
     title = next(filter(None, reversed(column.titles)), "")
     role = words.role_of(title)
     if not role and column.index == 0:
@@ -66,14 +72,14 @@ def _role_by_title(column: Column, layout: Layout) -> str | None:
 
 
 def _holds_statistics(column: Column) -> bool:
-    """A column of functions may end with a few, but does not start with one."""
+    """Whether a column reads Mean, Std, Mean, …, and not F1, F2, Mean, which ends in a summary."""
     kinds = [words.kind_of(label) for label in column.sample]
     telling = set(kinds) - {None, Kind.ASIDE} and set(kinds) != {Kind.PLAIN}
     return bool(telling) and kinds.count(None) < len(kinds) * (0.5 if kinds[0] else 0.25)
 
 
 def _fill_merged_cells(layout: Layout, labels: list[Column]) -> None:
-    """From the right, as a column's groups show in the next. A run must have its own number."""
+    """Fill the blanks of merged cells, as in `F1,Mean,… / ,Std,…`. It goes from the right."""
     first_score = min(
         (c.index for c in layout.down(None) if c.numeric), default=len(layout.columns)
     )
@@ -85,8 +91,8 @@ def _fill_merged_cells(layout: Layout, labels: list[Column]) -> None:
 
 
 def _drop_summary_rows(layout: Layout, labels: list[Column]) -> None:
-    """Also the rows whose label --column says to ignore."""
-    block, kept = layout.block, [True] * len(layout.block.rows)
+    """Drop rows such as `Mean rank,1.2,1.8`, and those whose label --column says to ignore."""
+    kept = [True] * len(layout.block.rows)
     first = layout.columns[:1]
     for column in dict.fromkeys([*first, *(c for c in labels if c.role != "ignore")]):
         texts = column.distinct
@@ -101,17 +107,17 @@ def _drop_summary_rows(layout: Layout, labels: list[Column]) -> None:
             dropped.update(filter(words.is_summary, texts))
         if dropped:
             kept = [keep and x not in dropped for keep, x in zip(kept, column.labels, strict=True)]
-    block.skipped += compress(block.rows, (not keep for keep in kept))
     layout.keep_rows(kept)
 
 
 def _settle_special_columns(layout: Layout) -> None:
+    """Find the columns of indicators (EP, HV), evaluations, iterations and row numbers."""
     for column in layout.down("indicator"):
         if len(column.distinct) > 1:
-            others = ([x for x in column.distinct if x != one] for one in column.distinct[:4])
+            others = ([x for x in column.distinct if x != one] for one in column.distinct[:8])
             raise layout.question(
                 f"the column {column.name!r} holds several indicators. Only one can be ranked.",
-                *(f"ignore={'+'.join(names)}" for names in others),
+                *(answer("ignore", names) for names in others),
             )
         column.role = "ignore"
     keys = [c for c in layout.columns if c.role not in (None, "ignore", "score") or not c.numeric]
@@ -119,6 +125,8 @@ def _settle_special_columns(layout: Layout) -> None:
         title = column.titles[-1]
         if column.whole and words.counts_evaluations(title) and _is_milestone(column, keys):
             column.role = "milestone"
+        elif column.whole and words.counts_iterations(title) and _is_curve(column, keys):
+            column.role = "iteration"
         elif words.is_index_title(title) and column.whole and _is_leading(column, layout):
             column.role = "index"
         elif words.bare(title) == "runs" and _has_repeats(keys) and column.whole:
@@ -141,13 +149,22 @@ def _has_repeats(keys: list[Column]) -> bool:
 
 
 def _is_milestone(column: Column, keys: list[Column]) -> bool:
-    """Evaluations are milestones if the same ones come again. Otherwise each run spent its own."""
+    """Whether evaluations come again, as 1000, 5000, 1000, and are not each run's own, as 9923."""
     if len(column.distinct) == 1:
         return words.bare(column.name) == "fes" or not any(c.role == "function" for c in keys)
     alone = not keys or len(keys[0].distinct) == 1
     return not keys or (
         _has_repeats(keys) and (alone or len(column.distinct) <= len(column.labels) / 2)
     )
+
+
+def _is_curve(column: Column, keys: list[Column]) -> bool:
+    """Whether the same keys come with many iterations, as in `DE,1,9.5 / DE,2,7.1 / DE,3,4.2`."""
+    by_run = any(c.role == "run" for c in keys)
+    counts = [whole_number(label) or 0 for label in column.labels[:_MANY]]
+    mostly_rising = share(range(1, len(counts)), lambda i: counts[i] >= counts[i - 1]) > 1 / 2
+    repeated = not keys or _has_repeats(keys)
+    return len(column.distinct) > 1 and repeated and (by_run or mostly_rising)
 
 
 def _stated_as_names(layout: Layout) -> list[Column]:

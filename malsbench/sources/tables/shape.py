@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, NoTable
 from malsbench.files.grid import Grid, is_comment
 from malsbench.files.numbers import is_number, whole_number
 from malsbench.sources.tables import words
-from malsbench.sources.tables.hints import NoTable
 
 _HEADER_WITHIN = 50  # rows
 _DIGITS = frozenset("0123456789")
@@ -26,7 +25,27 @@ class Block:
     levels: list[list[str]]  # the header's rows, with their merged cells filled
     rows: list[int] = field(default_factory=list)
     sections: list[str] = field(default_factory=list)  # for each row, the subtitle above it
-    skipped: list[int] = field(default_factory=list)
+    has_stray_cells: bool = False  # beyond the header's last column
+
+    @property
+    def header_lines(self) -> list[int]:
+        return self.grid.lines[max(0, self.header + 1 - len(self.levels)) : self.header + 1]
+
+    def belongs_with(self, first: "Block") -> bool:
+        """Whether this table goes on from the first, and is no other, such as one of times.
+
+        It does if they share a title over their numbers, or if its own title gives a dimension.
+        `function,CSO` also goes on from `function,DE,PSO`, unless it has a title of its own.
+        """
+        ours, theirs = ({x for level in b.levels for x in level[1:] if x} for b in (self, first))
+        if any(not words.role_of(title) for title in ours & theirs) or self is first:
+            return True
+        if words.split_setting("dim", self.title)[1] is not None:
+            return True
+        untitled = self.title in ("", first.title) or re.search(r"(?i)\bcont", self.title)
+        alike = any(map(words.like_function, ours)) == any(map(words.like_function, theirs))
+        numbered = all(map(words.like_function, ours)) and alike
+        return numbered or bool(untitled and alike and self.levels[-1][0] == first.levels[-1][0])
 
     def cells(self, column: int) -> list[str]:
         rows = self.grid.rows
@@ -38,6 +57,7 @@ class Block:
 
 
 def find_blocks(grid: Grid) -> list[Block]:
+    """The tables of a grid, whether they lie side by side or one below the other."""
     blocks = [block for side in _sides(grid) for block in _stacked(side) if block.rows]
     if not blocks:
         raise NoTable(
@@ -51,8 +71,8 @@ def find_blocks(grid: Grid) -> list[Block]:
 def filled(labels: Sequence[str], inner: Sequence[str]) -> list[str]:
     """Each blank takes the label of its merged cell.
 
-    That is the one before it, unless the labels stand in the middle or at the end of their groups.
-    Then a group ends where the `inner` labels start again.
+    That is the one before it, unless the labels stand in the middle of their groups, as `,DE,` over
+    `Best,Mean,Std`. Then a group ends where the `inner` labels start again.
     """
     if labels[0] or not all(inner):
         last = ""
@@ -71,7 +91,7 @@ def filled(labels: Sequence[str], inner: Sequence[str]) -> list[str]:
 
 
 def _sides(grid: Grid) -> list[Grid]:
-    """Tables side by side repeat the title of their first column."""
+    """Cut apart tables that lie side by side, as in `function,DE,PSO,,function,DE,PSO`."""
     for row in grid.rows[:5]:
         first = next(filter(None, row))
         starts = [i for i, cell in enumerate(row) if cell == first]
@@ -85,15 +105,20 @@ def _sides(grid: Grid) -> list[Grid]:
 def _columns(grid: Grid, span: slice) -> Grid:
     kept = [i for i, row in enumerate(grid.rows) if any(row[span])]
     return replace(
-        grid, rows=[grid.rows[i][span] for i in kept], lines=[grid.lines[i] for i in kept]
+        grid,
+        rows=[grid.rows[i][span] for i in kept],
+        lines=[grid.lines[i] for i in kept],
+        starts=(),
     )
 
 
 def _extent(row: Sequence[str]) -> int:
+    """The row's length up to its last filled cell."""
     return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
 
 
 def _is_lone(row: list[str]) -> bool:
+    """Whether a row holds one text alone, as the subtitle `D = 30,,` does."""
     return len(set(row) - {""}) == 1 and (row.count("") == len(row) - 1 or bool(row[0]))
 
 
@@ -102,10 +127,11 @@ def _is_key_title(cell: str) -> bool:
 
 
 def _may_be_header(row: list[str]) -> bool:
-    """Numbers in a header are whole, and stand beside a title or a blank, not beside a label."""
-    if is_comment(row) or any(map(words.is_missing, row[1:])):
-        return False
+    """Whether a row could be a header: `function,DE,PSO` and `function,30,50`, but not `F1,3,5`."""
     numbers = [cell for cell in row[1:] if is_number(cell)]
+    missing = sum(map(words.is_missing, row[1:]))  # one NA among names is an algorithm
+    if is_comment(row) or (missing and (numbers or missing > 1 or _extent(row) < 3)):
+        return False
     if not numbers:
         return _extent(row) > 1 and any(map(words.bare, row))
     labelled = not row[0] or _is_key_title(row[0]) or words.role_of(row[0]) == "indicator"
@@ -113,7 +139,7 @@ def _may_be_header(row: list[str]) -> bool:
 
 
 def _continues(above: list[str], row: list[str]) -> bool:
-    """Whether a row is a lower row of the header above, and not its first data."""
+    """Whether a row is a lower row of the header, as `,Mean,Std` is under `function,DE,`."""
     if any(map(is_number, row)):
         titles = above[1 : max(_extent(above), _extent(row))]
         merged = len(set(titles)) < len(titles) or len(above) < _extent(row) or "" in titles[1:]
@@ -140,7 +166,7 @@ def _find_header(grid: Grid, start: int) -> list[int]:
 
 
 def _levels(grid: Grid, header: list[int]) -> list[list[str]]:
-    """The lowest row, and those above it that it needs to make sense."""
+    """The lowest header row, and those above that it needs, as `Mean,Std,Mean,Std` needs names."""
     width = max(_extent(grid.rows[i]) for i in header)
     rows = [(grid.rows[i] + [""] * width)[:width] for i in header]
     rows = [["" if re.match(r"Unnamed: \d+", cell) else cell for cell in row] for row in rows]
@@ -157,7 +183,7 @@ def _levels(grid: Grid, header: list[int]) -> list[list[str]]:
 
 
 def _spread(above: list[str], below: list[str]) -> list[str]:
-    """The upper titles over the columns of scores. Those of the keys span nothing."""
+    """Spread upper titles over their columns: `f,DE,,PSO,` becomes `f,DE,DE,PSO,PSO`."""
     keys = 0
     while keys < len(below) - 1 and (not below[keys] or words.role_of(below[keys])):
         keys += 1
@@ -168,6 +194,7 @@ def _spread(above: list[str], below: list[str]) -> list[str]:
 
 
 def _stacked(grid: Grid) -> Iterator[Block]:
+    """The tables that lie one below the other, each with the lines of title above it."""
     start, title = 0, ""
     while header := _find_header(grid, start):
         levels = _levels(grid, header)
@@ -186,7 +213,9 @@ def _read_body(block: Block, header: list[list[str]]) -> int:
     first = next((r for r in rows[block.header + 1 :][:99] if any(map(is_number, r[1:]))), [])
     numeric = [i for i, cell in enumerate(first) if i and is_number(cell)] or [1]
     probe = numeric[-1]
-    for i in range(block.header + 1, len(rows)):
+    later = (i for i in block.grid.starts if i > block.header)  # a longtable may have no header
+    end = next((i for i in later if any(map(_may_be_header, rows[i : i + 3]))), len(rows))
+    for i in range(block.header + 1, end):
         row = rows[i]
         ordinary = len(row) > probe and row[probe][:1] in _DIGITS and row[0] not in corners
         if not ordinary or is_comment(row):
@@ -196,7 +225,6 @@ def _read_body(block: Block, header: list[list[str]]) -> int:
             if block.rows and (row in header or _starts_table(rows[i : i + 5], numeric)):
                 return subtitles[0] if subtitles else i
             if _is_annotation(row, numeric):
-                block.skipped.append(i)
                 continue
         if subtitles:
             section = next(filter(None, rows[subtitles[-1]]))
@@ -205,27 +233,33 @@ def _read_body(block: Block, header: list[list[str]]) -> int:
             subtitles.clear()
         block.rows.append(i)
         block.sections.append(section)
-    block.skipped += subtitles
-    return len(rows)
+    return end
 
 
 def _starts_table(rows: list[list[str]], numeric: list[int]) -> bool:
+    """Whether the first of these rows is the header of a new table, as `Method,Seconds` is."""
     row = rows[0]
-    if not _may_be_header(row) or not any(is_number(c) for below in rows[1:] for c in below[1:]):
+    if not _may_be_header(row) or not any(
+        c[:1] in _DIGITS or is_number(c) for x in rows[1:] for c in x[1:]
+    ):
         return False
     titles = {row[i] for i in numeric if i < len(row) and words.bare(row[i])}
-    in_words = len(titles) > 1 and not any(title[0] in _DIGITS for title in titles)
-    return _is_key_title(row[0]) or (in_words and not words.is_summary(row[0]))
+    in_words = (
+        (len(titles) > 1 or _extent(row) <= numeric[-1])
+        and titles
+        and not any(title[0] in _DIGITS for title in titles)
+    )
+    return _is_key_title(row[0]) or bool(in_words and not words.is_summary(row[0]))
 
 
 def _is_annotation(row: list[str], numeric: list[int]) -> bool:
-    """A row without a label that holds the marks, or the spreads in brackets, of the one above."""
+    """Whether a row has only marks or spreads for the one above, as `,+,-` or `,(0.1),(0.2)`."""
     cells = [cell for cell in row if cell]
     return not any(row[: numeric[0]]) and all(c[0] in "([±" or not words.bare(c) for c in cells)
 
 
 def _check_widths(block: Block) -> None:
-    """Cells beyond the header mean that the columns have slipped."""
+    """Refuse numbers beyond the header, as in `f,A,B / f1,1,5,2`: the columns have slipped."""
     width, rows = len(block.levels[0]), block.grid.rows
     beyond = [i for i in block.rows if len(rows[i]) > width and any(rows[i][width:])]
     if not beyond:
@@ -243,3 +277,4 @@ def _check_widths(block: Block) -> None:
             f"{block.grid.place(beyond[0])} has more cells than the header. Give every column a "
             "title, and put quotes round cells that contain the separator."
         )
+    block.has_stray_cells = True

@@ -13,7 +13,7 @@ _HIGHER_IS_BETTER = {"accuracy", "acc", "auc", "precision", "recall", "hv", "hyp
 
 
 def pick_statistic(layout: Layout, measure: str) -> None:
-    """Afterwards, only the rows and columns of that statistic are left."""
+    """Keep only the rows and the columns of the statistic that is to be ranked."""
     in_rows = layout.down("statistic")
     for column in in_rows:
         spellings = {label: _spelling(label) for label in column.distinct}
@@ -25,6 +25,8 @@ def pick_statistic(layout: Layout, measure: str) -> None:
         _check_none_lacks(layout, column, kept, chosen)
         layout.keep_rows(kept)
         _remark(layout, chosen, measure)
+        if others := [title for title in titles if title != chosen]:
+            layout.remarks.append(f"not used: the rows {', '.join(others)}")
     axes = [axis for axis in layout.across if axis.role == "statistic"]
     if axes:
         _pick_columns(layout, axes, measure)
@@ -35,7 +37,7 @@ def _spelling(label: str) -> str:
 
 
 def _check_none_lacks(layout: Layout, column: Column, kept: list[bool], chosen: str) -> None:
-    """A function whose row has another label would vanish without a word."""
+    """Refuse a function whose row has another label, such as Maen, since it would vanish."""
     keys = list(
         zip(*(c.labels for role in (*NAMES, "dim") for c in layout.down(role)), strict=True)
     )
@@ -78,13 +80,19 @@ def _kinds(titles: list[str]) -> set[Kind | None]:
 
 
 def _choose(layout: Layout, titles: list[str], measure: str, alone: bool) -> str | None:
+    """The title that is recognised as the score, or is the only candidate. Otherwise None."""
     if alone or "" in titles:
         return titles[0] if alone else ""
     if stated := [title for title in titles if layout.hints.role(title) == "score"]:
         return stated[0] if len(set(stated)) == 1 else None
     by_kind: dict[Kind | None, list[str]] = defaultdict(list)
+    settings = _settings(layout)
     for title in dict.fromkeys(titles):
-        if not words.describes_problem(title) and layout.hints.role(title) != "ignore":
+        if (
+            title not in settings
+            and not words.describes_problem(title)
+            and layout.hints.role(title) != "ignore"
+        ):
             by_kind[words.kind_of(title, loosely=True)].append(title)
     found = _candidates(by_kind, measure, layout.has("run"))
     for preferred in (
@@ -98,8 +106,14 @@ def _choose(layout: Layout, titles: list[str], measure: str, alone: bool) -> str
     return None
 
 
+def _settings(layout: Layout) -> set[str]:
+    """The unknown columns with one number other than 0 in every row, such as `# trials` = 20."""
+    unknown = (c for c in layout.scores if not words.kind_of(c.name, loosely=True))
+    return {c.name for c in unknown if len(set(c.sample)) == 1 and c.sample[0].strip("0.")}
+
+
 def _candidates(by_kind: dict[Kind | None, list[str]], measure: str, of_runs: bool) -> list[str]:
-    """None where two kinds have an equal claim."""
+    """The titles that could be the score: Mean among Best, Mean and Std. None on an equal claim."""
     wanted, other = (Kind.MEAN, Kind.MEDIAN)[:: 1 if measure == "mean" else -1]
     summaries = by_kind[wanted] or by_kind[other]
     plain, best, spreads = by_kind[Kind.PLAIN], by_kind[Kind.BEST], by_kind[Kind.SPREAD]
@@ -117,7 +131,8 @@ def _candidates(by_kind: dict[Kind | None, list[str]], measure: str, of_runs: bo
 def _remark(layout: Layout, chosen: str, measure: str) -> None:
     kind = words.kind_of(chosen, loosely=True)
     other = kind is (Kind.MEDIAN if measure == "mean" else Kind.MEAN) and not layout.has("run")
-    remark = f"scores from {chosen!r}" + f", as there is no {measure}" * other
+    remark = f"scores from {chosen!r}" + (f", as there is no {measure}" if other else "")
+    layout.aside = kind is Kind.ASIDE
     if _HIGHER_IS_BETTER & {words.bare(word) for word in chosen.replace("_", " ").split()}:
         remark += ", which needs --maximize if higher is better"
     if chosen and remark not in layout.remarks:
@@ -129,5 +144,5 @@ def _which(layout: Layout, titles: list[str]) -> InputError:
     likely = [x for x in titles if words.kind_of(x, loosely=True) not in (Kind.ASIDE, Kind.SPREAD)]
     return layout.question(
         f"there is no column of scores that is plainly the one to rank, among {listed(titles, 8)}.",
-        *(f"score={title}" for title in (likely or titles)[:4]),
+        *(f"score={title}" for title in (likely or titles)[:8]),
     )

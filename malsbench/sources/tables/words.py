@@ -28,6 +28,7 @@ def _index(spellings: dict[Meaning, str]) -> dict[str, Meaning]:
     return {word: meaning for meaning, words in spellings.items() for word in words.split()}
 
 
+KEY_ROLES = ("algorithm", "function", "dim", "run", "milestone")
 _ROLES: dict[str, str] = _index(
     {
         "algorithm": "algorithm algorithms alg algs algo method methods optimizer optimiser solver "
@@ -57,6 +58,7 @@ _KINDS: dict[str, Kind] = _index(
 _QUALIFIERS = {"name", "names", "id", "no", "nr", "num", "number", "index", "idx", "label", "test"}
 _FILLERS = {"of", "the", "final", "standard", "st", "function", "rate", "total", "n", "s", "ms"}
 _EVALUATIONS = {"evaluations", "evals", "nfe", "nfes", "nfev", "fe", "fes", "functionevaluations"}
+_ITERATIONS = "(?:iter(?:ation)?|it|gen(?:eration)?|epoch|step)s?"
 _INDICES = {"", "index", "idx", "id", "no", "nr", "sno", "slno", "row", "unnamed0"}
 _DESCRIPTIONS = re.compile(
     r"(global|known|true|theoretical)?(optimum|optima|optimal|opt|bias)(value|solution|cost)?"
@@ -168,6 +170,16 @@ def counts_evaluations(title: str) -> bool:
     return bare(title) in _EVALUATIONS
 
 
+def counts_iterations(title: str) -> bool:
+    return bool(re.fullmatch(f"{_ITERATIONS}(no|number|index)?", bare(title)))
+
+
+def iteration_in(title: str) -> int | None:
+    """12 for Iter12 or "generation 12". None for any other kind of title."""
+    match = re.fullmatch(rf"(?i){_ITERATIONS}[ _#.=-]*(\d+)", title)
+    return int(match[1]) if match else None
+
+
 def is_index_title(title: str) -> bool:
     return bare(title) in _INDICES and (not title or title == "#" or bool(bare(title)))
 
@@ -193,9 +205,16 @@ def like_function(label: str) -> bool:
     return numbered or bool(_KNOWN_FUNCTIONS.search(label))
 
 
+def names_function(text: str) -> bool:
+    """Whether a title or a file's name has a function in it, as convergence_F1 has."""
+    return any(map(like_function, [text, *re.split(r"[ _-]", text)]))
+
+
 def like_algorithm(label: str) -> bool:
     return bool(_KNOWN_ALGORITHMS.search(label))
 
 
 def is_missing(cell: str) -> bool:
-    return bare(cell) in ("nan", "na", "inf", "null", "none") or cell.startswith("#")
+    return bare(cell) in ("nan", "na", "inf", "null", "none") or bool(
+        re.fullmatch(r"#[A-Z/0]+[!?]?|#+", cell)
+    )

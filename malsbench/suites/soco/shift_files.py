@@ -58,7 +58,7 @@ def read_shifts(path: Path) -> ShiftFile:
         for header in sorted(headers) + ([] if path.is_dir() else [path]):
             vectors |= _header_vectors(header)
     else:
-        vectors = _table_vectors(read_grids(path, MAX_SHIFT_BYTES)[0])
+        vectors = _table_vectors(read_grids(path, limit=MAX_SHIFT_BYTES)[0])
     if not vectors:
         raise InputError(
             f"Found no shift vectors in {path}. Give a CSV file with the columns f1…f11, f15 "

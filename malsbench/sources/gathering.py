@@ -13,13 +13,13 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.sources import frames
+from malsbench.sources.hints import Hints
 from malsbench.sources.observations import Origin
 from malsbench.sources.paths import find_sources
 from malsbench.sources.revisions import label_revisions
-from malsbench.sources.tables.hints import Hints
-from malsbench.sources.tables.reading import Table, TableReader
+from malsbench.sources.table_files import Table, TableReader
 from malsbench.store.labels import family, revision_label, tagged
-from malsbench.store.reading import RUNS, StoredStudy, read_study
+from malsbench.store.stored import RUNS, StoredStudy, read_study
 
 
 class Source(NamedTuple):
@@ -45,6 +45,7 @@ class Reading:
     sources: list[str] = field(default_factory=list)  # how each was read
     notes: list[str] = field(default_factory=list)
     studies: dict[str, StoredStudy] = field(default_factory=dict)  # by the column `source`
+    maximising: list[str] = field(default_factory=list)  # the sources where higher is better
 
     def add(self, other: "Reading") -> None:
         """Take in the tables that another reading holds."""
@@ -54,15 +55,18 @@ class Reading:
 
 
 def read_sources(
-    sources: Sequence[Source], measure: str = "mean", columns: Sequence[str] = ()
+    sources: Sequence[Source],
+    measure: str = "mean",
+    columns: Sequence[str] = (),
+    encoding: str | None = None,
 ) -> Reading:
-    """`columns` are as --column gives them."""
+    """Read all the sources. `columns` and `encoding` are as their flags give them."""
     reading, hints, by_tag = Reading(), Hints(columns), defaultdict(list)
     for source in sources:
         by_tag[source.tag].append(source.given)
     found = []
     for tag, given in by_tag.items():
-        if parts := _read(given, TableReader(hints, measure, reading.notes), reading):
+        if parts := _read(given, TableReader(hints, measure, encoding, reading.notes), reading):
             found.append(_tagged(pd.concat(parts, ignore_index=True), tag))
     hints.check_all_used()
     if not found:
@@ -91,7 +95,9 @@ def _read(
 ) -> list[pd.DataFrame]:
     paths = [one for one in given if isinstance(one, Path)]
     found = {
-        path.resolve(): (path, optional) for one in paths for path, optional in find_sources(one)
+        path.resolve(): (path, optional)
+        for one in paths
+        for path, optional in find_sources(one, reading.notes)
     }
     parts = [part for path, _ in found.values() if path.is_dir() for part in _study(path, reading)]
     if parts:
@@ -107,6 +113,7 @@ def _read(
         frame, described = reader.read(tables)
         parts.append(frame)
         reading.sources += described
+        reading.maximising += reader.maximising
     return parts
 
 

@@ -4,24 +4,34 @@ import re
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from malsbench.errors import InputError
-from malsbench.files.text import MEGABYTE, read_text
+from malsbench.files.grid import MAX_TABLE_BYTES
+from malsbench.files.text import read_text
+from malsbench.sources.formats.found import Found, run_numbers, scores
 
+SOLVED = 1e-8  # the competitions count smaller errors as 0. Entrants also write this very number.
 _ROWS_SINCE_2022 = 17  # the last has the evaluations that each run spent
-_NAME = re.compile(r"(.+?)_f?(\d{1,3})_d?(\d{1,6})d?\.(?:txt|dat|csv)", re.IGNORECASE)
+_STEM = r"(.+?)_f?(\d{1,3})_d?(\d{1,6})d?"
+_NAMES = [
+    re.compile(rf"{_STEM}{suffix}\.(?:txt|dat|csv)", re.IGNORECASE)
+    for suffix in ("()", r"[_ -](\S.*)")  # some entrants add a setting, as in Otter_1_10_np40.txt
+]
+
+
+def _name_parts(path: Path) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(path.name) for pattern in _NAMES)), None)
 
 
 def has_competition_name(path: Path) -> bool:
-    return bool(_NAME.fullmatch(path.name))
+    return bool(_name_parts(path))
 
 
-def read_competition_file(path: Path) -> pd.DataFrame | None:
+def read_competition_file(path: Path) -> Found | None:
     """The runs' last errors, or None if the file is not of this kind."""
-    if not (match := _NAME.fullmatch(path.name)):
+    if not (match := _name_parts(path)):
         return None
-    lines = list(filter(str.strip, read_text(path, 200 * MEGABYTE).split("\n")))
+    lines = list(filter(str.strip, read_text(path, MAX_TABLE_BYTES).split("\n")))
     spaced = any(re.search(r"\d,\d[^,\s;]*[\s;]+-?\d+,\d", line) for line in lines)
     decimal_commas = spaced and not any("." in line for line in lines)
     try:
@@ -32,18 +42,23 @@ def read_competition_file(path: Path) -> pd.DataFrame | None:
     if len({len(row) for row in numbers}) != 1 or not np.isfinite(numbers).all():
         raise InputError(f"{path} is empty, or lacks some numbers. Write it again, whole.")
     errors = _last_errors(np.array(numbers), path)
-    return pd.DataFrame(
-        {"algorithm": match[1], "function": f"f{int(match[2])}", "dim": int(match[3])}
-        | {"milestone": "", "run": [str(i + 1) for i in range(len(errors))], "error": errors}
-        | {"line": len(lines), "text": "", "section": "", "title": "", "count": 1.0}
+    table = scores(
+        algorithm=match[1],
+        function=f"f{int(match[2])}",
+        dim=int(match[3]),
+        run=run_numbers(len(errors)),
+        error=np.where(np.abs(errors) <= SOLVED, 0.0, errors),
+        line=len(lines),
     )
+    how = "a CEC competition's file, read at its last checkpoint, with errors up to 1e-8 taken as 0"
+    return Found(table, how, variant=match[4])
 
 
 def _last_errors(table: np.ndarray, path: Path) -> np.ndarray:
-    """An error never rises, which shows the checkpoints' direction, and what is no error."""
+    """The errors at the last checkpoint. They never rise, which shows how the table is turned."""
 
     def falls(errors: np.ndarray) -> bool:
-        return bool((errors[1:] <= np.maximum(errors[:-1], 1e-8) * (1 + 1e-9)).all())
+        return bool((errors[1:] <= np.maximum(errors[:-1], SOLVED) * (1 + 1e-9)).all())
 
     if min(table.shape) == 1 and not (table.shape[1] == 1 and falls(table)):
         return table.ravel()
