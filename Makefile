@@ -14,7 +14,7 @@ FLAGS = $(if $(RUNS),--runs $(RUNS)) $(if $(JOBS),--jobs $(JOBS)) $(if $(SCHEDUL
 RUNNER = $(VENV)/.has-$(if $(SCHEDULER),cluster,base)
 PAPER = $(MALSBENCH) run --config paper --out results/paper $(FLAGS)
 
-.PHONY: install reproduce-quick reproduce-paper test check-wheel bench revisions
+.PHONY: install reproduce-quick reproduce-paper test check-wheel check-windows bench revisions
 
 install: $(VENV)/.has-base
 
@@ -39,6 +39,10 @@ test: $(VENV)/.has-test
 
 check-wheel: $(VENV)/.has-test
 	bash .ci/check-wheel $(BIN)/python
+
+# It needs wine and micromamba.
+check-windows: $(VENV)/.has-base
+	bash .ci/check-windows $(BIN)/python $(VENV)/windows
 
 # After a change to an algorithm. RAISE names those whose results it can change.
 revisions: $(VENV)/.has-base

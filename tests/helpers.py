@@ -1,3 +1,5 @@
+import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -21,6 +23,14 @@ from malsbench.store.writing import writing
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "malsbench"]
+
+
+def need(*programs):
+    """Skip the test without these programs, unless we are in CI, which installs them all."""
+    for program in programs:
+        if not shutil.which(program):
+            stop = pytest.fail if os.environ.get("MALSBENCH_TEST_ALL_TOOLS") else pytest.skip
+            stop(f"{program} is not installed")
 
 
 def shared(name):

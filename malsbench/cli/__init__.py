@@ -1,6 +1,5 @@
 """The command line. Each command imports its machinery only when it runs."""
 
-import sys
 from typing import Any
 
 import click
@@ -11,13 +10,12 @@ from malsbench.cli.paper import paper
 from malsbench.cli.run import run
 from malsbench.cli.stats import stats
 from malsbench.errors import InputError
+from malsbench.system.terminal import write_any_text
 
 
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):  # not every terminal can show every label
-                stream.reconfigure(errors="replace")
+        write_any_text()
         try:
             return super().invoke(ctx)
         except InputError as error:
@@ -36,7 +34,7 @@ class _Group(click.Group):
 )
 @click.version_option(__version__, prog_name="malsbench")
 def main() -> None:
-    """Run optimisers on the SOCO or the CEC 2013 suite, and compare their results.
+    """Run optimisers on benchmark suites or on your own problems, and compare their results.
 
     \b
     malsbench run --alg ma-ssw,de --dim 50

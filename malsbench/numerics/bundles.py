@@ -8,9 +8,10 @@ import numba
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numba.np.arrayobj import populate_array
 
 from malsbench.numerics.arrays import Floats
+from malsbench.numerics.intrinsics import POINTER, WORD
+from malsbench.numerics.numba_internals import vector_at
 
 Bundle = TypeVar("Bundle", bound=tuple[Any, ...])
 
@@ -36,9 +37,10 @@ def unpacker(example: Bundle) -> Callable[[Any], Bundle]:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         cast = builder.inttoptr if isinstance(signature.args[0], types.Integer) else builder.bitcast
-        start = cast(args[0], context.get_value_type(types.int64).as_pointer())
-        places = (builder.gep(start, [context.get_constant(types.intp, i)]) for i in count())
-        return _rebuilt(context, builder, kind, map(builder.load, places))
+        start = cast(args[0], POINTER)
+        places = (builder.gep(start, [WORD(i)], source_etype=WORD) for i in count())
+        words = (builder.load(place, typ=WORD) for place in places)
+        return _rebuilt(context, builder, kind, words)
 
     return intrinsic(lambda typing_context, pointer: (kind(pointer), generate))
 
@@ -51,8 +53,4 @@ def _rebuilt(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
         return builder.inttoptr(next(words), context.get_value_type(kind))
     if not isinstance(kind, types.Array):
         return builder.bitcast(next(words), context.get_value_type(kind))
-    array = context.make_array(kind)(context, builder)
-    size = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
-    data = builder.inttoptr(next(words), array.data.type)
-    populate_array(array, data, [next(words)], [size], size, meminfo=None)
-    return array._getvalue()
+    return vector_at(context, builder, kind, address=next(words), length=next(words))

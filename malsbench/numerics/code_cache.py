@@ -1,22 +1,26 @@
 """Where machine code is cached. No fault of the cache may cost more than a compilation."""
 
 import hashlib
+import re
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite.binding import get_host_cpu_name
-from numba.core import caching, codegen, sigutils
 
+from malsbench.numerics import numba_internals
 from malsbench.system.cache import cache_root
+from malsbench.system.locks import system_lock
 
 _PACKAGE = Path(__file__).parent.parent
 _COMPILED_SOURCES = ("problem/*.py", "numerics/*.py", "suites/**/*.py", "algorithms/**/*.py")
+# No kernel takes this long to compile, so a process that holds its turn longer has been paused.
+_LONGEST_WAIT_SECONDS = 120
 
 
 @cache
@@ -26,7 +30,10 @@ def cache_folder() -> Path | None:
     numba checks only the file that defines a kernel, not the files that it inlines from. And two
     processors that write at once can take each other's file names.
     """
-    processor = numba.config.CPU_NAME, get_host_cpu_name(), codegen.get_host_cpu_features()
+    features = numba_internals.processor_features()
+    if features is None:
+        return None
+    processor = numba.config.CPU_NAME, get_host_cpu_name(), features
     digest = hashlib.sha256(repr((processor, numba.__version__, sys.version_info[:2])).encode())
     for pattern in _COMPILED_SOURCES:
         for path in sorted(_PACKAGE.glob(pattern)):
@@ -40,31 +47,22 @@ def cache_folder() -> Path | None:
     return folder
 
 
-class _HealingCache(caching.FunctionCache):
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            found = super().load_overload(signature, context)
-        except Exception:  # an empty or cut file: start its index anew
-            with suppress(OSError):
-                self.flush()
-            return None
-        wanted = tuple(sigutils.normalize_signature(signature)[0])
-        return found if found and found.signature.args == wanted else None
+def keep_cached(compiled: Any, function: Callable[..., Any]) -> None:
+    """Cache the machine code that `compiled` makes of `function`, if there is a folder for it.
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # a full disk, or an index that could not be mended
-            super().save_overload(signature, compiled)
+    Processes take turns at each kernel, so that the first compiles it and the others load it.
+    """
+    folder = cache_folder()
+    if folder is None:
+        return
+    name = re.sub(r"[^\w.]", "", f"{function.__module__}.{function.__qualname__}")
+    lock = cache(lambda: system_lock(folder / f"{name}.lock"))
 
+    @contextmanager
+    def turn() -> Iterator[None]:
+        with ExitStack() as held:
+            with suppress(OSError, NotImplementedError):  # too long a wait, or a disk without locks
+                held.enter_context(lock().acquire(timeout=_LONGEST_WAIT_SECONDS))
+            yield
 
-def cache_for(function: Callable[..., Any]) -> Any:
-    """numba is pointed at our folder only meanwhile, leaving the user's own functions alone."""
-    folder, theirs = cache_folder(), numba.config.CACHE_DIR
-    try:
-        numba.config.CACHE_DIR = str(folder)
-        if folder and Path((ours := _HealingCache(function)).cache_path).is_relative_to(folder):
-            return ours
-    except RuntimeError:  # numba found no folder to write to
-        pass
-    finally:
-        numba.config.CACHE_DIR = theirs
-    return caching.NullCache()
+    numba_internals.cache_in(folder, compiled, function, turn)

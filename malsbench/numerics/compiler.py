@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import ccallback, sigutils
 from numba.extending import overload
 
-from malsbench.numerics.code_cache import cache_for
+from malsbench.numerics.code_cache import keep_cached
+from malsbench.numerics.numba_internals import uncompiled_c_function
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ _OPTIONS = {
 def kernel(function: Function) -> Function:
     """Compile, on first use, a function that Python calls. It releases the GIL."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    compiled._cache = cache_for(function)
+    keep_cached(compiled, function)
     return cast(Function, compiled)
 
 
@@ -52,7 +52,9 @@ def c_function(function: Callable[..., float], signature: Any, name: str) -> Any
     """Compile now, to a C function with an `address`. Closures need a name each in the cache."""
     function.__qualname__ = name
     options = _OPTIONS | {"_nrt": True}  # numba.carray needs it
-    compiled: Any = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, options)
-    compiled._cache = cache_for(function)
+    compiled = uncompiled_c_function(function, signature, options)
+    if compiled is None:
+        return numba.cfunc(signature, **options)(function)
+    keep_cached(compiled, function)
     compiled.compile()
     return compiled

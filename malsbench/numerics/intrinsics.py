@@ -7,7 +7,8 @@ from llvmlite import ir
 from numba import float64, int64, uint32
 from numba.extending import intrinsic
 
-_DOUBLE, _WORD = ir.DoubleType(), ir.IntType(64)
+_DOUBLE, WORD = ir.DoubleType(), ir.IntType(64)
+POINTER = ir.PointerType()  # to anything: LLVM has no other kind
 
 
 def _unary(signature: Any, emit: Callable[..., Any]) -> Callable[..., Any]:
@@ -27,12 +28,12 @@ def _reorderable(instruction: str) -> Callable[[float, float], float]:
     return intrinsic(typed)
 
 
-bits_of = _unary(int64(float64), lambda builder, value: builder.bitcast(value, _WORD))
+bits_of = _unary(int64(float64), lambda builder, value: builder.bitcast(value, WORD))
 float_from = _unary(float64(int64), lambda builder, bits: builder.bitcast(bits, _DOUBLE))
 count_ones = _unary(uint32(uint32), lambda builder, word: builder.ctpop(word))
 lowest_bit = _unary(int64(int64), lambda builder, word: builder.cttz(word, ir.IntType(1)(1)))
 highest_bit = _unary(
-    int64(int64), lambda builder, word: builder.sub(_WORD(63), builder.ctlz(word, ir.IntType(1)(1)))
+    int64(int64), lambda builder, word: builder.sub(WORD(63), builder.ctlz(word, ir.IntType(1)(1)))
 )
 
 # `total = add(total, term)` lets the compiler keep many partial sums. Allowing that for a whole

@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 from malsbench.numerics.compiler import inline
+from malsbench.numerics.intrinsics import POINTER
 
 WIDTH = 16
 Lanes: TypeAlias = Any
@@ -119,7 +119,8 @@ widened = _conversion("fpext", types.float64)
 
 def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     shape = ir.FunctionType(result, [arg.type for arg in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), args)
+    declared = builder.module.globals.get(name)
+    return builder.call(declared or ir.Function(builder.module, shape, name), args)
 
 
 def _access(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, ...]:
@@ -128,8 +129,8 @@ def _access(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any,
     array = context.make_array(signature.args[0])(context, builder, args[0])
     count = _as_lanes(context, builder, args[2], types.intp, counts)
     mask = builder.icmp_signed("<", ir.Constant(count.type, list(range(WIDTH))), count)
-    vector = context.get_value_type(_Lanes(element))
-    address = builder.bitcast(builder.gep(array.data, [args[1]]), vector.as_pointer())
+    start = builder.bitcast(array.data, POINTER)
+    address = builder.gep(start, [args[1]], source_etype=context.get_data_type(element))
     suffix = f"v{WIDTH}{'f' if isinstance(element, types.Float) else 'i'}{element.bitwidth}.p0"
     return suffix, address, _INDEX(1), mask
 

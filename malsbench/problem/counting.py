@@ -21,6 +21,7 @@ from malsbench.numerics.arrays import (
     record_type,
 )
 from malsbench.numerics.compiler import inline, kernel
+from malsbench.numerics.intrinsics import POINTER
 
 _DOUBLES = types.CPointer(types.float64)
 OBJECTIVE_SIGNATURE = types.float64(_DOUBLES, types.intp, _DOUBLES)
@@ -106,13 +107,24 @@ def _keep_alive(objective: Objective, as_long_as: Floats) -> None:
     weakref.finalize(as_long_as, lambda held: None, objective)
 
 
+class _Callee(NamedTuple):
+    """A pointer with the type of the function behind it, which llvmlite needs for a call."""
+
+    pointer: Any
+    function_type: Any
+
+    def get_reference(self) -> str:
+        return str(self.pointer.get_reference())
+
+
 @intrinsic
 def _call(typing_context: Any, function: Any, point: Any, dim: Any, data: Any) -> Any:
+    """For kernels: call the objective at the address `function`."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = ir.DoubleType().as_pointer()
-        shape = ir.FunctionType(ir.DoubleType(), [pointer, args[2].type, pointer])
-        point, data = builder.inttoptr(args[1], pointer), builder.inttoptr(args[3], pointer)
-        return builder.call(builder.inttoptr(args[0], shape.as_pointer()), [point, args[2], data])
+        function, point, data = (builder.inttoptr(args[i], POINTER) for i in (0, 1, 3))
+        shape = ir.FunctionType(ir.DoubleType(), [POINTER, args[2].type, POINTER])
+        return builder.call(_Callee(function, shape), [point, args[2], data])
 
     return types.float64(types.intp, types.uintp, types.intp, types.intp), emit
 

@@ -9,13 +9,13 @@ import pickle
 import shutil
 import tempfile
 import threading
-from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from malsbench.study.outcomes import Failed, News, Outcome
+from malsbench.study.queue import Queue
 from malsbench.system.processes import end_group, lead_group, ready_pipes, start_child
 
 if TYPE_CHECKING:
@@ -123,10 +123,10 @@ class LocalWorkers:
         self._busy: dict[Worker, Task] = {}
 
     def run(self, tasks: list["Task"]) -> Iterator[Event]:
-        waiting, busy = deque(tasks), self._busy
+        waiting, busy = Queue(tasks), self._busy
         while waiting or busy:
             while waiting and len(busy) < self._jobs:
-                task = waiting.popleft()
+                task = waiting.take(beside=busy.values())
                 worker = self._idle.take(task.users_code)
                 busy[worker] = task
                 worker.begin(pickle.dumps(task))
@@ -137,6 +137,8 @@ class LocalWorkers:
                 if not isinstance(message := worker.poll(), News):
                     del busy[worker]
                     self._idle.keep(worker, self._jobs)
+                elif message is News.SEARCHING:
+                    waiting.note_compiled(task)
                 yield Event(message, task)
 
     def close(self) -> None:

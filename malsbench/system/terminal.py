@@ -5,6 +5,18 @@ import sys
 from collections.abc import Sequence
 
 
+def write_any_text() -> None:
+    """Make sure that printing never fails on a character.
+
+    Files and pipes get UTF-8, where Windows would use a code page without Greek letters. A terminal
+    keeps its encoding, and so does a stream for which the user has set PYTHONIOENCODING.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
+
+
 def say(text: str) -> None:
     """Print a result. A reader that has gone, such as `head`, does not stop the work."""
     try:

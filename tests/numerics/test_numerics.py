@@ -1,5 +1,7 @@
 import errno
 import math
+import subprocess
+import sys
 
 import mpmath
 import numba
@@ -7,7 +9,14 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from malsbench.numerics import code_cache, lane_math, streams, vector_math
+from malsbench.numerics import (
+    code_cache,
+    compiler,
+    lane_math,
+    numba_internals,
+    streams,
+    vector_math,
+)
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.lanes import WIDTH, load, store
 from malsbench.numerics.quick_normals import fill_quick_normal
@@ -130,8 +139,59 @@ def test_a_full_cache_disk_only_costs_a_compilation(tmp_path, monkeypatch):
 def test_each_processor_has_its_own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     ours = code_cache.cache_folder.__wrapped__()
-    monkeypatch.setattr(code_cache.codegen, "get_host_cpu_features", lambda: "+other")
+    monkeypatch.setattr(code_cache.numba_internals, "processor_features", lambda: "+other")
     assert code_cache.cache_folder.__wrapped__() != ours
+
+
+@pytest.mark.parametrize("gone", ["caching.FunctionCache", "codegen.get_host_cpu_features"])
+def test_without_an_internal_of_numba_kernels_compile_uncached(tmp_path, monkeypatch, gone):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(code_cache, "cache_folder", code_cache.cache_folder.__wrapped__)
+    monkeypatch.setattr(
+        numba_internals, "_healing_cache", numba_internals._healing_cache.__wrapped__
+    )
+    with monkeypatch.context() as changed:
+        changed.delattr(f"numba.core.{gone}")
+        compiled = kernel(double)
+    assert compiled(2) == 4 and not list(tmp_path.rglob("*.nb?"))
+
+
+def test_a_c_function_compiles_without_numbas_class_for_it(monkeypatch):
+    monkeypatch.setattr(compiler, "uncompiled_c_function", lambda *args: None)
+    assert compiler.c_function(lambda x: 2 * x, "float64(float64)", "twice").ctypes(2) == 4
+
+
+TAKES_ITS_TURN = """
+import os, sys
+from malsbench.numerics.compiler import kernel
+from numba.extending import overload
+
+def marked(x):
+    pass
+
+@overload(marked)
+def _(x):
+    print("compiling", flush=True)
+    if "die" in sys.argv:
+        os._exit(9)
+    return lambda x: x
+
+@kernel
+def triple(x):
+    return 3 * marked(x)
+
+print(triple(2))
+"""
+
+
+def test_processes_compile_a_kernel_once_and_outlive_one_that_dies_at_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    script = tmp_path / "script.py"
+    script.write_text(TAKES_ITS_TURN)
+    assert subprocess.run([sys.executable, script, "die"], check=False).returncode == 9
+    pair = [subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE) for _ in range(2)]
+    said = sorted(process.communicate(timeout=100)[0].split() for process in pair)
+    assert said == [[b"6"], [b"compiling", b"6"]]
 
 
 @kernel

@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 
-from tests.helpers import ROOT, analysed, invoke, stored_errors, write_files
+from tests.helpers import ROOT, analysed, invoke, need, stored_errors, write_files
 
 SMALL = "--dim", 8, "--func", "1,4", "--runs", 2, "--evals-per-dim", 20, "--jobs", 1
 LANGUAGES = {
@@ -24,8 +24,7 @@ def examples(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("tool", LANGUAGES)
 def test_each_language_gives_pythons_rows(examples, tmp_path, tool):
-    if not shutil.which(tool):
-        pytest.skip(f"{tool} is not installed")
+    need(tool)
     build, command = LANGUAGES[tool]
     if build:
         subprocess.run(build.split(), check=True)

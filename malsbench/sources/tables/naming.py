@@ -107,7 +107,9 @@ def _assign(layout: Layout, axes: list[Axis], roles: list[str]) -> None:
 
 
 def _repeats(column: Column) -> bool:
-    return len(column.distinct) <= len(column.labels) / 2 or (column.whole and len(column.distinct) < len(column.labels))
+    return len(column.distinct) <= len(column.labels) / 2 or (
+        column.whole and len(column.distinct) < len(column.labels)
+    )
 
 
 def _lone_role(layout: Layout, axis: Axis) -> str:

@@ -1,0 +1,56 @@
+"""What `make check-windows` runs: a first study, as a user of Windows makes it."""
+
+import csv
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+STUDY = "run --dim 10 --func 1,4 --evals-per-dim 200 --out study --jobs 2"
+# A program that speaks the protocol of docs/programs.md, and asks for three points
+PROGRAM = """
+import os, struct
+requests = open(os.environ["MALSBENCH_REQUESTS"], "wb", 0)
+replies = open(os.environ["MALSBENCH_REPLIES"], "rb")
+requests.write(struct.pack("<d", 1))
+replies.read(8 * (3 + 2 * 10))
+requests.write(struct.pack("<31d", 3, *[0.5] * 30))
+replies.read(8 * 4)
+"""
+
+
+def malsbench(arguments):
+    """Run a command as cmd.exe does, and return all that it printed into a pipe."""
+    done = subprocess.run(f"python -m malsbench {arguments}", shell=True, capture_output=True)
+    said = (done.stdout + done.stderr).decode("utf-8")
+    assert done.returncode == 0, said
+    return said
+
+
+def stored():
+    with Path("study/runs.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+assert sys.platform == "win32"
+said = malsbench(f"{STUDY} --alg de --runs 2")
+assert "lock" not in said and "harmless" not in said, said
+first = stored()
+assert len(first) == 4 and all(float(row["seconds"]) > 0 for row in first)
+print("A study works.", flush=True)
+
+assert "4 already done" in malsbench(f"{STUDY} --alg de --runs 3")
+assert len(stored()) == 6 and all(row in stored() for row in first)
+print("A resume works.", flush=True)
+
+shutil.copy(EXAMPLES / "programs" / "search.py", "search.py")
+Path("my program.py").write_text(PROGRAM, "utf-8")
+malsbench(f'{STUDY} --runs 3 --alg search.py:search --program "Mine=python \\"my program.py\\""')
+assert [row["evaluations"] for row in stored() if row["algorithm"] == "Mine"] == ["3"] * 6
+assert len(stored()) == 18
+print("A user's algorithm and a program work.", flush=True)
+
+assert "α = 0.05" in malsbench("stats study")
+assert Path("study/report/report.html").stat().st_size
+print("A report works.", flush=True)
