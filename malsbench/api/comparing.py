@@ -173,7 +173,7 @@ def _compared(
             faults.append(fault)
     if not analyses:
         raise faults[0]
-    return Results([replace(analysis, sources=reading.sources) for analysis in analyses])
+    return Results([replace(x, sources=reading.sources, studies=reading.studies) for x in analyses])
 
 
 @dataclass(frozen=True)

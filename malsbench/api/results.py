@@ -44,14 +44,17 @@ class Results:
         return self._write(Path(folder), parallel=False)  # a script may not bear being spawned
 
     def _write(self, folder: Path, parallel: bool) -> Path:
+        from malsbench.report.convergence import Convergence
         from malsbench.report.publish import page_files, publish
         from malsbench.report.sections import report_sections, report_title
 
         make_folder(folder)
         analysis = self._analysis
-        sections = report_sections(analysis, self._per_function, self._others)
-        page = page_files(PAGE, report_title(analysis), sections, parallel)
-        publish(folder, PAGE, {**csv_files.csv_files(analysis, self._per_function), **page})
+        convergence = Convergence(analysis)
+        sections = report_sections(analysis, self._per_function, convergence, self._others)
+        files = page_files(PAGE, report_title(analysis), sections, parallel)
+        files |= csv_files.csv_files(analysis, self._per_function, convergence.running_times)
+        publish(folder, PAGE, files)
         for name, other in self.other_suites.items():
             other._write(folder / file_stem(name), parallel)
         return folder / PAGE

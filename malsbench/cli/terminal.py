@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from malsbench.report.document import Table
+from malsbench.report.names import as_shown
 from malsbench.system.terminal import columns, say
 
 
@@ -13,4 +14,5 @@ def default_out(first: Path, name: str) -> Path:
 
 def show_table(table: Table, caption: str | None = None) -> None:
     rows = [[f"{c.text} ({c.aside})" if c.aside else c.text for c in row] for row in table.cells()]
-    say(f"\n{caption or table.caption}\n{columns([table.header, *rows], table.text_columns)}")
+    texts = [list(map(as_shown, row)) for row in (table.header, *rows)]
+    say(f"\n{as_shown(caption or table.caption)}\n{columns(texts, table.text_columns)}")

@@ -7,15 +7,15 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from malsbench.report.style import WIDTH
 from malsbench.suites.soco.definition import SOCO
 
 _EDGES = (-8, -4, -2, -1, 1, 2, 4, 8)
 _AGREES, _HATCH = "#e4f1d5", "#999999"
 
 
-def heat_map(cells: pd.DataFrame, measure: str) -> Figure:
-    figure = Figure((WIDTH, 5.4))
+def heat_map(cells: pd.DataFrame, measure: str, width: float) -> Figure:
+    """A panel for each of the paper's tables, with a cell for each function and dimension."""
+    figure = Figure((width, 5.4))
     tables = cells.groupby(["table", "algorithm"])
     panels = figure.subplots(1, len(tables), sharey=True)
     figure.subplots_adjust(left=0.05, right=0.99, top=0.92, bottom=0.22, wspace=0.08)

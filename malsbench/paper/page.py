@@ -1,6 +1,7 @@
 """The page and the CSV files of `malsbench paper`."""
 
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -29,6 +30,7 @@ _READINGS = (
     "The authors' code differs from the paper's text in a few rules, and gives 80% of the "
     "evaluations to the GA. Our defaults follow the code; the config as-printed follows the text."
 )
+_KEY_COLUMNS = ("dim", "algorithm", "first", "second")  # they say what a row is about
 _HEADINGS = {"dim": "D", "r_plus": "R+", "r_minus": "R-", "statistic": "F"}
 
 
@@ -75,7 +77,7 @@ def _text(value: Any) -> str:
 
 def _small_table(table: PaperTable) -> Table:
     frame, name = table.frame, f"table-{table.number:02}"
-    caption = f"Table {table.number}. {table.title}."
+    caption = f"{table.title}, as in the paper's Table {table.number}."
     if "ours" in frame:  # a time
         stars = frame["early_stop"].map({True: "*"}).fillna("")
         ours = frame["ours"].map(lambda x: _text(float(f"{x:.3g}"))) + stars
@@ -91,12 +93,12 @@ def _small_table(table: PaperTable) -> Table:
         return Table(name, caption, ["algorithm", *(f"D = {dim}" for dim in PAPER_DIMS)], rows)
     bare = [column.removeprefix("paper_") for column in frame.columns]
     header = [
-        "paper: " * (short != column) + _HEADINGS.get(short, short)
+        ("" if short == column else "paper: ") + _HEADINGS.get(short, short)
         for short, column in zip(bare, frame.columns, strict=True)
     ]
-    return Table(
-        name, caption, header, [list(map(_text, row)) for row in frame.astype(object).to_numpy()]
-    )
+    keys = len(list(takewhile(_KEY_COLUMNS.__contains__, frame.columns)))
+    rows = [list(map(_text, row)) for row in frame.astype(object).to_numpy()]
+    return Table(name, caption, header, rows, text_columns=max(keys, 1))
 
 
 def _error_table(table: PaperTable) -> Section:
@@ -104,7 +106,7 @@ def _error_table(table: PaperTable) -> Section:
     dims = sorted(set(table.frame["dim"]))
     rows: list[list[Cell | str]] = [
         [
-            function if column == "paper" else "",
+            function,
             column,
             *(scientific(cells.loc[(function, d), column]) for d in dims),
         ]
@@ -115,7 +117,9 @@ def _error_table(table: PaperTable) -> Section:
     rows.append(["runs", "fewest", *(str(fewest[dim]) for dim in dims)])
     title = f"Table {table.number}. {table.title}"
     header = ["function", "", *(f"D = {d}" for d in dims)]
-    caption = f"{title}: the paper's average, and our mean and median."
+    caption = (
+        f"{table.title}: the average in the paper's Table {table.number}, and our mean and median."
+    )
     return Section(
         title, [Table(f"table-{table.number}", caption, header, rows, 2)], table.number > 11
     )
@@ -160,9 +164,9 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
             looks({label: family(label) for label in labels}, published.MEMETIC),
             title,
         )
-        blocks.append(Picture(name, f"{title}. Runs behind each cluster: {runs}.", draw))
+        blocks.append(Picture(name, f"{title}. Runs behind each cluster: {runs}.", draw, True))
         if figure == 12:
-            table = rank_table(name, "Fig. 12 in numbers: ours (the paper's).", found)
+            table = rank_table(name, "The paper's Fig. 12 in numbers: ours (the paper's).", found)
             theirs = implied_ranks()
             for row, cells in zip(table.rows, table.cells(), strict=True):
                 values = theirs.loc[[c.setting.dim for c in found], cells[0].text]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from malsbench.paper.published import MEMETIC, SHARES
+from malsbench.report.names import AS_PRINTED_CHANGES, AS_PRINTED_SHARE
 from malsbench.store.labels import variant_label
 
 _DEFAULT_SHARE = SHARES[0]
@@ -26,11 +27,5 @@ class Reading(NamedTuple):
         return [self.label(name, share) for share in SHARES]
 
 
-_CLIPPED: dict[str, object] = {"blx_cut": False}
-_FIG_2 = _CLIPPED | {"bias_decay": 1.0, "max_successes": 5, "max_failures": 3}
 AUTHORS = Reading("the authors' code", _DEFAULT_SHARE, {})
-AS_PRINTED = Reading(
-    "as printed",
-    0.8,
-    dict.fromkeys(MEMETIC, _CLIPPED) | {"ma-sw": _FIG_2, "ma-ssw": _FIG_2 | {"subset_evals": 50}},
-)
+AS_PRINTED = Reading("as printed", AS_PRINTED_SHARE, AS_PRINTED_CHANGES)

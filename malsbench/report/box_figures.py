@@ -1,79 +1,72 @@
 """Box plots of the runs on each function."""
 
 from collections.abc import Mapping, Sequence
-from string import ascii_letters
 
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from malsbench.report.panels import logarithms, panels, powers_of_ten
-from malsbench.report.style import Look, tint
+from malsbench.report.panels import LINE_HEIGHT, Axis, Grid, Panel, axis_for, sheet
+from malsbench.report.style import COLUMN_WIDTH, LETTER, Look, shortened, tint
+from malsbench.stats.uncertainty import Samples
 
-_HALF = 0.36  # of a box's width
-_MOST_IN_A_ROW = 12
+FEWEST_FOR_A_BOX = 5  # quartiles of fewer runs would suggest more than is known
+_HALF = 0.36  # of a box's height, in rows
+_PANEL_WIDTH = 1.05  # inches, at the least
 
 
 def box_plots(
-    runs: pd.DataFrame,
+    samples: Samples,
+    labels: Sequence[str],
     functions: Sequence[str],
     looks: Mapping[str, Look],
-    title: str,
     floor: float | None,
+    width: float,
 ) -> Figure:
-    """With a `floor`, the scale is logarithmic. The boxes are lettered, so they need no colour."""
-    labels = [label for label in looks if label in set(runs["algorithm"])]
-    functions = [name for name in functions if name in set(runs["function"])]
-    colours = [tint(looks[label].colour) for label in labels]
-    legend = {
-        f"{ascii_letters[i]}: {label}": Patch(facecolor=colours[i], edgecolor="#222", linewidth=0.5)
-        for i, label in enumerate(labels)
-    }
-    columns = 4 if len(labels) <= _MOST_IN_A_ROW else 2
-    y_name = "error" if floor else "score"
-    figure, made = panels(functions, dict(legend), f"{title}: algorithm", y_name, columns)
-    errors = runs["error"].to_numpy(float)
-    rows = runs.groupby(["function", "algorithm"]).indices
-    ticks = range(1, len(labels) + 1, 1 + len(labels) // 25)
-    for axes, function in zip(made, functions, strict=True):
-        samples = {
-            i + 1: errors[rows[function, x]] for i, x in enumerate(labels) if (function, x) in rows
-        }
-        _boxes(axes, samples, colours, floor)
-        axes.set_xlim(0.4, len(labels) + 0.6)
-        axes.set_xticks([])  # plain text costs a fraction of what ticks do
-        for tick in ticks:
-            axes.text(
-                tick,
-                -0.04,
-                ascii_letters[tick - 1],
-                transform=axes.get_xaxis_transform(),
-                size=7,
-                ha="center",
-                va="top",
-            )
-        if floor:
-            powers_of_ten(axes)
+    """A panel for each function, with a row for each algorithm. A `floor` asks for logarithms."""
+    names = [f"{shortened(label)} ({_count_of_runs(samples, label)})" for label in labels]
+    margin = LETTER * max(map(len, names))
+    columns = min(
+        len(functions), 2 if width <= COLUMN_WIDTH else int((width - margin) / _PANEL_WIDTH)
+    )
+    grid = Grid(columns, LINE_HEIGHT * (len(labels) + 0.4), 0.08, 0.08, margin)
+    x_name = f"{'error' if floor else 'score'} (in brackets: the number of runs)"
+    figure, boxes = sheet(width, len(functions), grid, (x_name, ""), {})
+    for i, (box, function) in enumerate(zip(boxes, functions, strict=True)):
+        rows = {row: x for row, x in enumerate(labels) if (x, function) in samples}
+        x = axis_for(np.concatenate([samples[x, function] for x in rows.values()]), floor, 3)
+        ticks = {float(row): name if i % columns == 0 else "" for row, name in enumerate(names)}
+        panel = Panel(figure, box, shortened(function, 16), x, Axis(len(labels) - 0.3, -0.7, ticks))
+        _boxes(panel, x, {row: (samples[x, function], looks[x]) for row, x in rows.items()})
     return figure
 
 
-def _boxes(
-    axes: Axes, samples: dict[int, np.ndarray], colours: list[str], floor: float | None
-) -> None:
-    """Quartiles and median, with whiskers to the extremes. It is far faster than boxplot."""
-    boxes, whiskers, medians = [], [], []
-    for x, sample in samples.items():
-        five = np.quantile(sample, [0, 0.25, 0.5, 0.75, 1])
-        least, low, median, high, most = logarithms(five, floor) if floor else five
-        left, right = x - _HALF, x + _HALF
-        boxes.append([(left, low), (right, low), (right, high), (left, high)])
-        whiskers += [[(x, least), (x, low)], [(x, high), (x, most)]]
-        medians.append([(left, median), (right, median)])
-    faces = [colours[x - 1] for x in samples]
-    axes.add_collection(PolyCollection(boxes, facecolors=faces, edgecolors="#222", linewidths=0.5))
-    axes.add_collection(LineCollection(whiskers, colors="#222", linewidths=0.6))
-    axes.add_collection(LineCollection(medians, colors="black", linewidths=1.3))
-    axes.autoscale_view()
+def _count_of_runs(samples: Samples, label: str) -> str:
+    counts = [len(errors) for (own, _), errors in samples.items() if own == label]
+    return "–".join(map(str, sorted({min(counts), max(counts)})))
+
+
+def _boxes(panel: Panel, x: Axis, rows: Mapping[int, tuple[np.ndarray, Look]]) -> None:
+    """Draw the quartiles, the median and whiskers to the extremes, or else a ring per run."""
+    boxes, whiskers, colours = [], [], []
+    for row, (errors, look) in rows.items():
+        dots = {
+            "linestyle": "",
+            "marker": "o",
+            "markersize": 3.2,
+            "color": look.colour,
+            "zorder": 4,
+        }
+        if len(errors) < FEWEST_FOR_A_BOX:
+            places = np.minimum(x.place(errors), x.high)
+            panel.line(places, [row] * len(errors), markerfacecolor="none", **dots)
+            continue
+        five = np.minimum(x.place(np.quantile(errors, [0, 0.25, 0.5, 0.75, 1])), x.high)
+        least, low, median, high, most = five
+        top, bottom = row - _HALF, row + _HALF
+        boxes.append([(low, top), (high, top), (high, bottom), (low, bottom)])
+        whiskers.append([(least, row), (most, row)])
+        colours.append(look.colour)
+        panel.line([median], [row], markeredgecolor="#222", markeredgewidth=0.3, **dots)
+    panel.segments(whiskers, colors=colours, linewidths=0.8, zorder=2)
+    faces = list(map(tint, colours))
+    panel.areas(boxes, facecolors=faces, edgecolors=colours, linewidths=0.5, zorder=3)

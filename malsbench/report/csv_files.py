@@ -63,7 +63,9 @@ def frames_of_tests(comparisons: Sequence[Comparison]) -> dict[str, pd.DataFrame
     }
 
 
-def csv_files(analysis: Analysis, per_function: pd.DataFrame) -> dict[str, str]:
+def csv_files(
+    analysis: Analysis, per_function: pd.DataFrame, running_times: pd.DataFrame
+) -> dict[str, str]:
     """Each file's text, by its path in the report's folder."""
     frames = {
         "errors": with_gaps(analysis.cells[[*Summary._fields, "milestone"]]),
@@ -76,4 +78,6 @@ def csv_files(analysis: Analysis, per_function: pd.DataFrame) -> dict[str, str]:
         frames |= {f"variants/{stem}/{file}": frame for file, frame in found.items()}
     if len(analysis.pool.timed):
         frames["time"] = analysis.times
+    if len(running_times):
+        frames["running_time"] = running_times
     return {f"{name}.csv": frame_text(frame) for name, frame in frames.items()}

@@ -1,107 +1,138 @@
 """Figures of errors and times: against the budget, and against the dimension."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from malsbench.report.panels import logarithms, panels, powers_of_ten
-from malsbench.report.style import Look
-from malsbench.store.protocol import checkpoint_columns
-from malsbench.suites.suite import Suite
+from malsbench.report.panels import LINE_HEIGHT, Axis, Grid, Panel, axis_for, names_width, sheet
+from malsbench.report.style import COLUMN_WIDTH, Look, shortened
+from malsbench.sources.progress import Progress
 
-_TARGETS_PER_DECADE = 5
-
-
-def _line(look: Look) -> dict[str, Any]:
-    shape = {"marker": look.marker, "linestyle": look.line, "markersize": 3, "linewidth": 0.9}
-    return {"color": look.colour, "markeredgecolor": "#222", "markeredgewidth": 0.3, **shape}
+_MARKERS_PER_LINE = 4
+_MOST_CHECKPOINTS = 20  # a line with more points comes from stored curves
 
 
-def _legend(runs: pd.DataFrame, looks: Mapping[str, Look]) -> dict[str, Artist]:
-    present = set(runs["algorithm"])
-    return {
-        label: Line2D([], [], **_line(look)) for label, look in looks.items() if label in present
-    }
+def _legend(labels: Collection[str], looks: Mapping[str, Look]) -> dict[str, Artist]:
+    shown = sorted((x for x in looks if x in labels), key=lambda label: not looks[label].leading)
+    return {label: Line2D([], [], **looks[label].of_line()) for label in shown}
 
 
-def _histories(runs: pd.DataFrame, suite: Suite) -> np.ndarray:
-    return np.asarray(runs[[*checkpoint_columns(suite), "error"]], float)
+def _small_panels(width: float, count: int) -> Grid:
+    if count <= 2:
+        return Grid(1 if width <= COLUMN_WIDTH else 2, 1.8)
+    return Grid(3, 0.62, right=0.1) if width <= COLUMN_WIDTH else Grid(4, 1.05, right=0.12)
+
+
+def _named_panels(width: float, labels: Sequence[str]) -> Grid:
+    """The layout for panels whose lines are named at their ends."""
+    height = max(1.7, LINE_HEIGHT * len(labels))
+    return Grid(1 if width <= COLUMN_WIDTH else 2, height, 0.36, names_width(labels))
+
+
+def quartiles(errors: np.ndarray) -> np.ndarray:
+    """The lower quartile, the median and the upper quartile of each column."""
+    finite = np.minimum(errors, np.finfo(float).max)  # infinities would interpolate to NaN
+    return np.asarray(np.quantile(finite, [0.25, 0.5, 0.75], axis=0))
 
 
 def convergence(
-    runs: pd.DataFrame, suite: Suite, looks: Mapping[str, Look], title: str, floor: float
+    cells: Mapping[tuple[str, str], Progress],
+    functions: Sequence[str],
+    looks: Mapping[str, Look],
+    floor: float,
+    width: float,
 ) -> Figure:
-    """Each function's median best error over the budget, in a band from quartile to quartile."""
-    legend = _legend(runs, looks)
-    functions = [name for name in suite.function_names if name in set(runs["function"])]
-    figure, made = panels(functions, legend, f"{title}: percent of the budget", "best error so far")
-    errors, percents = _histories(runs, suite), [*suite.checkpoints, 100]
-    rows = runs.groupby(["function", "algorithm"]).indices
-    for axes, function in zip(made, functions, strict=True):
-        labels, bands = [label for label in legend if (function, label) in rows], []
-        for label in labels:
-            quartiles = np.quantile(errors[rows[function, label]], [0.25, 0.5, 0.75], 0)
-            low, median, high = logarithms(quartiles, floor)
-            bands.append(np.c_[percents + percents[::-1], np.r_[low, high[::-1]]])
-            axes.plot(percents, median, markevery=slice(4, None), **_line(looks[label]))
-        colours = [looks[label].colour for label in labels]
-        axes.add_collection(PolyCollection(bands, facecolors=colours, alpha=0.15, linewidths=0))
-        axes.set_xticks([0, 50, 100])
-        powers_of_ten(axes)
+    """Each function's median best error over the budget. Leaders get a band of their quartiles."""
+    legend, grid = (
+        _legend({label for label, _ in cells}, looks),
+        _small_panels(width, len(functions)),
+    )
+    names = "percent of the budget", "best error so far"
+    figure, boxes = sheet(width, len(functions), grid, names, legend)
+    x = Axis(-3, 103, {0: "0", 50: "50", 100: "100"})
+    for box, function in zip(boxes, functions, strict=True):
+        lines = {}
+        for label in (label for label in legend if (label, function) in cells):
+            cell = cells[label, function]
+            percents = 100 * cell.evaluations / cell.evaluations[-1]
+            seen = percents >= 0.1  # earlier points would all lie on the axis
+            lines[label] = percents[seen], quartiles(cell.errors[:, seen])
+        values = np.concatenate([three[1] for _, three in lines.values()])
+        y = axis_for(values[values < np.finfo(float).max], floor if cell.has_minimum else None)
+        panel = Panel(figure, box, shortened(function, 16), x, y)
+        for label, (percents, three) in lines.items():
+            (low, median, high), look = y.place(three), looks[label]
+            marked = np.searchsorted(percents, np.linspace(20, 99, _MARKERS_PER_LINE)).tolist()
+            panel.line(percents, median, markevery=marked, **look.of_line())
+            if look.leading:
+                panel.band(percents, low, high, look.colour)
     return figure
 
 
-def targets_reached(runs: pd.DataFrame, suite: Suite, looks: Mapping[str, Look]) -> Figure:
+def targets_reached(
+    shares: Mapping[int, Mapping[str, tuple[np.ndarray, np.ndarray]]],
+    looks: Mapping[str, Look],
+    width: float,
+) -> Figure:
     """The ECDF of the evaluations to each target, in a panel for each dimension."""
-    legend, by_dim = _legend(runs, looks), runs.groupby("dim")
-    titles = [f"D = {dim}" for dim, _ in by_dim]
-    figure, made = panels(titles, legend, "evaluations", "share of the targets reached", 3)
-    for axes, (dim, here) in zip(made, by_dim, strict=True):
-        spent = np.log10(
-            np.array([*suite.checkpoints, 100]) / 100 * here["evals_per_dim"].max() * dim
-        )
-        for label, shares in shares_reached(here, suite).iterrows():
-            axes.plot(spent, shares, drawstyle="steps-post", **_line(looks[label]))
-        ticks = range(int(np.ceil(spent[0])), int(spent[-1]) + 1)
-        axes.set_xticks(ticks, [f"1e{power}" for power in ticks])
-        axes.set_ylim(-0.03, 1.03)
+    labels = list({label: None for lines in shares.values() for label in lines})
+    names = "evaluations", "share of the targets reached"
+    figure, boxes = sheet(width, len(shares), _named_panels(width, labels), names, {})
+    y = Axis(-0.03, 1.03, {0: "0", 0.25: "", 0.5: "0.5", 0.75: "", 1: "1"})
+    for box, (dim, lines) in zip(boxes, shares.items(), strict=True):
+        end = max(np.log10(counts[-1]) for counts, _ in lines.values())
+        start = max(min(np.log10(counts[0]) for counts, _ in lines.values()), end - 4)
+        powers = range(int(np.ceil(start)), int(end) + 1)
+        x = Axis(start - 0.05, end + 0.05, {power: f"1e{power}" for power in powers})
+        title = f"D = {dim}"
+        if len(lines) < len(labels):
+            title += f" ({len(lines)} of {len(labels)} algorithms)"
+        panel = Panel(figure, box, title, x, y)
+        for label, (counts, reached) in lines.items():
+            style = looks[label].of_line() | {"marker": ""}
+            if len(counts) <= _MOST_CHECKPOINTS:
+                style |= {"marker": "o", "markersize": 2.8 if looks[label].leading else 1.9}
+            panel.line(np.log10(counts), reached, **style)
+        panel.name_lines({label: reached[-1] for label, (_, reached) in lines.items()}, looks)
     return figure
-
-
-def shares_reached(runs: pd.DataFrame, suite: Suite) -> pd.DataFrame:
-    """By algorithm and checkpoint, on the functions that all have, with equal weights."""
-    counts = runs.groupby("function")["algorithm"].transform("nunique")
-    runs = runs[counts == runs["algorithm"].nunique()]
-    easiest, hardest = suite.target_powers
-    targets = np.logspace(hardest, easiest, _TARGETS_PER_DECADE * (easiest - hardest) + 1)
-    reached = pd.DataFrame(1 - np.searchsorted(targets, _histories(runs, suite)) / len(targets))
-    by_function = reached.groupby(
-        [runs["algorithm"].to_numpy(), runs["function"].to_numpy()]
-    ).mean()
-    return by_function.groupby(level=0).mean()
 
 
 def against_dimension(
-    rows: pd.DataFrame, column: str, looks: Mapping[str, Look], y_name: str, floor: float | None
+    rows: pd.DataFrame, looks: Mapping[str, Look], y_name: str, floor: float | None, width: float
 ) -> Figure:
-    """A panel for each value of `rows["panel"]`. With a `floor`, the scale is logarithmic."""
-    titles: Sequence[str] = list(rows["panel"].unique())
-    figure, made = panels(titles, _legend(rows, looks), "dimension", y_name)
-    for axes, title in zip(made, titles, strict=True):
-        here = rows[rows["panel"] == title].sort_values("dim")
-        for label, line in here.groupby("algorithm"):
-            values = line[column] if floor is None else logarithms(line[column], floor)
-            axes.plot(np.log10(line["dim"]), values, **_line(looks[label]))
-        ticks = sorted(set(here["dim"]))
-        axes.set_xlim(np.log10(ticks[0] / 1.15), np.log10(ticks[-1] * 1.15))
-        ticks = ticks[:: 1 + len(ticks) // (7 if len(titles) < 3 else 4)]
-        axes.set_xticks(np.log10(ticks), map(str, ticks))
-        if floor is not None:
-            powers_of_ten(axes)
+    """A panel for each value of the column `panel`, with a line of `middle` for each algorithm.
+
+    Leaders get a band from `low` to `high`. With a `floor`, the scale is logarithmic.
+    """
+    labels, parts = list(rows["algorithm"].unique()), rows.groupby("panel", sort=False)
+    named = len(parts) <= 2
+    grid = _named_panels(width, labels) if named else _small_panels(width, len(parts))
+    legend = {} if named else _legend(labels, looks)
+    figure, boxes = sheet(width, len(parts), grid, ("dimension", y_name), legend)
+    for box, (title, here) in zip(boxes, parts, strict=True):
+        dims = sorted(set(here["dim"]))
+        ticks = dims[:: 1 + int(len(dims) * 0.28 / box.width)]  # a tick needs 0.28 inches
+        x = Axis(
+            np.log10(dims[0] / 1.15),
+            np.log10(dims[-1] * 1.15),
+            {np.log10(d): str(d) for d in ticks},
+        )
+        y = axis_for(here["middle"], floor)
+        letters = int(box.width / 0.055) + 8
+        panel, ends = Panel(figure, box, shortened(title, letters), x, y), {}
+        numbers = here[["dim", "low", "middle", "high"]].to_numpy(float)
+        for label, own in here.groupby("algorithm").indices.items():
+            line, look = numbers[own[np.argsort(numbers[own, 0])]].T, looks[label]
+            xs, (low, middle, high) = np.log10(line[0]), y.place(line[1:])
+            alone = {"marker": look.marker, "markersize": 3} if len(xs) == 1 else {}
+            panel.line(xs, middle, **look.of_line() | alone)
+            if look.leading:
+                panel.band(xs, low, high, look.colour)
+            ends[label] = middle[-1]
+        if named:
+            panel.name_lines(ends, looks)
     return figure

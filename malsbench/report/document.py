@@ -15,6 +15,7 @@ class Cell(NamedTuple):
     aside: str = ""  # small, after the text
     sign: str = ""  # a test's mark, after the text
     tone: str = ""  # a colour that repeats what the text says: good, fair, poor, bad or none
+    spread: str = ""  # follows the text after a ±
 
 
 @dataclass
@@ -34,7 +35,8 @@ class Table:
 class Picture(NamedTuple):
     name: str
     caption: str
-    draw: Callable[[], "Figure"]  # another process may call it, so it must pickle
+    draw: Callable[[float], "Figure"]  # at a width in inches. It must pickle, for other processes.
+    fits_column: bool = False  # it can be read at the width of one column too
 
 
 class Link(NamedTuple):

@@ -3,22 +3,27 @@
 import io
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
 
 from malsbench.report.document import Picture
-from malsbench.report.style import drawing
+from malsbench.report.style import COLUMN_WIDTH, WIDTH, drawing
 from malsbench.system.processes import SPAWN, follow_parent, starting_children, usable_cores
 
 _PICTURES_PER_PROCESS = 6  # fewer do not repay its start
+_MOST_PROCESSES = 16  # more gain nothing, and Windows allows a pool only 61
+_DOTS_PER_INCH = 170
 
 
 class Images(NamedTuple):
     png: bytes
     pdf: bytes
+    column_pdf: bytes | None  # at the width of one column
 
 
 def draw_all(pictures: Sequence[Picture], parallel: bool) -> list[Images]:
-    processes = min(usable_cores(), len(pictures) // _PICTURES_PER_PROCESS)
+    processes = min(usable_cores(), _MOST_PROCESSES, len(pictures) // _PICTURES_PER_PROCESS)
     if processes < 2 or not parallel:
         return list(map(_draw, pictures))
     pool = ProcessPoolExecutor(processes, SPAWN, follow_parent)
@@ -31,9 +36,18 @@ def draw_all(pictures: Sequence[Picture], parallel: bool) -> list[Images]:
 
 
 def _draw(picture: Picture) -> Images:
-    png, pdf = io.BytesIO(), io.BytesIO()
     with drawing():
-        figure = picture.draw()
-        figure.savefig(png, format="png", dpi=170)
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Images(png.getvalue(), pdf.getvalue())
+        figure = picture.draw(WIDTH)
+        png = _saved(figure, format="png", dpi=_DOTS_PER_INCH)
+        column = _pdf(picture.draw(COLUMN_WIDTH)) if picture.fits_column else None
+        return Images(png, _pdf(figure), column)
+
+
+def _pdf(figure: Figure) -> bytes:
+    return _saved(figure, format="pdf", metadata={"CreationDate": None})
+
+
+def _saved(figure: Figure, **options: Any) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, **options)
+    return file.getvalue()

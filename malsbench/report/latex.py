@@ -1,11 +1,12 @@
-"""A table as a LaTeX file."""
+"""A table as a LaTeX file. TeX itself fits it to the page, with the macros of templates/fit.tex."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from malsbench.report.document import Cell, Table
-from malsbench.report.latex_layout import column_widths, parts_of, width_of
-from malsbench.report.templating import render
+from malsbench.report.names import as_shown
+from malsbench.report.templating import render, source
 
 _COMMANDS = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -26,7 +27,7 @@ _COMMANDS = {
 }
 _PDFLATEX_KNOWS = "ßæÆœŒøØłŁ±×·–—‘’“”…°"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
-_SENTENCE_END = r"(?<!Table \d)(?<!Table \d\d)\.(?: |$)"
+_LONGEST_WORD = 14  # characters: a longer one may be broken, or it could overflow its column
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"
 
 
@@ -48,47 +49,40 @@ def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", "".join(map(_character, text)))
 
 
-def _breakable(text: str, longest: float = 48) -> str:
-    """Escaped, with places to break inside each word of over `longest` points."""
+@lru_cache(maxsize=4096)
+def _breakable(text: str) -> str:
+    """The text escaped, with places to break inside its long words."""
     words = []
-    for word in text.split():
-        pieces = [word] if width_of(Cell(word)) < longest else re.findall(r"[a-z0-9.]{1,6}|.", word)
-        words.append(r"\hspace{0pt}".join(map(escape, pieces)))
+    for word in as_shown(text).split():
+        escaped = escape(word)
+        if len(word) > _LONGEST_WORD or "U+" in escaped:
+            escaped = r"\allowbreak{}".join(map(escape, re.findall(r"[a-z0-9.]{1,6}|.", word)))
+        words.append(escaped)
     return " ".join(words)
 
 
-def _cell(cell: Cell, width: float, left: bool, top: bool = True) -> str:
-    wraps = width_of(cell) > width
-    text = (_breakable if wraps else escape)(cell.text)
-    text = rf"\textbf{{{text}}}" if cell.marked else text
-    text += rf" {{\scriptsize({escape(cell.aside)})}}" * bool(cell.aside)
-    text += f" {escape(cell.sign)}" * bool(cell.sign)
-    if wraps:
-        side = "right" if left else "left"
-        return rf"\parbox[{'t' if top else 'b'}]{{{width:.0f}pt}}{{\ragged{side} {text}\strut}}"
+def _cell(cell: Cell) -> str:
+    text = _breakable(cell.text)
+    if cell.spread:
+        text += rf" $\pm$ {escape(cell.spread)}"
+    if cell.marked:
+        text = rf"\textbf{{{text}}}"
+    if cell.aside:
+        text += rf" {{\scriptsize({escape(cell.aside)})}}"
+    if cell.sign:
+        text += f" {escape(cell.sign)}"
     return text
 
 
 def latex_table(table: Table, label: str) -> str:
-    """As one or more floats. The second has the label `label`-2, and so on."""
-    widths, cells, keys = column_widths(table), table.cells(), table.text_columns
-    parts = []
-    for number, (columns, rows) in enumerate(parts_of(table, widths), 1):
-        caption = (
-            table.caption
-            if number == 1
-            else f"{re.split(_SENTENCE_END, table.caption)[0]} (continued)."
-        )
-        parts.append(
-            {
-                "caption": _breakable(caption, 150),
-                "label": label + f"-{number}" * (number > 1),
-                "columns": "l" * keys + "r" * (len(columns) - keys),
-                "header": [
-                    _cell(Cell(table.header[i]), widths[i], i < keys, False) for i in columns
-                ],
-                "rows": [[_cell(cells[r][i], widths[i], i < keys) for i in columns] for r in rows],
-                "footer_at": len(cells) - table.footer - rows.start,
-            }
-        )
-    return render("table.tex", parts=parts)
+    """The text of the table's file. It is referred to as tab:`label`."""
+    return render(
+        "table.tex",
+        macros=source("fit.tex"),
+        label=label,
+        caption=_breakable(table.caption),
+        keys=table.text_columns,
+        header=list(map(_breakable, table.header)),
+        rows=[list(map(_cell, row)) for row in table.cells()],
+        footer=table.footer,
+    )

@@ -35,6 +35,8 @@ def page_files(
     for key, stem in file_stems(pictures).items():
         files[f"figures/{stem}.png"] = images[key].png
         files[f"figures/{stem}.pdf"] = images[key].pdf
+        if column_pdf := images[key].column_pdf:
+            files[f"figures/one-column/{stem}.pdf"] = column_pdf
     return files
 
 

@@ -10,8 +10,9 @@ from malsbench import __version__
 from malsbench.files.writing import file_stem
 from malsbench.report import pictures, tables
 from malsbench.report.conclusions import NO_PROOF, conclusion, findings
+from malsbench.report.convergence import Convergence
 from malsbench.report.document import Link, Picture, Section
-from malsbench.report.rank_figures import critical_difference_diagram, rank_bars
+from malsbench.report.rank_figures import critical_difference_diagram, rank_bars, rank_chart
 from malsbench.report.style import Look, looks
 from malsbench.report.usual_table import usual_table
 from malsbench.stats.analysis import Analysis
@@ -21,6 +22,8 @@ from malsbench.suites.suite import Suite
 
 MAX_DRAWN_ALGORITHMS = 48
 MAX_DRAWN_SETTINGS = 16
+_LEADERS = 3  # the control and its two nearest rivals stand out in the figures
+_MOST_SETTINGS_IN_COLUMN = 5
 
 
 def report_title(analysis: Analysis) -> str:
@@ -29,15 +32,20 @@ def report_title(analysis: Analysis) -> str:
 
 
 def report_sections(
-    analysis: Analysis, per_function: pd.DataFrame, other_suites: Sequence[Suite]
+    analysis: Analysis,
+    per_function: pd.DataFrame,
+    convergence: Convergence,
+    other_suites: Sequence[Suite],
 ) -> list[Section]:
     styles, first = _styles(analysis), answer(analysis)
+    drawable = _drawable(len(analysis.main_labels), len(analysis.entered))
     first.blocks += [
         Link(f"The report on {s.title}", f"{file_stem(s.name)}/report.html") for s in other_suites
     ]
     sections = [
         first,
         _scores(analysis, per_function),
+        convergence.section(styles if drawable else None),
         Section("Tests", _tests(analysis.main, analysis.options.alpha)),
         Section("Figures", _figures(analysis, styles)),
         _variants(analysis, styles),
@@ -48,7 +56,8 @@ def report_sections(
 
 
 def _styles(analysis: Analysis) -> dict[str, Look]:
-    return looks(analysis.pool.families, analysis.main_labels)
+    leaders = analysis.by_rank(list(analysis.entered)[-1])[:_LEADERS]
+    return looks(analysis.pool.families, analysis.main_labels, leaders)
 
 
 def _by_group(comparisons: Sequence[Comparison]) -> dict[str, list[Comparison]]:
@@ -61,8 +70,14 @@ def _scope(group: str) -> str:
 
 
 def _ranks(comparisons: Sequence[Comparison], group: str, styles: Mapping[str, Look]) -> Picture:
-    title = f"Mean rank on {_scope(group)}"
-    return Picture(f"ranks {group}", f"{title}.", partial(rank_bars, comparisons, styles, title))
+    name, title = f"ranks {group}", f"Mean rank on {_scope(group)}"
+    caption = f"{title}."
+    if len({frozenset(c.ranks.index) for c in comparisons}) > 1:
+        caption += (
+            " The lines break where algorithms are absent, since that alone changes the ranks."
+        )
+    draw = partial(rank_chart, comparisons, styles, title)
+    return Picture(name, caption, draw, len(comparisons) <= _MOST_SETTINGS_IN_COLUMN)
 
 
 def answer(analysis: Analysis) -> Section:
@@ -76,6 +91,8 @@ def answer(analysis: Analysis) -> Section:
             section.blocks.append(_ranks(whole, "all", _styles(analysis)))
         caption = "Mean ranks. Lower is better."
         section.blocks.append(tables.rank_table("ranks all", caption, whole, intervals=True))
+        if (suite := analysis.pool.suite) and suite.classes:
+            section.blocks.append(tables.class_table(whole[-1], suite))
     method = (
         f"A score is the {options.measure} of an algorithm's runs on a function, and "
         f"{'higher' if options.maximize else 'lower'} is better. α = {options.alpha:g}."
@@ -123,10 +140,7 @@ def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
             f"Figures are drawn for up to {MAX_DRAWN_ALGORITHMS} algorithms and "
             f"{MAX_DRAWN_SETTINGS} dimensions or milestones. Narrow them with --alg or --dim."
         ]
-    blocks: list[Any] = [
-        *pictures.boxes(analysis, styles),
-        *pictures.against_budget(analysis, styles),
-    ]
+    blocks: list[Any] = [*pictures.boxes(analysis, styles)]
     blocks += [
         _ranks(found, x, styles) for x, found in _by_group(analysis.main).items() if x != "all"
     ]
@@ -137,19 +151,21 @@ def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
             "compares all mean ranks at once, so it finds fewer differences than Wilcoxon's or "
             "Holm's, and a bar does not show that its algorithms are level."
         )
-        blocks.append(Picture(f"critical-difference {c.setting}", caption, draw))
+        blocks.append(Picture(f"critical-difference {c.setting}", caption, draw, fits_column=True))
     return blocks + pictures.scaling(analysis, styles) + pictures.timing(analysis, styles)
 
 
 def _scores(analysis: Analysis, per_function: pd.DataFrame) -> Section:
     section = Section("Errors" if analysis.pool.suite else "Scores")
-    for setting, labels in analysis.entered.items():
-        plain = tables.score_table(analysis, setting, labels, "errors")
+    first_dim = next(iter(analysis.entered)).dim
+    opened = [setting for setting in analysis.entered if setting.dim == first_dim][-1]
+    for setting in analysis.entered:  # the page opens on the last milestone
+        plain = tables.score_table(analysis, setting, analysis.by_rank(setting), "errors")
         blocks: list[Any] = [
             usual_table(analysis, per_function, setting),
             Section("The scores alone", [plain], True),
         ]
-        section.blocks.append(Section(str(setting), blocks, folded=bool(section.blocks)))
+        section.blocks.append(Section(str(setting), blocks, folded=setting != opened))
     return section
 
 
@@ -161,9 +177,9 @@ def _variants(analysis: Analysis, styles: Mapping[str, Look]) -> Section:
         family = Section(name, [findings(found), ranks], folded=True)
         if _drawable(len(ranks.rows), len(found)):
             draw = partial(rank_bars, found, styles, title)
-            family.blocks.append(Picture(f"variants {name}", f"{title}.", draw))
+            family.blocks.append(Picture(f"variants {name}", f"{title}.", draw, fits_column=True))
         for c in found:
-            labels = [label for label in analysis.labels if label in c.ranks.index]
+            labels = list(c.ranks.index)
             family.blocks.append(
                 tables.score_table(analysis, c.setting, labels, f"variants {name} errors")
             )

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count, cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 import matplotlib.style
@@ -15,15 +15,18 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 from malsbench.algorithms.registry import REGISTRY
+from malsbench.report.names import as_shown
 
 WIDTH = 6.85  # inches: 174 mm, a journal's page
+COLUMN_WIDTH = 3.31  # 84 mm, one of its two columns
 SMALL = 7  # points, the smallest type
 # From Paul Tol's and from Okabe and Ito's palettes for colour-blind readers
 _COLOURS = (
     *("#0072B2", "#88CCEE", "#44AA99", "#117733", "#999933", "#DDCC77"),
     *("#D55E00", "#999999", "#AA4499", "#444444", "#332288", "#882255"),
+    *("#E69F00", "#CC6677", "#6699CC"),
 )
-_MARKERS = "osD^v<>PX*hp"
+_MARKERS = "osD^v<>PX*hpdH8"
 _HATCHES = (
     "",
     "/////",
@@ -38,7 +41,8 @@ _HATCHES = (
     "\\" * 2,
     "**",
 )
-_LINES = ("-", "--", ":", "-.")
+_LINES = ("-", "--", "-.")
+LETTER = 0.058  # inches: the width of an average letter of the smallest type
 
 
 class Look(NamedTuple):
@@ -46,6 +50,19 @@ class Look(NamedTuple):
     marker: str
     hatch: str
     line: str
+    leading: bool = False  # the control or one of its nearest rivals, which stand out
+
+    def of_line(self) -> dict[str, Any]:
+        """Matplotlib's keywords for this algorithm's lines."""
+        if self.leading:
+            return {
+                "color": self.colour,
+                "linewidth": 1.6,
+                "marker": self.marker,
+                "markersize": 3.5,
+                "zorder": 4,
+            }
+        return {"color": self.colour, "linewidth": 0.7, "linestyle": self.line, "zorder": 3}
 
 
 def tint(colour: str) -> str:
@@ -53,9 +70,12 @@ def tint(colour: str) -> str:
     return to_hex((red, green, blue))
 
 
-def looks(families: Mapping[str, str], main: Sequence[str]) -> dict[str, Look]:
-    """Ours keep their look from report to report. A variant aside is a tint of its default.
+def looks(
+    families: Mapping[str, str], main: Sequence[str], leaders: Sequence[str] = ()
+) -> dict[str, Look]:
+    """Give each algorithm the look that it has in every figure of a report.
 
+    Ours keep their colour from report to report, and a variant is a tint of its default.
     Hatches, markers and dashes repeat what the colours say, so that a figure reads in grey.
     """
     slots = {name: slot for slot, name in enumerate(REGISTRY) if name in families}
@@ -65,14 +85,14 @@ def looks(families: Mapping[str, str], main: Sequence[str]) -> dict[str, Look]:
     for label in (label for label in families if label not in aside):
         lap, slot = divmod(slots[label] if label in slots else next(free), len(_COLOURS))
         hatch, line = _HATCHES[(slot + lap) % len(_HATCHES)], _LINES[(slot + lap) % len(_LINES)]
-        result[label] = Look(_COLOURS[slot], _MARKERS[slot], hatch, line)
+        result[label] = Look(_COLOURS[slot], _MARKERS[slot], hatch, line, label in leaders)
     hatches = {
         name: cycle([x for x in _HATCHES if x != look.hatch]) for name, look in result.items()
     }
     for label in aside:
         name = families[label]
         result[label] = result[name]._replace(
-            colour=tint(result[name].colour), hatch=next(hatches[name])
+            colour=tint(result[name].colour), hatch=next(hatches[name]), leading=False
         )
     return {label: result[label] for label in families}
 
@@ -84,7 +104,7 @@ def drawing() -> Iterator[None]:
         "font.size": 8,
         "axes.titlesize": 8,
         "figure.labelsize": 8,
-        "legend.fontsize": SMALL + 0.5,
+        "legend.fontsize": SMALL,
         "axes.linewidth": 0.6,
         "axes.spines.top": False,
         "axes.spines.right": False,
@@ -99,30 +119,32 @@ def drawing() -> Iterator[None]:
 
 
 def wrapped(label: str, width: int = 36) -> str:
-    """At most three lines. A longer label loses its middle, as variants differ at the end."""
+    """The label in about three lines. A longer one loses its middle: variants differ at the end."""
+    label = as_shown(label)
     if len(label) > 3 * width:
         label = f"{label[: width * 3 // 2]}…{label[-width:]}"
     return "\n".join(textwrap.wrap(label, width))
 
 
-def with_legend(
-    body_height: float, handles: Sequence[Artist], labels: Sequence[str]
-) -> tuple[Figure, float]:
-    """A figure with a legend across its top, and the share of its height that lies below that."""
-    texts = [wrapped(label) for label in labels]
+def shortened(label: str, most: int = 24) -> str:
+    """The label in one line of at most so many letters."""
+    label = " ".join(as_shown(label).split())
+    return label if len(label) <= most else f"{label[: most // 2 - 1]}…{label[-most // 2 :]}"
+
+
+def with_legend(width: float, body_height: float, legend: Mapping[str, Artist]) -> Figure:
+    """A figure that has the legend, if there is one, across its top, above the body."""
+    if not legend:
+        return Figure((width, body_height))
+    texts = [wrapped(label) for label in legend]
     longest = max(len(line) for text in texts for line in text.split("\n"))
-    columns = max(1, min(len(texts), 6, int(WIDTH / (0.55 + 0.062 * longest))))
+    key_width, line_height, most_columns = 0.48, 0.16, 6  # inches, inches, and a count
+    columns = max(1, min(len(texts), most_columns, int(width / (key_width + LETTER * longest))))
     heights = [text.count("\n") + 1 for text in texts]
     lines = max(column.sum() for column in np.array_split(heights, columns))
-    height = body_height + 0.15 + 0.16 * lines
-    figure = Figure((WIDTH, height))
+    figure = Figure((width, body_height + line_height * (lines + 1)))
+    spacing = {"columnspacing": 1.0, "handleheight": 1.1}
     figure.legend(
-        handles,
-        texts,
-        loc="upper center",
-        ncols=columns,
-        frameon=False,
-        columnspacing=1.2,
-        handleheight=1.1,
+        legend.values(), texts, loc="upper center", ncols=columns, frameon=False, **spacing
     )
-    return figure, body_height / height
+    return figure

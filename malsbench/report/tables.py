@@ -10,7 +10,8 @@ from malsbench.report.document import Cell, Table, number, p_value, scientific, 
 from malsbench.sources.observations import NO_DIM, cpus_by_dim
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison, Setting
-from malsbench.stats.nonparametric import Wilcoxon
+from malsbench.stats.nonparametric import Wilcoxon, mean_ranks
+from malsbench.suites.suite import Suite
 
 
 def rank_table(
@@ -65,6 +66,23 @@ def control_table(name: str, comparisons: Sequence[Comparison]) -> Table:
     )
     rows: list[list[Cell | str]] = [[x, *(cell(c, x) for c in comparisons)] for x in labels]
     return Table(name, caption, ["rival", *setting_titles(comparisons)], rows)
+
+
+def class_table(comparison: Comparison, suite: Suite) -> Table:
+    """The mean ranks on each class of functions that the suite's competition tells apart."""
+    scores, ranks = comparison.scores, {"all": comparison.ranks}
+    for name, numbers in suite.classes.items():
+        own = scores[scores.index.isin(map(suite.label, numbers))]
+        if len(own):
+            ranks[f"{name} ({len(own)})"] = mean_ranks(own)
+    rows: list[list[Cell | str]] = [
+        [x, *(Cell(number(one[x]), one[x] == one.min()) for one in ranks.values())]
+        for x in comparison.ranks.index
+    ]
+    caption = (
+        f"{comparison.setting}: mean ranks by class, with the number of functions in brackets."
+    )
+    return Table("ranks by class", caption, ["algorithm", *ranks], rows)
 
 
 def sensitivity_table(comparison: Comparison) -> Table:

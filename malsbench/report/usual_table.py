@@ -18,18 +18,19 @@ def usual_table(analysis: Analysis, per_function: pd.DataFrame, setting: Setting
     options, whole = analysis.options, analysis.whole_at(setting)
     here = (per_function["dim"] == setting.dim) & (per_function["milestone"] == setting.milestone)
     results = per_function[here]
-    labels = [label for label in analysis.entered[setting] if label in set(results["algorithm"])]
-    labels.sort(key=lambda label: not (whole and label == whole.control))
+    present = set(results["algorithm"])
+    labels = [label for label in analysis.by_rank(setting) if label in present]
     shown = score_format(analysis, results[options.measure])
     cells: dict[str, dict[str, Cell]] = {}
     best = results.groupby("function")[options.measure].agg("max" if options.maximize else "min")
     for result in results.itertuples():
         score = getattr(result, options.measure)
-        spread = options.measure == "mean" and not math.isnan(result.std)
-        text = shown(score) + (f" ± {shown(result.std, short=True)}" if spread else "")
+        has_spread = options.measure == "mean" and not math.isnan(result.std)
+        spread = shown(result.std, short=True) if has_spread else ""
         is_best = len(labels) > 1 and score == best[result.function]
         sign = "" if math.isnan(result.p) else _MARKS.get(result.verdict, _TOO_FEW)
-        cells.setdefault(result.function, {})[result.algorithm] = Cell(text, is_best, sign=sign)
+        cell = Cell(shown(score), is_best, sign=sign, spread=spread)
+        cells.setdefault(result.function, {})[result.algorithm] = cell
     rows: list[list[Cell | str]] = [
         [function, *(row.get(label, "-") for label in labels)] for function, row in cells.items()
     ]
@@ -44,9 +45,8 @@ def usual_table(analysis: Analysis, per_function: pd.DataFrame, setting: Setting
         footer.append(["mean rank", *(Cell(number(r), r == ranks.min()) for r in ranks)])
     what = "error" if analysis.pool.suite else "score"
     caption = f"{setting}: {options.measure} {what}"
-    caption += " ± standard deviation" * bool(
-        options.measure == "mean" and results["std"].notna().any()
-    )
+    if options.measure == "mean" and results["std"].notna().any():
+        caption += " ± standard deviation"
     caption += ", with the best of each row in bold." if len(labels) > 1 else "."
     if tested and whole:
         caption += (

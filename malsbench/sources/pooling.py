@@ -35,7 +35,10 @@ def pool(
     elif all(name[:1] == "f" and name[1:].isdecimal() for name in functions):
         functions.sort(key=lambda name: int(name[1:]))
     frame = _with_scores(frame, notes)
-    timed = _timed(frame[from_studies(frame)], notes)
+    timed = frame[from_studies(frame)]
+    if suite and not suite.solved:  # there is no level at which its runs could have stopped
+        timed = timed.assign(early_stop=False)
+    timed = _timed(timed, notes)
     frame, replicas = (at_milestones(part, suite) for part in without_replicas(frame))
     if solved is None and suite:
         solved = suite.solved

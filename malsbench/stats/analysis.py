@@ -1,9 +1,10 @@
 """From pooled runs to every comparison: the main ones, and those among an algorithm's variants."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,7 @@ class Analysis:
     entered: dict[Setting, list[str]] = field(default_factory=dict)  # in the main comparison
     main: list[Comparison] = field(default_factory=list)
     variants: dict[str, list[Comparison]] = field(default_factory=dict)
+    studies: Mapping[str, Any] = field(default_factory=dict)  # as read, for their runs' curves
 
     def table(self, setting: Setting, column: str, labels: Sequence[str]) -> pd.DataFrame:
         """A row per function and a column per algorithm, of those that have anything there."""
@@ -43,6 +45,12 @@ class Analysis:
     def whole_at(self, setting: Setting) -> Comparison | None:
         """The main comparison there, on all functions."""
         return next((c for c in self.main if c.setting == setting and c.group == "all"), None)
+
+    def by_rank(self, setting: Setting) -> list[str]:
+        """The algorithms of the main comparison there: the control, and then the best first."""
+        whole = self.whole_at(setting)
+        ranked = [whole.control, *whole.ranks.index] if whole else []
+        return list(dict.fromkeys([*ranked, *self.entered[setting]]))
 
     @cached_property
     def samples(self) -> dict[Setting, Samples]:

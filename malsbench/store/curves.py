@@ -43,14 +43,16 @@ def curve_of(seen: Iterable[tuple[int, float]], evaluations: int, error: float) 
     return [*curve, (evaluations, error)]
 
 
-def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
-    """Each row's curve, as an array of two columns. Without a stored one, its checkpoints."""
+def stored_curves(study: StoredStudy) -> list[NDArray[np.float64] | None]:
+    """Each row's curve, as an array of two columns, or None where none is stored."""
     stored = values_by_run(CURVES, study.folder, (row.key for row in study.rows))
-    curves = []
-    for row in study.rows:
-        curve = _parsed(stored[row.key], row) if row.key in stored else None
-        curves.append(_of_checkpoints(study, row) if curve is None else curve)
-    return curves
+    return [_parsed(stored[row.key], row) if row.key in stored else None for row in study.rows]
+
+
+def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
+    """Each row's curve. A run without a stored one gives its checkpoints."""
+    pairs = zip(study.rows, stored_curves(study), strict=True)
+    return [_of_checkpoints(study, row) if curve is None else curve for row, curve in pairs]
 
 
 def _parsed(lines: list[bytes], row: Row) -> NDArray[np.float64] | None:

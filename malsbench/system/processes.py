@@ -62,12 +62,13 @@ def starting_children() -> Iterator[None]:
 
 
 def _path_for_children() -> list[str]:
-    """Our own path, but with what a script or a notebook has put before Python's moved last."""
+    """Our own path, without what a script or a notebook has put before Python's own folders."""
     given = [os.path.abspath(x) for x in os.environ.get("PYTHONPATH", "").split(os.pathsep) if x]  # noqa: PTH100
     library = str(Path(os.__file__).parent)
     first = sys.path.index(library) if library in sys.path else 0
+    pythons_own = [x for x in sys.path[:first] if x.endswith(".zip") or Path(x).name == "DLLs"]
     ours = str(Path(__file__).parents[2])
-    standard = [*given, *sys.path[first:], *(x for x in sys.path[:first] if x.endswith(".zip"))]
+    standard = [*given, *pythons_own, *sys.path[first:]]  # DLLs has Windows's compiled modules
     return standard if ours in standard else [*given, ours, *standard]
 
 

@@ -11,7 +11,6 @@ import scipy.stats
 from malsbench import compare, load
 from malsbench.api import comparing
 from malsbench.errors import InputError
-from malsbench.report.curve_figures import shares_reached
 from malsbench.stats.replication import replication
 from malsbench.suites.cec2013.definition import CEC2013
 from malsbench.suites.soco.definition import SOCO
@@ -140,9 +139,3 @@ def test_suites_are_never_pooled_and_milestones_are_compared(tmp_path):
     results.write(tmp_path / "report")
     assert (tmp_path / "report" / "cec2013" / "ranks.csv").exists()
     assert ranks(compare(tmp_path, suite="cec2013")) == {"b": 1, "a": 2}
-
-
-def test_the_share_of_targets_reached(tmp_path):
-    write_study(tmp_path, {("a", 1, 50, 1): 0.0, ("a", 1, 50, 2): 0.0, ("a", 2, 50, 1): 0.99})
-    shares = shares_reached(load(tmp_path), SOCO).loc["a"]
-    assert shares.tolist()[::8] == pytest.approx([(1 + 21 / 66) / 2, (1 + 26 / 66) / 2])

@@ -1,6 +1,5 @@
 """`malsbench stats`: what it pools, what it concludes and what it writes."""
 
-import csv
 import re
 import shutil
 import subprocess
@@ -12,9 +11,7 @@ import pytest
 from malsbench import compare
 from malsbench.cli.summary import show_analyses
 from malsbench.errors import InputError
-from malsbench.report.latex import escape
 from malsbench.report.rank_figures import joined_runs
-from malsbench.report.style import looks
 from malsbench.stats.analysis import time_table
 from tests.helpers import COMMAND, ROOT, analysed, graded, invoke, shared, write_study
 
@@ -56,7 +53,7 @@ def test_a_study_gives_every_file(tmp_path):
     assert set(holm["control"]) == {"de"} and set(holm["threshold"]) == {0.05, 0.1}
     assert len(pd.read_csv(report / "wilcoxon.csv")) == 2 * 3 * 3
     assert "nothing can be significant" in output
-    figures = {path.name for path in (report / "figures").iterdir()}
+    figures = {path.name for path in (report / "figures").glob("*.*")}
     assert {"ranks-f12-f19.pdf", "critical-difference-d-50.png", "convergence-d-100.png"} <= figures
     assert {"boxes-d-50.pdf", "ecdf.pdf"} <= figures
     for path in (report / "figures").glob("*.pdf"):
@@ -85,62 +82,6 @@ def test_all_tied(tmp_path):
     (tmp_path / "t.csv").write_text("set,A,B,C\nx,1,1,1\ny,0,0,0\n")
     assert "All algorithms have the same mean rank." in invoke("stats", tmp_path)
     assert joined_runs(analysed(tmp_path).main[0], 0.1) == [(0, 2)]
-
-
-HOSTILE = [
-    "=1+1",
-    "<b>x</b>",
-    "a_b&c%",
-    "$x$",
-    r"$\oops{",
-    "_[α]* é 日",
-    "a very long name " * 9 + "!",
-]
-
-
-@pytest.fixture(scope="module")
-def hostile_report(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("labels")
-    with (folder / "t.csv").open("w", encoding="utf-8", newline="") as file:
-        rows = ([label, *range(len(HOSTILE))] for label in HOSTILE)
-        csv.writer(file).writerows([["function", *HOSTILE], *rows])
-    invoke("stats", folder)
-    return folder / "report"
-
-
-def test_labels_stay_text(hostile_report):
-    page = (hostile_report / "report.html").read_text("utf-8")
-    assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>" not in page
-    for path in hostile_report.glob("*.csv"):
-        cells = [cell for row in csv.reader(path.read_text("utf-8").splitlines()) for cell in row]
-        assert not any(cell.startswith("=") for cell in cells)
-    assert analysed(hostile_report / "errors.csv").labels == HOSTILE
-    assert escape(r"a_b&c% $x$ \<") == r"a\_b\&c\% \$x\$ \textbackslash{}\textless{}"
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_latex_compiles_alone_and_inside_a_document(hostile_report, tmp_path):
-    tables = sorted((hostile_report / "latex").iterdir())
-    inputs = "".join(rf"\input{{{path}}}" for path in tables)
-    (tmp_path / "all.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\end{{document}}"
-    )
-    for path in (tables[0], "all.tex"):
-        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", path]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True)
-        assert done.returncode == 0, done.stdout[-900:]
-        assert not re.search(rb"Overfull|too large|multiply", done.stdout), done.stdout
-
-
-def test_twelve_algorithms_have_twelve_colours_and_ours_keep_theirs():
-    labels = ["de", *"abcdefghijk"]
-    styles = looks({x: x for x in labels}, labels)
-    assert (
-        len({look.colour for look in styles.values()})
-        == len({look.hatch for look in styles.values()})
-        == 12
-    )
-    assert styles["de"] == looks({"ma-ssw": "ma-ssw", "de": "de"}, ["ma-ssw", "de"])["de"]
 
 
 def test_variants_are_ranked_among_themselves(tmp_path):

@@ -1,0 +1,57 @@
+"""How the runs of studies progressed: from their stored curves, or else from their checkpoints."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from malsbench.sources.attachments import attached
+from malsbench.store.curves import checkpoint_evaluations, looks, stored_curves
+from malsbench.store.protocol import checkpoint_columns
+from malsbench.store.stored import StoredStudy
+from malsbench.suites.suite import Suite
+
+
+class Progress(NamedTuple):
+    """The runs of one algorithm on one function at one dimension."""
+
+    evaluations: NDArray[np.int64]  # at which the errors are known, up to the budget
+    errors: NDArray[np.float64]  # the best so far, with a row for each run
+    spent: NDArray[np.float64]  # the evaluations that each run made
+    from_curves: bool  # otherwise only the checkpoints are known
+    has_minimum: bool  # otherwise the "errors" are plain values
+
+
+def progress_of(
+    runs: pd.DataFrame, suite: Suite, studies: Mapping[str, StoredStudy]
+) -> dict[int, dict[tuple[str, str], Progress]]:
+    """By dimension, and then by algorithm and function. Curves count if all of a cell has them."""
+    runs = runs.dropna(subset="seconds")  # this leaves the runs of studies, as they ended
+    if runs.empty:
+        return {}
+    curves = attached(runs[["source", "position"]], studies, stored_curves)
+    at_checkpoints = runs[[*checkpoint_columns(suite), "error"]].to_numpy(float)
+    budgets = (runs["evals_per_dim"] * runs["dim"]).to_numpy(int)
+    spent, has_minimum = runs["evaluations"].to_numpy(float), runs["has_minimum"].to_numpy(bool)
+    found: dict[int, dict[tuple[str, str], Progress]] = {}
+    cells = runs.groupby(["dim", "algorithm", "function"]).indices
+    for (dim, label, function), rows in cells.items():
+        budget = int(budgets[rows[0]])
+        from_curves = all(curves[row] is not None for row in rows)
+        if from_curves:
+            counts = np.array([*looks(budget, suite.checkpoints), budget])
+            errors = np.array([_best_after(counts, curves[row]) for row in rows])
+        else:
+            counts = np.array([*checkpoint_evaluations(budget, suite.checkpoints), budget])
+            errors = at_checkpoints[rows]
+        cell = Progress(counts, errors, spent[rows], from_curves, has_minimum[rows].all())
+        found.setdefault(int(dim), {})[label, function] = cell
+    return found
+
+
+def _best_after(counts: NDArray[np.int64], curve: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The curve's error after each count of evaluations. It is infinite before the first point."""
+    errors: NDArray[np.float64] = np.r_[np.inf, curve[:, 1]]
+    return errors[np.searchsorted(curve[:, 0], counts, "right")]

@@ -1,0 +1,70 @@
+"""How soon targets are reached: success rates, expected running times and their ECDF.
+
+The definitions are those of COCO (Hansen et al., 2021) and IOHanalyzer.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+COLUMNS = ["dim", "function", "algorithm", "target", "runs", "successes", "success_rate", "ert"]
+
+
+class Runs(Protocol):
+    """The runs of one algorithm on one function, as sources.progress gives them."""
+
+    @property
+    def evaluations(self) -> NDArray[np.int64]: ...
+    @property
+    def errors(self) -> NDArray[np.float64]: ...
+    @property
+    def spent(self) -> NDArray[np.float64]: ...
+
+
+def expected_running_times(
+    runs: Runs, targets: NDArray[np.float64]
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """For each target, the runs that reach it, and the expected evaluations to reach it (ERT).
+
+    The ERT is all evaluations made before the target was reached, those of the failed runs too,
+    divided by the number of successes. Without a success it is infinite.
+    """
+    reached = runs.errors[:, :, None] <= targets
+    succeeded, spent = reached.any(axis=1), runs.spent[:, None]
+    seen_at = np.minimum(runs.evaluations[reached.argmax(axis=1)], spent)
+    total, successes = np.where(succeeded, seen_at, spent).sum(axis=0), succeeded.sum(axis=0)
+    return successes, np.where(successes > 0, total / np.maximum(successes, 1), math.inf)
+
+
+def running_time_table(
+    cells: Mapping[int, Mapping[tuple[str, str], Runs]], targets: NDArray[np.float64]
+) -> pd.DataFrame:
+    """A row for each dimension, function, algorithm and target."""
+    rows = []
+    for dim, of_dim in cells.items():
+        for (label, function), runs in of_dim.items():
+            count, found = len(runs.spent), expected_running_times(runs, targets)
+            for target, successes, ert in zip(targets, *found, strict=True):
+                rows.append(
+                    (dim, function, label, target, count, successes, successes / count, ert)
+                )
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def shares_reached(
+    functions: Sequence[Runs], targets: NDArray[np.float64]
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """Counts of evaluations, and the share of the targets reached by then, as a mean over the runs.
+
+    Each function weighs the same. Only the counts at which all functions are known are used.
+    """
+    counts = np.array(sorted(set.intersection(*(set(f.evaluations.tolist()) for f in functions))))
+    rising, shares = np.sort(targets), []
+    for runs in functions:
+        errors = runs.errors[:, np.searchsorted(runs.evaluations, counts, "right") - 1]
+        shares.append(1 - np.searchsorted(rising, errors).mean(axis=0) / len(targets))
+    return counts, np.mean(shares, axis=0)

@@ -1,0 +1,73 @@
+"""Every table compiles, and fits, in the classes that this field publishes in."""
+
+import re
+import subprocess
+
+import pytest
+
+from malsbench.report.document import Table
+from malsbench.report.latex import escape, latex_table
+from tests.helpers import invoke, need
+
+CLASSES = ["{article}", "[twocolumn]{article}", "[journal]{IEEEtran}"]
+
+
+def compiled(path, folder):
+    need("pdflatex")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-draftmode", path]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-900:]
+    assert not re.findall(r".*(?:Overfull|too large|multiply).*", done.stdout)
+    return done.stdout
+
+
+def in_document(tables, document_class, folder):
+    """Compile the tables in one document, and return the numbers of their captions."""
+    inputs = "\n".join(rf"Text.\par\input{{{path.as_posix()}}}" for path in tables)
+    (folder / "all.tex").write_text(
+        rf"\documentclass{document_class}\usepackage{{booktabs}}"
+        rf"\begin{{document}}{inputs}\end{{document}}"
+    )
+    compiled("all.tex", folder)
+    return re.findall(r"numberline \{(\w+)\}", (folder / "all.aux").read_text())
+
+
+@pytest.fixture(scope="module")
+def papers_tables(wide_study):
+    invoke("paper", wide_study)
+    return sorted((wide_study / "comparison" / "latex").iterdir())
+
+
+@pytest.mark.parametrize("document_class", CLASSES)
+def test_every_table_fits(wide_study, hostile_report, papers_tables, document_class, tmp_path):
+    for tables in (
+        (wide_study / "report/latex").iterdir(),
+        (hostile_report / "latex").iterdir(),
+        papers_tables,
+    ):
+        tables = sorted(tables)
+        assert len(set(in_document(tables, document_class, tmp_path))) == len(tables)
+
+
+def test_a_table_compiles_alone(hostile_report, tmp_path):
+    assert "Fatal" not in compiled(min((hostile_report / "latex").iterdir()), tmp_path)
+
+
+def test_a_split_table_keeps_its_number_its_keys_and_every_cell(tmp_path):
+    need("pdftotext")
+    rows = [[f"key{i}", *(f"c{i}x{j}y" for j in range(14))] for i in range(70)]
+    table = Table("big", "A big table.", ["name", *(f"head{j}" for j in range(14))], rows)
+    (tmp_path / "big.tex").write_text(latex_table(table, "big"))
+    numbers = in_document([tmp_path / "big.tex"], CLASSES[0], tmp_path)
+    assert len(numbers) > 2 and set(numbers) == {"1"}
+    subprocess.run(["pdflatex", "-interaction=batchmode", "all.tex"], cwd=tmp_path, check=True)
+    text = subprocess.check_output(
+        ["pdftotext", "-layout", "all.pdf", "-"], cwd=tmp_path, text=True
+    )
+    assert sorted(re.findall(r"c\d+x\d+y", text)) == sorted(c for row in rows for c in row[1:])
+    for line in text.splitlines():
+        assert {f"key{i}" for i in re.findall(r"c(\d+)x", line)} <= set(line.split()[:1])
+
+
+def test_text_is_escaped():
+    assert escape(r"a_b&c% $x$ \<") == r"a\_b\&c\% \$x\$ \textbackslash{}\textless{}"
