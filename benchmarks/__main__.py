@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import cec2013, commands, earlier, late_phase, on_suite, peers, user_calls
+from benchmarks import cec2013, commands, earlier, late_phase, on_suite, peers, rivals, user_calls
 from benchmarks.timing import print_table
 from malsbench.study.execute import one_blas_thread
 from malsbench.system.environment import environment
@@ -10,7 +10,12 @@ from malsbench.system.environment import environment
 SECTIONS = {
     "functions": on_suite.functions,
     "algorithms": on_suite.algorithms,
-    "earlier": earlier.beside_an_earlier_commit,
+    "rivals": rivals.rivals,
+    "curves": rivals.curves,
+    "calls": earlier.users_calls,
+    "first": earlier.first_study,
+    "report": earlier.report,
+    "program": cec2013.a_program_beside_the_organisers,
     "cec2013": cec2013.beside_the_organisers,
     "user": user_calls.user_calls,
     "late": late_phase.late_phase,

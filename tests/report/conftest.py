@@ -14,7 +14,7 @@ def hostile_report(tmp_path_factory):
     """A report whose algorithms and functions have names that mean something to other programs."""
     folder = tmp_path_factory.mktemp("labels")
     with (folder / "t.csv").open("w", encoding="utf-8", newline="") as file:
-        rows = ([label, *range(len(HOSTILE))] for label in HOSTILE)
+        rows = ([label, *range(i, i + len(HOSTILE))] for i, label in enumerate(HOSTILE))
         csv.writer(file).writerows([["function", *HOSTILE], *rows])
     invoke("stats", folder)
     return folder / "report"
