@@ -25,7 +25,9 @@ def _build(folder: Path, driver: Path, *flags: str) -> list[str]:
     (code,) = folder.glob("*/cec2013lsgo")
     sources = [*code.glob("F*.cpp"), code / "Benchmarks.cpp", code / "eval_func.cpp"]
     program = folder / "organisers"
-    subprocess.run(["g++", "-O3", "-w", *flags, "-I", code, "-o", program, driver, *sources], check=True)
+    subprocess.run(
+        ["g++", "-O3", "-w", *flags, "-I", code, "-o", program, driver, *sources], check=True
+    )
     return [str(program), str(code / "cdatafiles")]
 
 
@@ -34,7 +36,9 @@ def a_program_beside_the_organisers() -> list[Line]:
     search, theirs = _HERE.parent / "examples" / "programs" / "search.cpp", []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        program, data = _build(folder, search, "-std=c++17", "-include", str(_HERE / "in_process.h"))
+        program, data = _build(
+            folder, search, "-std=c++17", "-include", str(_HERE / "in_process.h")
+        )
         subprocess.run(["g++", "-O3", "-std=c++17", search, "-o", folder / "search"], check=True)
         for number, entry in CEC2013.functions.items():
             given = {"FUNCTION": str(number), "DATA": data, "HALF_WIDTH": str(entry.half_width)}

@@ -41,7 +41,20 @@ def _line(what: str, times: dict[str, float], unit: str, target: float) -> Line:
 def users_calls() -> list[Line]:
     """A user's algorithm that evaluates one point at a time."""
     search = f"{_ROOT / 'examples' / 'programs' / 'search.py'}:search"
-    flags = "--alg", search, "--dim", 1000, "--func", 1, "--runs", 9, "--evals-per-dim", 40, "--jobs", 1
+    flags = (
+        "--alg",
+        search,
+        "--dim",
+        1000,
+        "--func",
+        1,
+        "--runs",
+        9,
+        "--evals-per-dim",
+        40,
+        "--jobs",
+        1,
+    )
     times = {}
     with _both_sides() as (scratch, sides):
         for side, code in sides.items():
@@ -56,7 +69,9 @@ def first_study() -> list[Line]:
     flags = "run", "--alg", "ma-ssw,de", "--dim", 50, "--runs", 1, "--jobs", 2, "--out"
     with _both_sides() as (scratch, sides):
         times = {
-            side: _malsbench(code, *flags, scratch / side, NUMBA_CACHE_DIR=f"{scratch / side}-cache")
+            side: _malsbench(
+                code, *flags, scratch / side, NUMBA_CACHE_DIR=f"{scratch / side}-cache"
+            )
             for side, code in sides.items()
         }
     return [_line("a first study, compiling", times, "s", 1.7)]

@@ -35,7 +35,9 @@ def rivals() -> list[Line]:
     cost = microseconds_each(jobs | {"pypop7": pypop7}, repeats=3)
     lines = [Line("mmes on the sphere", cost["mmes"], "pypop7", cost["pypop7"], "µs", at_least=12)]
     for name in _RIVALS:
-        lines.append(Line(f"{name} on the sphere", cost[name], "ma-ssw", cost["ma-ssw"], "µs", at_most=5))
+        lines.append(
+            Line(f"{name} on the sphere", cost[name], "ma-ssw", cost["ma-ssw"], "µs", at_most=5)
+        )
     return lines
 
 

@@ -42,4 +42,6 @@ def test_every_public_parameter_is_documented(name):
     public, page = getattr(malsbench, name), (ROOT / "docs" / "python.md").read_text("utf-8")
     assert f"`{name}(" in page
     for parameter in inspect.signature(public).parameters:
-        assert re.search(rf"^(\w+, )*{parameter}(, \w+)* :", inspect.getdoc(public), re.M), parameter
+        assert re.search(rf"^(\w+, )*{parameter}(, \w+)* :", inspect.getdoc(public), re.M), (
+            parameter
+        )

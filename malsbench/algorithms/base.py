@@ -64,6 +64,7 @@ class Algorithm(ABC):
 
 
 def check_square_memory(dim: int) -> None:
+    """Refuse a dimension at which a matrix of D² numbers would be too large."""
     if dim > MAX_SQUARE_DIM:
         raise InputError(
             f"The simplex and CMA-ES hold D² numbers, and stop at D = {MAX_SQUARE_DIM}. "

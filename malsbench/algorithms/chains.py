@@ -35,6 +35,8 @@ class Chain(Protocol):
 
 
 class PopulationMethod(Protocol):
+    """The global search that takes turns with the local one, such as a GA or DE."""
+
     def evolve(self, problem: Problem, stream: Stream, population: Population, evals: int) -> None:
         """Spend `evals` evaluations. Count a birth for each member whose chain must end."""
 

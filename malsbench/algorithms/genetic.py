@@ -14,6 +14,8 @@ _BGA_TERMS = 16
 
 
 class SteadyStateGA(NamedTuple):
+    """The paper's genetic algorithm, which makes one child at a time."""
+
     mates: int
     blx: Blx
     mutation_rate: float

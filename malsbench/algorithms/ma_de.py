@@ -43,6 +43,10 @@ class MaDe(ChainAlgorithm):
         return SelfAdaptingDE(weights, crossover_rates, self.renewal_rate, np.empty(problem.dim))
 
     def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
-        searches = [COORDINATE] * self.coordinate + [LBFGS] * self.lbfgs
+        searches = []
+        if self.coordinate:
+            searches.append(COORDINATE)
+        if self.lbfgs:
+            searches.append(LBFGS)
         turn_evals = (self.stretch_evals(problem.dim) + 1) // 2
         return Portfolio(searches, spacing, turn_evals, self.patience, self.hold_kinks)

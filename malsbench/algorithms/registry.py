@@ -39,6 +39,7 @@ def built_in_name(name: str) -> str | None:
 
 
 def canonical_name(name: str) -> str:
+    """Our name for any spelling of a built-in algorithm. An unknown one is refused."""
     known = built_in_name(name)
     if known is None:
         raise unknown_name("algorithm", name, REGISTRY)
@@ -46,6 +47,7 @@ def canonical_name(name: str) -> str:
 
 
 def default_algorithm(name: str) -> "Algorithm":
+    """The built-in algorithm of this name, with its default parameters."""
     module, attribute = REGISTRY[canonical_name(name)].split(":")
     algorithm: Algorithm = getattr(import_module(f"malsbench.algorithms.{module}"), attribute)()
     return algorithm

@@ -59,6 +59,7 @@ def _module(name: str) -> tuple[str, list[str]]:
 
 
 def algorithm_digest(name: str) -> str:
+    """A fingerprint of an algorithm's code, with all that it imports."""
     waiting = ["algorithms." + REGISTRY[name].split(":")[0]]
     digests: dict[str, str] = {}
     while waiting:
@@ -76,6 +77,7 @@ def released() -> dict[str, tuple[int, str]]:
 
 @cache
 def revision(name: str) -> str:
+    """The revision under which today's code of an algorithm stores its runs."""
     number, listed = released().get(name, (0, ""))
     digest = algorithm_digest(name)
     return str(number) if digest == listed else f"{number}+{digest}"

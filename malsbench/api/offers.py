@@ -23,6 +23,8 @@ OTHER_FLAGS: ContextVar[Sequence[object]] = ContextVar("OTHER_FLAGS", default=()
 
 
 class Offer(NamedTuple):
+    """A command that would settle a doubt about a table."""
+
     answer: Answer
     effect: str  # what it would rank, in a few words
     compares: bool  # it gives two algorithms to compare

@@ -20,6 +20,8 @@ Several: TypeAlias = Any  # one item, items with commas between them, or a list 
 
 @dataclass(frozen=True)
 class Request:
+    """The sources to read, and the options that say how."""
+
     sources: list[Source]
     measure: str
     published: bool

@@ -96,7 +96,7 @@ def _show_comparison(comparison: Comparison, alpha: float) -> None:
         show_table(tables.rank_table("", "Mean ranks", [comparison]))
     many = len(comparison.wilcoxon) > _MOST_PAIRS_SHOWN
     leader = comparison.control
-    caption = "Wilcoxon's test" + " (wilcoxon.csv has every pair)" * many
+    caption = "Wilcoxon's test (wilcoxon.csv has every pair)" if many else "Wilcoxon's test"
     show_table(tables.wilcoxon_table(comparison, alpha, leader if many else None), caption)
     say(f"\n{conclusion(comparison)}")
 

@@ -13,6 +13,7 @@ def default_out(first: Path, name: str) -> Path:
 
 
 def show_table(table: Table, caption: str | None = None) -> None:
+    """Print a table of the report, under its own caption or another."""
     rows = [[f"{c.text} ({c.aside})" if c.aside else c.text for c in row] for row in table.cells()]
     texts = [list(map(as_shown, row)) for row in (table.header, *rows)]
     say(f"\n{as_shown(caption or table.caption)}\n{columns(texts, table.text_columns)}")

@@ -26,6 +26,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060")) | {0xA0: " "}
 
 @dataclass(frozen=True)
 class Grid:
+    """A table from any kind of file, as rows of texts."""
+
     name: str  # the file, and the sheet if there are several
     rows: list[list[str]]  # trimmed cells; no empty rows
     lines: list[int]  # each row's number in the file

@@ -81,7 +81,7 @@ class AsTyped(str):
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Numbers keep full precision. Text that a spreadsheet would run gets a leading apostrophe."""
+    """The rows as CSV, at full precision. What a spreadsheet would run gets an apostrophe first."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows([_csv_cell(c) for c in row] for row in rows)
     return out.getvalue()

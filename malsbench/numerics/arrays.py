@@ -24,12 +24,14 @@ def aligned(*shape: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
 
 
 def aligned_zeros(*shape: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """A vector of zeros whose address suits vector instructions."""
     result = aligned(*shape, dtype=dtype)
     result.fill(0)
     return result
 
 
 def aligned_copy(values: Floats) -> Floats:
+    """A copy of a vector, at an address that suits vector instructions."""
     result = aligned(*values.shape)
     result[...] = values
     return result

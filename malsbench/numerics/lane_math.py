@@ -40,6 +40,7 @@ _EXP_SERIES = (
 
 @inline
 def horner(x: Lanes, coefficients: tuple[float, ...]) -> Lanes:
+    """The value of a polynomial, whose coefficients start with the lowest power."""
     value = coefficients[-1] * x + coefficients[-2]
     for k in range(len(coefficients) - 3, -1, -1):
         value = value * x + coefficients[k]

@@ -149,6 +149,8 @@ def load(typing_context: Any, array: Any, start: Any, count: Any) -> Any:
 
 @intrinsic
 def store(typing_context: Any, array: Any, start: Any, count: Any, lanes: Any) -> Any:
+    """Write the first `count` lanes to array[start:], unchecked."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         suffix, *access = _access(context, builder, signature, args)
         _call(builder, f"llvm.masked.store.{suffix}", ir.VoidType(), args[3], *access)
@@ -165,6 +167,7 @@ def positions(typing_context: Any) -> Any:
 
 @intrinsic
 def where(typing_context: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """Each lane of `chosen` where the mask is true, and of `otherwise` elsewhere."""
     kind = chosen if isinstance(chosen, _Lanes) else otherwise
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -186,6 +189,8 @@ def larger(first: Lanes, second: Lanes) -> Lanes:
 
 @intrinsic
 def repeated(typing_context: Any, value: Any) -> Any:
+    """One number in all lanes."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _as_lanes(context, builder, args[0], value, signature.return_type)
 
@@ -270,4 +275,5 @@ def as_mask(typing_context: Any, truths: Any) -> Any:
 
 @register_jitable(forceinline=True)
 def padded(count: int) -> int:
+    """The next multiple of WIDTH."""
     return count + -count % WIDTH

@@ -24,6 +24,7 @@ WORD_SCALE = 2.0**-32  # a random word times this is uniform on [−1/2, 1/2)
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
+    """A random stream for kernels, seeded from a NumPy generator."""
     return rng.integers(0, 2**64, size=1, dtype=np.uint64)
 
 

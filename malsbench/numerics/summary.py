@@ -8,6 +8,8 @@ ROUNDING = 1e-8  # rounding may leave an error this far below 0
 
 
 class Summary(NamedTuple):
+    """A row of errors.csv: the statistics of one algorithm's runs on one function."""
+
     algorithm: str
     function: str
     dim: int

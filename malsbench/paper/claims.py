@@ -18,6 +18,8 @@ MIN_RUNS = 5
 
 
 class Grade(StrEnum):
+    """How a claim of the paper fares at one dimension."""
+
     HOLDS = "holds"
     PARTLY = "holds at some dimensions"
     NO_DIFFERENCE = "no difference is found, as in the paper"

@@ -19,6 +19,8 @@ FLOOR = 1e-8  # smaller errors count as equal when we measure the distance to th
 
 
 class Evidence:
+    """Our runs, arranged for the comparison with the paper."""
+
     def __init__(self, reading: Reading) -> None:
         frame, self.notes = reading.observations, reading.notes
         fits = (

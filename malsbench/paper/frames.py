@@ -12,6 +12,8 @@ from malsbench.stats.nonparametric import rank_error
 
 
 class PaperTable(NamedTuple):
+    """Our version of one of the paper's tables."""
+
     number: int
     title: str
     frame: pd.DataFrame

@@ -37,6 +37,7 @@ _HEADINGS = {"dim": "D", "r_plus": "R+", "r_minus": "R-", "statistic": "F"}
 def paper_files(
     evidence: Evidence, verdicts: list[Verdict], sources: list[str]
 ) -> dict[str, str | bytes]:
+    """The content of every file that `malsbench paper` writes, by its path."""
     tables = list(paper_tables(evidence))
     files: dict[str, str | bytes] = {
         f"table-{t.number:02}.csv": frame_text(t.frame) for t in tables

@@ -11,6 +11,8 @@ _DEFAULT_SHARE = SHARES[0]
 
 
 class Reading(NamedTuple):
+    """One way to read the paper, as changes to our defaults."""
+
     name: str
     share: float
     changes: Mapping[str, Mapping[str, object]]  # to each algorithm's other defaults

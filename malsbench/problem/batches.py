@@ -42,7 +42,7 @@ def evaluate_packed(packed_arguments: Floats) -> float:
 
 @inline
 def _inside(problem: Problem, point: Floats) -> bool:
-    """Counted in 64 bits, which vectorises better than truths do. NaN is never inside."""
+    """Whether the point is within the bounds. NaN never is. A count vectorises, unlike `all`."""
     count = 0
     for i in range(len(point)):
         count += (problem.lower[i] <= point[i]) & (point[i] <= problem.upper[i])

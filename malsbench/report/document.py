@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 
 class Cell(NamedTuple):
+    """A cell of a table, with its emphasis and its additions."""
+
     text: str
     marked: bool = False  # bold: the best of its row, or a significant result
     aside: str = ""  # small, after the text
@@ -20,6 +22,8 @@ class Cell(NamedTuple):
 
 @dataclass
 class Table:
+    """A table that can be shown in HTML, in LaTeX and in the terminal."""
+
     name: str  # of its file
     caption: str
     header: list[str]
@@ -33,6 +37,8 @@ class Table:
 
 
 class Picture(NamedTuple):
+    """A figure that is yet to be drawn, with its caption."""
+
     name: str
     caption: str
     draw: Callable[[float], "Figure"]  # at a width in inches. It must pickle, for other processes.
@@ -46,6 +52,8 @@ class Link(NamedTuple):
 
 @dataclass
 class Section:
+    """A titled list of paragraphs, lists, tables, pictures and further sections."""
+
     title: str
     blocks: list["str | list[str] | Link | Table | Picture | Section"] = field(default_factory=list)
     folded: bool = False  # for a section inside another

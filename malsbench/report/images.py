@@ -23,6 +23,7 @@ class Images(NamedTuple):
 
 
 def draw_all(pictures: Sequence[Picture], parallel: bool) -> list[Images]:
+    """Draw the pictures, in several processes if that is allowed and pays."""
     processes = min(usable_cores(), _MOST_PROCESSES, len(pictures) // _PICTURES_PER_PROCESS)
     if processes < 2 or not parallel:
         return list(map(_draw, pictures))

@@ -46,6 +46,7 @@ def _character(character: str) -> str:
 
 
 def escape(text: str) -> str:
+    """The text as LaTeX that prints it unchanged."""
     return re.sub("-(?=-)", "-{}", "".join(map(_character, text)))
 
 

@@ -27,6 +27,8 @@ _TITLE, _TICKS, _NAME = 0.19, 0.19, 0.18  # inches above a panel, below it, and 
 
 
 class Axis(NamedTuple):
+    """The ends and the ticks of one axis of a panel."""
+
     low: float
     high: float
     ticks: Mapping[float, str]

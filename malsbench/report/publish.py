@@ -24,6 +24,7 @@ def _assets(blocks: Iterable[object]) -> Iterator[Table | Picture]:
 def page_files(
     name: str, title: str, sections: list[Section], parallel: bool
 ) -> dict[str, str | bytes]:
+    """The content of a page, its LaTeX tables and its figures, by their paths."""
     assets = list(_assets(sections))
     tables = {asset.name: asset for asset in assets if isinstance(asset, Table)}
     pictures = {asset.name: asset for asset in assets if isinstance(asset, Picture)}

@@ -37,6 +37,7 @@ def report_sections(
     convergence: Convergence,
     other_suites: Sequence[Suite],
 ) -> list[Section]:
+    """The sections of the report, without those that would be empty."""
     styles, first = _styles(analysis), answer(analysis)
     drawable = _drawable(len(analysis.main_labels), len(analysis.entered))
     first.blocks += [

@@ -46,6 +46,8 @@ LETTER = 0.058  # inches: the width of an average letter of the smallest type
 
 
 class Look(NamedTuple):
+    """How one algorithm is drawn."""
+
     colour: str
     marker: str
     hatch: str
@@ -66,6 +68,7 @@ class Look(NamedTuple):
 
 
 def tint(colour: str) -> str:
+    """A paler form of a colour."""
     red, green, blue = (0.4 + 0.6 * part for part in to_rgb(colour))
     return to_hex((red, green, blue))
 
@@ -99,6 +102,7 @@ def looks(
 
 @contextmanager
 def drawing() -> Iterator[None]:
+    """Apply our settings to the figures that are made in here, whatever the user's are."""
     settings = {
         "text.parse_math": False,
         "font.size": 8,

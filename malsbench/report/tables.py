@@ -98,6 +98,7 @@ def sensitivity_table(comparison: Comparison) -> Table:
 
 
 def omnibus_table(name: str, comparisons: Sequence[Comparison], alpha: float) -> Table:
+    """Iman-Davenport's test, with a row for each comparison."""
     rows: list[list[Cell | str]] = [
         [c.title, *map(number, test[:3]), p_value(test.p, alpha), verdict(test.significant)]
         for c in comparisons
@@ -108,6 +109,7 @@ def omnibus_table(name: str, comparisons: Sequence[Comparison], alpha: float) ->
 
 
 def holm_table(comparison: Comparison, alpha: float) -> Table:
+    """The mean ranks, with Holm's test of each against the control's."""
     ranks, control = comparison.ranks, comparison.holm[0].control
     tests: dict[str, list[Cell | str]] = {
         row.algorithm: [
@@ -166,6 +168,7 @@ def score_format(analysis: Analysis, scores: pd.Series) -> Callable[..., str]:
 
 
 def score_table(analysis: Analysis, setting: Setting, labels: Sequence[str], name: str) -> Table:
+    """The scores, with a row for each function and a column for each algorithm."""
     options = analysis.options
     scores = analysis.table(setting, options.measure, labels)
     runs = analysis.table(setting, "runs", labels).reindex(scores.index)
@@ -188,6 +191,7 @@ def score_table(analysis: Analysis, setting: Setting, labels: Sequence[str], nam
 
 
 def time_tables(times: pd.DataFrame, labels: Sequence[str]) -> list[Table]:
+    """The mean times of the runs, and the local search's share of them."""
     tables = []
     for early_stop, rows in times.groupby("early_stop"):
         kind = "with early stops" if early_stop else "without early stops"

@@ -15,6 +15,7 @@ _TOO_FEW = "?"
 
 
 def usual_table(analysis: Analysis, per_function: pd.DataFrame, setting: Setting) -> Table:
+    """Each function's mean and deviation, marked by the rank-sum test against the control."""
     options, whole = analysis.options, analysis.whole_at(setting)
     here = (per_function["dim"] == setting.dim) & (per_function["milestone"] == setting.milestone)
     results = per_function[here]

@@ -32,6 +32,7 @@ def is_loaded(frame: pd.DataFrame) -> bool:
 
 
 def from_users(frame: pd.DataFrame) -> pd.DataFrame:
+    """Turn a frame that `load` gave, and the user may have changed, back into observations."""
     defaults = UNKNOWN_IN_TABLES | {"origin": Origin.TABLE, "source": NAME, "line": 0, "tag": ""}
     defaults |= {"dim": NO_DIM, "milestone": "", "count": math.nan, "text": ""}
     frame = frame.reset_index(drop=True).drop(columns="x", errors="ignore")

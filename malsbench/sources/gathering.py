@@ -23,6 +23,8 @@ from malsbench.store.stored import RUNS, StoredStudy, read_study
 
 
 class Source(NamedTuple):
+    """A path or a DataFrame that the user has named."""
+
     given: Path | pd.DataFrame
     tag: str = ""  # sets its algorithms apart
 
@@ -41,6 +43,8 @@ def parse_source(given: str | os.PathLike[str] | pd.DataFrame) -> Source:
 
 @dataclass
 class Reading:
+    """All that was read from the sources, with an account of how."""
+
     observations: pd.DataFrame = field(default_factory=pd.DataFrame)
     sources: list[str] = field(default_factory=list)  # how each was read
     notes: list[str] = field(default_factory=list)

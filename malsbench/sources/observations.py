@@ -45,6 +45,7 @@ UNKNOWN_IN_TABLES = {
 
 
 def from_studies(frame: pd.DataFrame) -> pd.Series:
+    """Whether each row comes from a study, and not from a table."""
     return frame["origin"] == Origin.STUDY
 
 

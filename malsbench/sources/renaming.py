@@ -37,6 +37,7 @@ def _pair(item: str, labels: Sequence[str]) -> tuple[str, str]:
 
 
 def renamed(pool: Pool, names: Mapping[str, str]) -> Pool:
+    """The pool with the algorithms under their new names."""
     if not names:
         return pool
     frames = {

@@ -10,6 +10,7 @@ from malsbench.store.labels import family, revision_label
 
 
 def label_revisions(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Give runs of different revisions of an algorithm different labels."""
     ours, labels, outdated = frame[from_studies(frame)], frame["algorithm"].copy(), []
     families = {label: family(label) for label in ours["algorithm"].unique()}
     for name, rows in ours.groupby(ours["algorithm"].map(families)):

@@ -22,6 +22,8 @@ MAX_SETTINGS = 100
 
 @dataclass
 class Analysis:
+    """The scores of pooled runs, and all the comparisons among them."""
+
     pool: Pool
     options: Options
     cells: pd.DataFrame  # as errors.csv, with a milestone

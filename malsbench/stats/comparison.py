@@ -34,6 +34,8 @@ class Setting(NamedTuple):
 
 @dataclass(frozen=True)
 class Options:
+    """The user's choices for the tests."""
+
     measure: str = "mean"
     alpha: float = 0.05
     control: str | None = None
@@ -48,6 +50,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The ranks and the tests of some algorithms on some functions, at one setting."""
+
     setting: Setting
     group: str
     scores: pd.DataFrame  # a row per function, and a column per algorithm

@@ -11,6 +11,7 @@ from malsbench.errors import InputError
 
 
 def waiting_file(path: Path) -> Path:
+    """The file that takes new lines while another program has this one open."""
     return path.with_suffix(".waiting.csv")
 
 

@@ -10,6 +10,7 @@ from malsbench.lists import split_list
 
 
 def parse_settings(items: Iterable[str]) -> dict[str, str]:
+    """The values of items such as ls_share=0.8, as texts, by their names."""
     settings = {}
     for item in split_list(items):
         name, equals, value = item.partition("=")
@@ -47,5 +48,6 @@ def shown(value: object) -> str:
 
 
 def variant_label(name: str, changes: Mapping[str, object]) -> str:
+    """The label of an algorithm with changed parameters, as in ma-ssw[ls_share=0.8]."""
     listed = ",".join(f"{key}={shown(value)}" for key, value in sorted(changes.items()))
     return f"{name}[{listed}]" if changes else name

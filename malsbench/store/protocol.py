@@ -19,6 +19,8 @@ def check_whole(name: str, value: object, low: int, high: int) -> int:
 
 @dataclass(frozen=True)
 class Protocol:
+    """The conditions that all runs of a study share."""
+
     seed: int = 0
     evals_per_dim: int = DEFAULT.evals_per_dim
     early_stop: bool = True
@@ -46,6 +48,8 @@ def checkpoint_columns(suite: Suite) -> list[str]:
 
 
 class RunKey(NamedTuple):
+    """What tells one run of a study from the others."""
+
     algorithm: str
     function: str
     dim: int

@@ -27,6 +27,8 @@ _BEFORE_CHECKPOINTS = 6  # numbers in a row: dim, run, error, evaluations and th
 
 @dataclass
 class StoredStudy:
+    """A study as it was read from its folder."""
+
     folder: Path
     protocol: Protocol
     algorithms: dict[str, dict[str, Any]] = field(default_factory=dict)  # revision, parameters
@@ -66,6 +68,7 @@ def manifest_of(study: StoredStudy) -> dict[str, Any]:
 
 
 def read_study(folder: Path) -> StoredStudy:
+    """Read a study of any released format."""
     study = _read_manifest(folder / MANIFEST)
     for path in existing_parts(folder / RUNS):
         text, encoding = decode(read_bytes(path, 2 * MAX_TABLE_BYTES), path)

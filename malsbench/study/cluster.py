@@ -37,6 +37,8 @@ _IDLE = IdleWorkers()  # of this Dask worker
 
 
 class DaskWorkers:
+    """Makes runs on the workers of a Dask cluster."""
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client

@@ -15,6 +15,8 @@ from malsbench.user.programs.program import Program
 
 @dataclass(frozen=True)
 class Entrant:
+    """An algorithm that takes part in a study, with its label and its revision."""
+
     name: str  # without the settings
     algorithm: Algorithm | UserAlgorithm | Program
     revision: str

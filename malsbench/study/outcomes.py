@@ -27,6 +27,8 @@ Outcome: TypeAlias = Finished | Failed
 
 
 class News(Enum):
+    """What a worker reports while a run is under way."""
+
     WAITING = auto()  # nothing has happened
     NO_WORKERS = auto()
     COMPILING = auto()

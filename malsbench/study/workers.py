@@ -26,11 +26,15 @@ _IDLE_PER_JOB, _IDLE_EXTRA = 3, 12
 
 
 class Event(NamedTuple):
+    """News or an outcome, with the task that it concerns."""
+
     what: News | Outcome
     task: "Task | None" = None
 
 
 class Workers(Protocol):
+    """Whatever makes runs: this machine's processes, or a cluster."""
+
     def run(self, tasks: list["Task"]) -> Iterator[Event]:
         """Make the runs, yielding each outcome, and some event at least every POLL_SECONDS."""
 

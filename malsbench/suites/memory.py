@@ -15,15 +15,16 @@ from malsbench.numerics.compiler import inline
 from malsbench.numerics.lane_math import load_up_to
 from malsbench.numerics.lanes import WIDTH, as_bits, as_mask, differ, load, padded, store
 
-_MOST_SLOTS, _MOST_NUMBERS = 128, 2**23
-_FROM_DIM = 4 * WIDTH
+_MOST_SLOTS, _MOST_NUMBERS = 128, 2**23  # enough for a population, within 64 MB
+_FROM_DIM = 4 * WIDTH  # a shorter point is computed sooner than it is compared
 _PROBES = 8  # a point that differs in all of these variables is taken as wholly new
-_PATIENCE = (
-    16  # so that the GA's children are seldom copied, a slot takes one such point in so many
-)
+# A slot takes one wholly new point in so many, so that the GA's children are seldom copied.
+_PATIENCE = 16
 
 
 class Memory(NamedTuple):
+    """Recent points of one function, with the values of their parts."""
+
     slots: int  # 0 remembers nothing
     points: Floats  # a padded row for each slot
     values: Floats  # a row for each slot, and a last one for the points that no slot takes

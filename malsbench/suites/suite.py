@@ -10,12 +10,16 @@ from malsbench.errors import InputError
 
 
 class Entry(NamedTuple):
+    """What a suite says of one of its functions."""
+
     name: str
     half_width: float = math.nan  # in our suites, the domain is ± this in every variable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Suite:
+    """A set of functions, with the protocol by which they are run and compared."""
+
     name: str
     title: str
     functions: Mapping[int, Entry]

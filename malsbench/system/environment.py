@@ -21,6 +21,7 @@ def cpu_name() -> str:
 
 @cache
 def environment() -> dict[str, str]:
+    """The versions and the processor of this machine, as study.json stores them."""
     from llvmlite.binding import get_host_cpu_name
     from threadpoolctl import threadpool_info
 

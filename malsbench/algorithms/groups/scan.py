@@ -13,6 +13,8 @@ _GOLDEN = (5**0.5 - 1) / 2  # steps of this share leave the smallest gaps, howev
 
 
 class Scan(Search):
+    """Tries each variable along its whole range, to find those in a wrong basin."""
+
     def __init__(self, space: Subspace, places: Floats) -> None:
         """`places` are where each variable's scan starts, from 0 to 1."""
         self._space, self._places, self.turn_evals = space, places, TURN * len(space.indices)

@@ -37,6 +37,8 @@ class Test(Protocol):
 
 
 class Block(NamedTuple):
+    """Variables that all interact with each other."""
+
     indices: Integers
     weight: float  # about what moving all its variables changes
     overlaps: bool  # it shares variables with another
@@ -44,6 +46,8 @@ class Block(NamedTuple):
 
 @dataclass
 class Structure:
+    """What a look has learnt about which variables interact."""
+
     blocks: list[Block] = field(default_factory=list)
     links: dict[int, list[int]] = field(default_factory=dict)  # each one's neighbours
     doubtful: bool = False  # more may show once the value has fallen

@@ -26,6 +26,8 @@ _LINE_EVALS = 3  # that a step of L-BFGS usually takes beyond its gradient
 
 
 class Windows(Search):
+    """L-BFGS on short runs of neighbouring variables."""
+
     def __init__(self, problem: Problem, links: dict[int, list[int]]) -> None:
         self._problem, self._links, self.turn_evals = problem, links, TURN * len(links)
         self._starts = cycle(_spread_out(links))

@@ -15,6 +15,8 @@ _STATE = record_type(position=np.int64, attempt=np.int64, forward_tied=np.bool_)
 
 
 class CoordinateChain(NamedTuple):
+    """The state of a search that moves one variable at a time."""
+
     state: Record
     steps: Floats
 

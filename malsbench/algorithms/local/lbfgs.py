@@ -27,6 +27,9 @@ _PROBE = 1e-9  # a finite difference, as a share of the domain
 _FIRST_STEP = 1e-2  # as a share of the domain
 _LINE_TRIES = 12
 _KINK_PROBES = (1.0, -1.0, 10.0)
+_LEAST_STEP = 1e-15  # of a gene's size: a shorter step would be lost to rounding
+_NEARLY_LINEAR = 1.2  # a kink's rise may exceed a straight line's by this factor
+_NOISE = 1e-12  # of the value: a smaller rise may be rounding
 _STATE = record_type(
     base_value=np.float64,
     screened=np.int64,  # variables that have been tested for a kink
@@ -43,6 +46,8 @@ _STATE = record_type(
 
 
 class LbfgsChain(NamedTuple):
+    """The state of L-BFGS on finite differences, which can stop after any evaluation."""
+
     state: Record
     base: Floats  # the iterate. A probe beside it may be better, but is no new iterate.
     held: NDArray[np.bool_]
@@ -106,19 +111,22 @@ def _advance(chain: LbfgsChain, problem: Problem, point: Floats, value: float, e
 @inline
 def _beside(problem: Problem, i: int, gene: float, probes: float) -> float:
     lower, upper = problem.lower[i], problem.upper[i]
-    step = probes * max(_PROBE * (upper - lower), 1e-15 * abs(gene))
+    step = probes * max(_PROBE * (upper - lower), _LEAST_STEP * abs(gene))
     return clip(gene + (step if lower <= gene + step <= upper else -step), lower, upper)
 
 
 @inline
 def _note_rise(chain: LbfgsChain, rise: float) -> None:
-    """A kink rises on both sides, and about linearly at most. Its slope would swamp the rest."""
+    """Note one probe of a variable, and hold the variable still if it sits in a kink.
+
+    A kink rises on both sides, and at most linearly. Its slope would swamp all the others.
+    """
     state = chain.state
     if state.kink_probe == 0:
         state.first_rise = rise
     elif state.kink_probe == 2:
-        chain.held[state.screened] = rise < 1.2 * _KINK_PROBES[2] * state.first_rise
-    above_noise = rise > 1e-12 * abs(state.base_value)
+        chain.held[state.screened] = rise < _NEARLY_LINEAR * _KINK_PROBES[2] * state.first_rise
+    above_noise = rise > _NOISE * abs(state.base_value)
     state.kink_probe = state.kink_probe + 1 if above_noise and state.kink_probe < 2 else 0
     state.screened += state.kink_probe == 0
 

@@ -12,6 +12,8 @@ from malsbench.problem.counting import Problem, evaluate
 
 
 class MtsLs1Chain(NamedTuple):
+    """The state of MTS-LS1 between two stretches."""
+
     sweep: Record
 
     def advance(

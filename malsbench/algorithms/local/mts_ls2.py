@@ -13,6 +13,8 @@ from malsbench.problem.counting import Problem, evaluate
 
 
 class MtsLs2Chain(NamedTuple):
+    """The state of MTS-LS2 between two stretches."""
+
     sweep: Record
     words: Words  # a small one picks its variable for this move, and its sign is the direction
     threshold: float

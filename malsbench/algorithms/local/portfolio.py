@@ -13,6 +13,8 @@ COORDINATE, LBFGS = "coordinate", "lbfgs"
 
 
 class Portfolio:
+    """A chain of several local searches, whose turns go to the one that gains most."""
+
     def __init__(
         self, searches: list[str], spacing: float, turn_evals: int, patience: int, hold_kinks: bool
     ) -> None:

@@ -36,6 +36,8 @@ _STATE = record_type(
 
 
 class SimplexChain(NamedTuple):
+    """The state of Nelder and Mead's simplex between two stretches."""
+
     state: Record
     vertices: Floats
     values: Floats

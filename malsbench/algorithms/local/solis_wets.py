@@ -40,6 +40,8 @@ class Subsets(NamedTuple):
 
 
 class SolisWetsChain(NamedTuple):
+    """The state of Solis and Wets's search between two stretches."""
+
     state: Record
     bias: Floats
     move: Floats  # bias + dif

@@ -37,6 +37,8 @@ _STATE = record_type(
 
 
 class Rates(NamedTuple):
+    """The learning rates and weights of CMA-ES."""
+
     weights: Floats
     mu_eff: float
     c_sigma: float
@@ -73,6 +75,7 @@ class Batch(NamedTuple):
 
 
 def default_offspring(dim: int) -> int:
+    """Hansen's number of samples in a generation."""
     return 4 + int(3 * math.log(dim))  # Eq. 48
 
 

@@ -10,6 +10,8 @@ from malsbench.problem.counting import Problem
 
 
 class Blx(NamedTuple):
+    """The settings of blend crossover, which draws a gene around its parents' genes."""
+
     alpha: float
     cut: bool  # at a bound: cut the interval and then draw, or else draw and then clip
 

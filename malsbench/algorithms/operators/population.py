@@ -19,6 +19,8 @@ from malsbench.problem.counting import Problem, evaluate
 
 
 class Population(NamedTuple):
+    """The members of a population, with their values."""
+
     points: Floats  # a row per member
     values: Floats
     births: Integers  # how often each member has been replaced

@@ -29,6 +29,8 @@ _NEGLIGIBLE = 1e-290  # a smaller velocity becomes 0, since denormal numbers are
 
 
 class Swarm(NamedTuple):
+    """The particles of CSO, and its working memory."""
+
     particles: Population
     velocities: Floats
     centre: Floats  # the mean position, at the start of the generation

@@ -49,6 +49,8 @@ _STATE = record_type(sigma=np.float64, generation=np.int64, success=np.float64)
 
 
 class Rates(NamedTuple):
+    """The constants of MMES that follow from the dimension."""
+
     weights: Floats  # of the better half of the samples
     effective: float  # the number of parents that the weights amount to
     path: float
@@ -58,6 +60,8 @@ class Rates(NamedTuple):
 
 
 class Model(NamedTuple):
+    """What MMES has learnt so far, and its working memory."""
+
     state: Record
     mean: Floats
     path: Floats

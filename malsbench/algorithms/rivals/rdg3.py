@@ -12,6 +12,8 @@ _UNIT_ROUNDOFF = 2.0**-53
 
 
 class Grouping(NamedTuple):
+    """The variables as RDG3 has sorted them."""
+
     groups: list[Integers]  # of variables that interact
     separable: Integers
 

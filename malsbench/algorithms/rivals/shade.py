@@ -45,6 +45,8 @@ _STATE = record_type(archived=np.int64, cell=np.int64)
 
 
 class Shade(NamedTuple):
+    """The state of SHADE, which lasts from one round to the next."""
+
     state: Record
     members: Population
     memory: Floats  # a row for each cell, with its F and its CR

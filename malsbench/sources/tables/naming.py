@@ -124,10 +124,9 @@ def _lone_role(layout: Layout, axis: Axis) -> str:
     if lean == 0 and not isinstance(axis, Column) and not of_one_algorithm:
         sizes = list(takewhile(_repeats, layout.scores[:-1]))
         places = "title" if any(block.sections) else "row", "header", "sheet", "file"
+        maybe = f", unless they are in {listed(column.name for column in sizes)}" if sizes else ""
         raise layout.question(
-            "no column names the functions"
-            f"{f', unless {listed(column.name for column in sizes)} do' if sizes else ''}. "
-            "Add one, headed function, or say what does.",
+            f"no column names the functions{maybe}. Add one, headed function, or say what does.",
             *(stating("function", sizes[:count]) for count in range(len(sizes), 0, -1)),
             *(f"function={place}" for place in places),
         )

@@ -25,7 +25,11 @@ from malsbench.suites import sums
 from malsbench.suites.blocks.layout import Layout
 
 _HALF_TURNS = math.log(2) / math.pi  # in sin(h), for each unit of log2 |v|
-_WOBBLE = tuple(0.049**k / math.factorial(k) for k in range(10))  # exp(0.049 s), for |s| ≤ 2
+# The organisers' constants of the map O: its amplitude, and a and b for each sign of v
+_AMPLITUDE = 0.049
+_A_ABOVE_0, _A_BELOW_0, _B_ABOVE_0, _B_BELOW_0 = 10.0, 5.5, 7.9, 3.1
+_WOBBLE = tuple(_AMPLITUDE**k / math.factorial(k) for k in range(10))  # exp(0.049 s), for |s| ≤ 2
+_LARGEST_POWER = 1020.0  # of two, which a double still holds
 
 
 @inline
@@ -37,15 +41,15 @@ def _oscillate(layout: Layout, parts: Integers) -> None:
     for part in parts:
         i = part * WIDTH
         positive, h = load(v, i, WIDTH) > 0.0, load(logs, i, WIDTH)
-        a = where(positive, repeated(10.0 * _HALF_TURNS), 5.5 * _HALF_TURNS)
+        a = where(positive, repeated(_A_ABOVE_0 * _HALF_TURNS), _A_BELOW_0 * _HALF_TURNS)
         store(waves, i, WIDTH, sin_pi(a * h))
-        b = where(positive, repeated(7.9 * _HALF_TURNS), 3.1 * _HALF_TURNS)
+        b = where(positive, repeated(_B_ABOVE_0 * _HALF_TURNS), _B_BELOW_0 * _HALF_TURNS)
         store(waves, i, WIDTH, load(waves, i, WIDTH) + sin_pi(b * h))
     for part in parts:
         i = part * WIDTH
         wave = load(waves, i, WIDTH)
         store(v, i, WIDTH, load(v, i, WIDTH) * horner(wave, _WOBBLE))
-        store(logs, i, WIDTH, load(logs, i, WIDTH) + 0.049 / math.log(2) * wave)
+        store(logs, i, WIDTH, load(logs, i, WIDTH) + _AMPLITUDE / math.log(2) * wave)
 
 
 @inline
@@ -56,7 +60,7 @@ def _oscillate_and_skew(layout: Layout, parts: Integers) -> None:
         i = part * WIDTH
         root = square_root(larger(load(layout.v, i, WIDTH), repeated(0.0)))
         power = load(layout.slopes, i, WIDTH) * root * load(layout.logs, i, WIDTH)
-        store(layout.logs, i, WIDTH, smaller(power, repeated(1020.0)))
+        store(layout.logs, i, WIDTH, smaller(power, repeated(_LARGEST_POWER)))
     for part in parts:
         i = part * WIDTH
         store(layout.v, i, WIDTH, load(layout.v, i, WIDTH) * exp2(load(layout.logs, i, WIDTH)))

@@ -32,11 +32,9 @@ def _blocks(number: int, files: DataFiles) -> list[Block]:
     if sorted(order) != list(range(dim)):
         raise files.fault(f"{name}-p", f"is no permutation of 1 to {dim}")
     sizes, weights = (files.vector(f"{name}-{kind}", definition.blocks) for kind in "sw")
-    if (
-        (sizes % 1).any()
-        or sizes.min() <= overlap + 1
-        or not DIM * (overlap > 0) <= sizes.sum() <= DIM
-    ):
+    least_total = DIM if overlap else 0  # blocks that overlap leave no separable variables
+    usable = not (sizes % 1).any() and sizes.min() > overlap + 1
+    if not (usable and least_total <= sizes.sum() <= DIM):
         raise files.fault(f"{name}-s", f"holds no sizes of blocks that fit {dim} variables")
     blocks, start, indices = [], 0, order.astype(int)
     rotations = {n: files.vector(f"{name}-R{n}", n * n).reshape(n, n) for n in map(int, sizes)}

@@ -44,11 +44,21 @@ instances = SocoInstances
 def soco_function(
     number: int | str, dim: int = 1000, shifts: str | os.PathLike[str] | None = None
 ) -> SocoFunction:
-    """One of the 19 SOCO functions, with the built-in shifts or those in the file `shifts`.
+    """One of the 19 SOCO functions.
 
     >>> f = soco_function(12, dim=50)
     >>> f(f.optimum), float(f.lower[0]), float(f.upper[0])
     (0.0, -100.0, 100.0)
+
+    Parameters
+    ----------
+    number : from 1 to 19, or a name such as "f12".
+    dim : the number of variables, from 8 to 100,000.
+    shifts : a file or folder with the shift vectors. Without it, the built-in ones are used.
+
+    Returns
+    -------
+    A function of a point, with the attributes `dim`, `lower`, `upper` and `optimum`.
     """
     known = SOCO.number_of(number)
     if not isinstance(dim, numbers.Integral):

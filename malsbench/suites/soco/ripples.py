@@ -1,4 +1,8 @@
-"""g(p) = p^0.25 (sin²(50 p^0.1) + 1), which f9, f11 and six hybrids add up.
+"""Computes g(p) = p^0.25 (sin²(50 p^0.1) + 1), which f9, f11 and six hybrids add up.
+
+p is the sum of the squares of two neighbouring variables. A *part* is WIDTH such terms, which are
+computed side by side as the lanes of one vector. An angle is counted in *half turns*, or units
+of π.
 
 Both roots are powers of u = p^(−1/20). A guess at u in single precision, and a short series in
 what the guess missed, give them to a few ulp with no division and no full logarithm.
@@ -49,21 +53,33 @@ _RIPPLE = (
 )
 _TO_QUARTER, _TO_TURNS = _binomial_series(-0.75, 1.0), _binomial_series(-0.9, 50 / math.pi)
 _ROUNDER = 1.5 * 2.0**23  # adding it leaves the nearest integer in a single's low bits
+# The layout of floating-point numbers, from which `_guess` reads a logarithm
+_SCALE_POWER = 60  # p is multiplied by 2 to this power, so that a denormal number becomes normal
+_SCALE = 2.0**_SCALE_POWER
+_EXPONENT_OFFSET = 1023 + _SCALE_POWER  # a double's bias, and that scale
+_HIGH_MANTISSA_BITS = 20  # in the upper half of a double
+_SINGLE_MANTISSA_BITS = 23
+_WIDENING = _SINGLE_MANTISSA_BITS - _HIGH_MANTISSA_BITS
+_SINGLE_MANTISSA_MASK = 2**_SINGLE_MANTISSA_BITS - 1
+_SINGLE_ONE = 0x3F800000  # the bits of 1.0
+_POWER_OF_U = -1 / 20
 
 
 @inline
 def _guess(p: Lanes) -> Lanes:
-    high = low_words(as_bits(p * 2.0**60) >> 32)  # scaled, so that a denormal is normal
-    mantissa = as_singles((high << 3) & 0x7FFFFF | 0x3F800000) - 1.0
-    power = -0.05 * (to_singles((high >> 20) - 1083) + horner(mantissa, _LOG))
+    """About five digits of u = p^(−1/20), as 2 to the power of −log2(p) / 20."""
+    high = low_words(as_bits(p * _SCALE) >> 32)
+    mantissa = as_singles((high << _WIDENING) & _SINGLE_MANTISSA_MASK | _SINGLE_ONE) - 1.0
+    exponent = to_singles((high >> _HIGH_MANTISSA_BITS) - _EXPONENT_OFFSET)
+    power = _POWER_OF_U * (exponent + horner(mantissa, _LOG))
     rounded = power + _ROUNDER
     fraction = horner(power - (rounded - _ROUNDER), _EXP)
-    return widened(as_singles(as_words(fraction) + (as_words(rounded) << 23)))
+    return widened(as_singles(as_words(fraction) + (as_words(rounded) << _SINGLE_MANTISSA_BITS)))
 
 
 @inline
 def _roots(p: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
-    """p^0.25, and 50 p^0.1 in half turns."""
+    """From the guess u, compute p^0.25, and 50 p^0.1 in half turns."""
     square = u * u
     cube = square * u
     fifth = cube * square
@@ -74,9 +90,10 @@ def _roots(p: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
 
 @inline
 def note_sums_of_g(work: Floats, parts: Integers, values: Floats) -> None:
-    """`work` has WIDTH numbers p for each of the parts, and its second half is scratch.
+    """Store in `values` the sum of g over each of the listed parts.
 
-    Three short loops overlap in the processor far better than one long one.
+    `work` has WIDTH numbers p for each of them, and its second half is scratch. Three short loops
+    overlap in the processor far better than one long one.
     """
     scratch, count = work[len(work) // 2 :], len(parts) * WIDTH
     for i in range(0, count, WIDTH):

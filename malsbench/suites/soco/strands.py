@@ -1,4 +1,12 @@
-"""A strand is the variables that one basic function gets: all of them, or its share of a hybrid."""
+"""Hands a point's variables to the basic functions, and finds what has to be computed again.
+
+- A *strand* is the variables that one basic function gets. A plain function has one strand, with
+  all the variables. A hybrid has two: with D = 8 and a first share of 0.25, they are x0 x2 and
+  x1 x3 x4 x5 x6 x7. To *deal* is to copy them out of the point, less their shifts.
+- A *part* is WIDTH neighbouring variables of a strand. Its value is remembered, and it is *stale*
+  once one of its variables has changed.
+- A strand is a *ring* if its last variable is paired with its first, as in f9.
+"""
 
 from typing import NamedTuple
 
@@ -11,17 +19,19 @@ from malsbench.numerics.lane_math import load_up_to
 from malsbench.numerics.lanes import WIDTH, every_other, padded, store
 from malsbench.suites.memory import Memory
 
+_FEW_CHANGED = 4  # if more than one block in so many has changed, computing all is quicker
+
 
 class Strand(NamedTuple):
-    """Its first `pairs` variables alternate with the other strand's. The rest end the point."""
+    """The variables of one basic function, with the memory in which it works."""
 
-    pairs: int
-    parity: int
+    pairs: int  # so many of its first variables alternate with the other strand's
+    parity: int  # 0 if those have the even places of the point, and 1 if the odd ones
     shift: Floats
     z: Floats  # x − shift, up to date in the stale parts and one variable beyond; then zeros
     table: Floats  # the formula's constants or scratch, two padded rows
-    parts: int
-    stale: Integers
+    parts: int  # how many it has
+    stale: Integers  # starts with the parts that `stale_parts` has listed
 
 
 def hybrid_parts(first_share: float, dim: int) -> tuple[Integers, Integers]:
@@ -40,9 +50,12 @@ def new_strand(shift: Floats, pairs: int = 0, parity: int = 0) -> Strand:
 
 @inline
 def stale_parts(strand: Strand, x: Floats, memory: Memory, changed: int, ring: bool) -> int:
-    """List the parts to compute again, and deal their z. A ring ends with its first variable."""
+    """List the stale parts in `strand.stale`, deal their variables, and return their number.
+
+    `changed` counts the blocks of the point that `memory` found changed, and is −1 for all.
+    """
     size, last, count = len(strand.shift), strand.parts - 1, 0
-    if 0 <= changed <= len(x) // (4 * WIDTH):
+    if 0 <= changed <= len(x) // (_FEW_CHANGED * WIDTH):
         for k in range(changed):
             start, mask = memory.blocks[k] * WIDTH, memory.masks[k]
             low = _before(strand, start + lowest_bit(mask))
@@ -74,7 +87,7 @@ def _before(strand: Strand, variable: int) -> int:
 
 @inline
 def _deal(strand: Strand, x: Floats, start: int, stop: int) -> None:
-    """Whole lanes at a time, so it may write further. Later parts are dealt later."""
+    """Set z[start:stop] from the point. It writes whole lanes, so it may set more than that."""
     z, shift, pairs = strand.z, strand.shift, strand.pairs
     for k in range(start, min(stop, pairs), WIDTH):
         i, count = 2 * k + strand.parity, 2 * (pairs - k) - 1

@@ -22,6 +22,8 @@ _SYSTEM_FOLDERS = ("/usr", "/bin", "/Applications", "C:/Program Files", "C:/Wind
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Program(Parametrised):
+    """An algorithm in another language: its command, its parameters and its files."""
+
     words: Sequence[str]  # of the command, with the parameters still in their braces
     snapshot: Snapshot
 
