@@ -54,6 +54,7 @@ def minimize(
     callback : called between stretches of the search, as `callback(intermediate_result)` if that
         is its parameter's name, else as `callback(x)`. It stops the search by raising
         StopIteration or returning any true value.
+    args : further arguments for `fun`, after the point.
     options : the algorithm's parameters, such as `{"ls_share": 0.5}`.
 
     Returns

@@ -13,6 +13,7 @@ from malsbench.stats.analysis import Analysis
 from malsbench.stats.per_function import per_function
 
 PAGE = "report.html"
+_PICTURES_PER_SETTING = 5  # about so many are drawn for each dimension or milestone
 
 
 class Results:
@@ -45,15 +46,18 @@ class Results:
 
     def _write(self, folder: Path, parallel: bool) -> Path:
         from malsbench.report.convergence import Convergence
+        from malsbench.report.images import drawer_for
         from malsbench.report.publish import page_files, publish
         from malsbench.report.sections import report_sections, report_title
 
         make_folder(folder)
         analysis = self._analysis
-        convergence = Convergence(analysis)
-        sections = report_sections(analysis, self._per_function, convergence, self._others)
-        files = page_files(PAGE, report_title(analysis), sections, parallel)
-        files |= csv_files.csv_files(analysis, self._per_function, convergence.running_times)
+        expected = _PICTURES_PER_SETTING * len(analysis.entered) if parallel else 0
+        with drawer_for(expected) as draw:
+            convergence = Convergence(analysis)
+            sections = report_sections(analysis, self._per_function, convergence, self._others)
+            tables = csv_files.csv_files(analysis, self._per_function, convergence.running_times)
+            files = {**tables, **page_files(PAGE, report_title(analysis), sections, draw)}
         publish(folder, PAGE, files)
         for name, other in self.other_suites.items():
             other._write(folder / file_stem(name), parallel)

@@ -17,6 +17,7 @@ from malsbench.paper.readings import AUTHORS
 from malsbench.paper.verdicts import Verdict, central_claim_table, verdict_grids, verdict_table
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
+from malsbench.report.images import draw_here
 from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import looks
@@ -53,9 +54,8 @@ def paper_files(
         Section("Tables 11–16", [_error_table(t) for t in tables if t.number > 10]),
         Section("Sources", [sources + evidence.notes, published.CITATION]),
     ]
-    return files | page_files(
-        PAGE, "MA-SSW-Chains: our results beside the paper's", sections, parallel=True
-    )
+    title = "MA-SSW-Chains: our results beside the paper's"
+    return files | page_files(PAGE, title, sections, draw_here)
 
 
 def _distance(evidence: Evidence) -> Section:

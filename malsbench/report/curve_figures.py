@@ -8,7 +8,16 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from malsbench.report.panels import LINE_HEIGHT, Axis, Grid, Panel, axis_for, names_width, sheet
+from malsbench.report.panels import (
+    LINE_HEIGHT,
+    Axis,
+    Grid,
+    Panel,
+    axis_for,
+    names_width,
+    sheet,
+    unlabelled,
+)
 from malsbench.report.style import COLUMN_WIDTH, Look, shortened
 from malsbench.sources.progress import Progress
 
@@ -24,7 +33,7 @@ def _legend(labels: Collection[str], looks: Mapping[str, Look]) -> dict[str, Art
 def _small_panels(width: float, count: int) -> Grid:
     if count <= 2:
         return Grid(1 if width <= COLUMN_WIDTH else 2, 1.8)
-    return Grid(3, 0.62, right=0.1) if width <= COLUMN_WIDTH else Grid(4, 1.05, right=0.12)
+    return Grid(3, 0.68, right=0.1) if width <= COLUMN_WIDTH else Grid(4, 1.05, right=0.12)
 
 
 def _named_panels(width: float, labels: Sequence[str]) -> Grid:
@@ -54,8 +63,8 @@ def convergence(
     names = "percent of the budget", "best error so far"
     figure, boxes = sheet(width, len(functions), grid, names, legend)
     x = Axis(-3, 103, {0: "0", 50: "50", 100: "100"})
-    for box, function in zip(boxes, functions, strict=True):
-        lines = {}
+    for i, (box, function) in enumerate(zip(boxes, functions, strict=True)):
+        lines, is_lowest = {}, i + grid.columns >= len(boxes)
         for label in (label for label in legend if (label, function) in cells):
             cell = cells[label, function]
             percents = 100 * cell.evaluations / cell.evaluations[-1]
@@ -63,13 +72,17 @@ def convergence(
             lines[label] = percents[seen], quartiles(cell.errors[:, seen])
         values = np.concatenate([three[1] for _, three in lines.values()])
         y = axis_for(values[values < np.finfo(float).max], floor if cell.has_minimum else None)
-        panel = Panel(figure, box, shortened(function, 16), x, y)
+        panel = Panel(figure, box, shortened(function, 16), x if is_lowest else unlabelled(x), y)
+        thin = []
         for label, (percents, three) in lines.items():
             (low, median, high), look = y.place(three), looks[label]
-            marked = np.searchsorted(percents, np.linspace(20, 99, _MARKERS_PER_LINE)).tolist()
-            panel.line(percents, median, markevery=marked, **look.of_line())
             if look.leading:
+                marked = np.searchsorted(percents, np.linspace(20, 99, _MARKERS_PER_LINE)).tolist()
+                panel.line(percents, median, markevery=marked, **look.of_line())
                 panel.band(percents, low, high, look.colour)
+            else:
+                thin.append((look, np.array([percents, median])))
+        panel.thin_lines(thin)
     return figure
 
 
@@ -124,15 +137,17 @@ def against_dimension(
         y = axis_for(here["middle"], floor)
         letters = int(box.width / 0.055) + 8
         panel, ends = Panel(figure, box, shortened(title, letters), x, y), {}
-        numbers = here[["dim", "low", "middle", "high"]].to_numpy(float)
+        numbers, thin = here[["dim", "low", "middle", "high"]].to_numpy(float), []
         for label, own in here.groupby("algorithm").indices.items():
             line, look = numbers[own[np.argsort(numbers[own, 0])]].T, looks[label]
             xs, (low, middle, high) = np.log10(line[0]), y.place(line[1:])
-            alone = {"marker": look.marker, "markersize": 3} if len(xs) == 1 else {}
-            panel.line(xs, middle, **look.of_line() | alone)
-            if look.leading:
+            if look.leading or len(xs) == 1:
+                panel.line(xs, middle, **{"marker": look.marker, "markersize": 3} | look.of_line())
                 panel.band(xs, low, high, look.colour)
+            else:
+                thin.append((look, np.array([xs, middle])))
             ends[label] = middle[-1]
+        panel.thin_lines(thin)
         if named:
             panel.name_lines(ends, looks)
     return figure

@@ -62,6 +62,11 @@ def axis_for(values: ArrayLike, floor: float | None, most_ticks: int = 4) -> Axi
     return Axis(low - margin, high + margin, powers, floor)
 
 
+def unlabelled(axis: Axis) -> Axis:
+    """The axis without the texts of its ticks, for a panel above one that shows them."""
+    return axis._replace(ticks=dict.fromkeys(axis.ticks, ""))
+
+
 class Panel:
     """A titled frame with two axes. Its methods take places on those axes."""
 
@@ -72,9 +77,9 @@ class Panel:
         self._x, self._y = x, y
         grid = [[(x.low, tick), (x.high, tick)] for tick in y.ticks]
         grid += [[(tick, y.low), (tick, y.high)] for tick in x.ticks]
-        self.segments(grid, colors="#e6e6e6", linewidths=0.5, zorder=0)
-        frame = [[(x.low, y.high), (x.low, y.low), (x.high, y.low)]]
-        self.segments(frame, colors="black", linewidths=1, zorder=5)
+        frame = [(x.low, y.high), (x.low, y.low), (x.high, y.low)]
+        colours, widths = ["#e6e6e6" for _ in grid], [0.5 for _ in grid]
+        self.segments([*grid, frame], colors=[*colours, "black"], linewidths=[*widths, 1], zorder=0)
         self._text((box.x0 + box.x1) / 2, box.y1 + 0.04, title, ha="center", size=SMALL + 1)
         for tick, text in x.ticks.items():
             self._text(self._inches(tick, y.low)[0], box.y0 - 0.04, text, ha="center", va="top")
@@ -103,6 +108,13 @@ class Panel:
     def line(self, xs: ArrayLike, ys: ArrayLike, **style: Any) -> None:
         self._add(Line2D(xs, ys, **style))
 
+    def thin_lines(self, lines: Sequence[tuple[Look, np.ndarray]]) -> None:
+        """Draw many lines at once, which is quicker. Each has a row of x and one of y."""
+        styles = [look.of_line() for look, _ in lines]
+        plural = {f"{x}s": [one[x] for one in styles] for x in ("color", "linewidth", "linestyle")}
+        if lines:
+            self.segments([line.T for _, line in lines], zorder=3, **plural)
+
     def segments(self, segments: Sequence[Any], **style: Any) -> None:
         self._add(LineCollection(segments, **style))
 
@@ -110,6 +122,8 @@ class Panel:
         self._add(PolyCollection(corners, **style))
 
     def band(self, xs: np.ndarray, low: np.ndarray, high: np.ndarray, colour: str) -> None:
+        if np.array_equal(low, high):
+            return
         outline = np.c_[np.r_[xs, xs[::-1]], np.r_[low, high[::-1]]]
         self.areas([outline], facecolors=colour, alpha=0.2, linewidths=0, zorder=1)
 
@@ -128,8 +142,7 @@ class Panel:
                 Line2D(xs, ys, markevery=[2], transform=inches, **look.of_line())
             )
             style = {"ha": "left" if side > 0 else "right", "va": "center"}
-            weight = "bold" if look.leading else "normal"
-            self._text(edge + side * 0.21, place, shortened(label), weight=weight, **style)
+            self._text(edge + side * 0.21, place, shortened(label), **style)
 
 
 def spread_out(rising: Sequence[float], lowest: float, highest: float) -> list[float]:
@@ -143,7 +156,7 @@ def spread_out(rising: Sequence[float], lowest: float, highest: float) -> list[f
 
 def names_width(labels: Sequence[str]) -> float:
     """The inches that `name_lines` needs beside a panel."""
-    return 0.3 + 1.12 * LETTER * max(len(shortened(label)) for label in labels)
+    return 0.3 + LETTER * max(len(shortened(label)) for label in labels)
 
 
 class Grid(NamedTuple):

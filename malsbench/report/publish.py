@@ -6,7 +6,7 @@ from typing import Any
 
 from malsbench.files.writing import file_stems, write_file
 from malsbench.report.document import Picture, Section, Table
-from malsbench.report.images import draw_all
+from malsbench.report.images import Drawer, draw_here
 from malsbench.report.latex import latex_table
 from malsbench.report.templating import render
 
@@ -22,17 +22,18 @@ def _assets(blocks: Iterable[object]) -> Iterator[Table | Picture]:
 
 
 def page_files(
-    name: str, title: str, sections: list[Section], parallel: bool
+    name: str, title: str, sections: list[Section], draw: Drawer
 ) -> dict[str, str | bytes]:
     """The content of a page, its LaTeX tables and its figures, by their paths."""
     assets = list(_assets(sections))
     tables = {asset.name: asset for asset in assets if isinstance(asset, Table)}
     pictures = {asset.name: asset for asset in assets if isinstance(asset, Picture)}
-    images = dict(zip(pictures, draw_all(list(pictures.values()), parallel), strict=True))
-    page = render("page.html", title=title, sections=sections, images=images)
-    files: dict[str, str | bytes] = {name: page}
+    drawn = draw(list(pictures.values()))
+    files: dict[str, str | bytes] = {}
     for key, stem in file_stems(tables).items():
         files[f"latex/{stem}.tex"] = latex_table(tables[key], stem)
+    images = dict(zip(pictures, drawn, strict=True))
+    files[name] = render("page.html", title=title, sections=sections, images=images)
     for key, stem in file_stems(pictures).items():
         files[f"figures/{stem}.png"] = images[key].png
         files[f"figures/{stem}.pdf"] = images[key].pdf
@@ -44,7 +45,7 @@ def page_files(
 def fragment(title: str, blocks: list[Any]) -> str:
     """HTML for a notebook, which has its own styles."""
     pictures = [asset for asset in _assets(blocks) if isinstance(asset, Picture)]
-    images = {p.name: image for p, image in zip(pictures, draw_all(pictures, False), strict=True)}
+    images = {p.name: image for p, image in zip(pictures, draw_here(pictures), strict=True)}
     return render("fragment.html", title=title, blocks=blocks, images=images)
 
 

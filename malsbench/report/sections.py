@@ -23,7 +23,7 @@ from malsbench.suites.suite import Suite
 MAX_DRAWN_ALGORITHMS = 48
 MAX_DRAWN_SETTINGS = 16
 _LEADERS = 3  # the control and its two nearest rivals stand out in the figures
-_MOST_SETTINGS_IN_COLUMN = 5
+_MOST_SETTINGS_IN_COLUMN, _MOST_BARS_IN_COLUMN = 5, 12  # more cannot be read at that width
 
 
 def report_title(analysis: Analysis) -> str:
@@ -177,8 +177,9 @@ def _variants(analysis: Analysis, styles: Mapping[str, Look]) -> Section:
         ranks = tables.rank_table(f"variants {name}", f"{title}.", found)
         family = Section(name, [findings(found), ranks], folded=True)
         if _drawable(len(ranks.rows), len(found)):
+            fits = len(found) * len(ranks.rows) <= _MOST_BARS_IN_COLUMN
             draw = partial(rank_bars, found, styles, title)
-            family.blocks.append(Picture(f"variants {name}", f"{title}.", draw, fits_column=True))
+            family.blocks.append(Picture(f"variants {name}", f"{title}.", draw, fits))
         for c in found:
             labels = list(c.ranks.index)
             family.blocks.append(
