@@ -53,11 +53,13 @@ class Results:
         make_folder(folder)
         analysis = self._analysis
         expected = _PICTURES_PER_SETTING * len(analysis.entered) if parallel else 0
-        with drawer_for(expected) as draw:
+        with drawer_for(expected) as drawer:
             convergence = Convergence(analysis)
-            sections = report_sections(analysis, self._per_function, convergence, self._others)
+            sections = report_sections(
+                analysis, self._per_function, convergence, self._others, drawer
+            )
             tables = csv_files.csv_files(analysis, self._per_function, convergence.running_times)
-            files = {**tables, **page_files(PAGE, report_title(analysis), sections, draw)}
+            files = {**tables, **page_files(PAGE, report_title(analysis), sections, drawer)}
         publish(folder, PAGE, files)
         for name, other in self.other_suites.items():
             other._write(folder / file_stem(name), parallel)

@@ -17,7 +17,7 @@ from malsbench.paper.readings import AUTHORS
 from malsbench.paper.verdicts import Verdict, central_claim_table, verdict_grids, verdict_table
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
-from malsbench.report.images import draw_here
+from malsbench.report.images import Drawer
 from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import looks
@@ -55,7 +55,7 @@ def paper_files(
         Section("Sources", [sources + evidence.notes, published.CITATION]),
     ]
     title = "MA-SSW-Chains: our results beside the paper's"
-    return files | page_files(PAGE, title, sections, draw_here)
+    return files | page_files(PAGE, title, sections, Drawer())
 
 
 def _distance(evidence: Evidence) -> Section:

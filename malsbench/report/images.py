@@ -2,11 +2,11 @@
 
 import gc
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -26,42 +26,45 @@ class Images(NamedTuple):
     column_pdf: bytes | None  # at the width of one column
 
 
-Drawer: TypeAlias = Callable[[Sequence[Picture]], Iterable[Images]]
+class Drawer:
+    """Draws pictures in this process, and in a pool of helpers if it is given one."""
 
+    def __init__(self, helpers: ProcessPoolExecutor | None = None) -> None:
+        self._helpers = helpers
+        self._begun: dict[str, Future[Images]] = {}
 
-def draw_here(pictures: Sequence[Picture]) -> Iterable[Images]:
-    """Draw the pictures in this process."""
-    return map(_draw, pictures)
+    def begin(self, pictures: Iterable[Picture]) -> None:
+        """Let the helpers start on these, while we do other work."""
+        if self._helpers:
+            with starting_children():
+                for picture in pictures:
+                    if picture.name not in self._begun:
+                        self._begun[picture.name] = self._helpers.submit(_draw, picture)
+
+    def finish(self, pictures: Mapping[str, Picture]) -> dict[str, Images]:
+        """The images by name. The helpers work from the front, and we from the back."""
+        self.begin(pictures.values())
+        ours = {}
+        for name in reversed(list(self._begun or pictures)):
+            if name not in self._begun or self._begun[name].cancel():
+                ours[name] = _draw(pictures[name])
+        return {name: ours.get(name) or self._begun[name].result() for name in pictures}
 
 
 @contextmanager
 def drawer_for(expected: int) -> Iterator[Drawer]:
-    """A function that draws about so many pictures, in several processes if that pays.
-
-    The helpers start at once, so that they have made their imports when the pictures come.
-    """
-    processes = min(usable_cores(), _MOST_PROCESSES, expected // _PICTURES_PER_PROCESS)
-    if processes < 2:
-        yield draw_here
+    """A drawer for about so many pictures. Its helpers start at once, to make their imports."""
+    helpers = min(usable_cores(), _MOST_PROCESSES, expected // _PICTURES_PER_PROCESS) - 1
+    if helpers < 1:
+        yield Drawer()
         return
-    helpers = processes - 1
     pool = ProcessPoolExecutor(helpers, SPAWN, follow_parent)
-
-    def draw(pictures: Sequence[Picture]) -> Iterable[Images]:
-        with starting_children():
-            futures = [pool.submit(_draw, picture) for picture in pictures]
-        ours = {}  # the helpers work from the front, and we from the back until we meet them
-        for i in reversed(range(len(pictures))):
-            if futures[i].cancel():
-                ours[i] = _draw(pictures[i])
-        return [ours.get(i) or future.result() for i, future in enumerate(futures)]
-
     try:
         with starting_children():
             for _ in range(helpers):
                 pool.submit(_get_ready)
         gc.freeze()  # or the collector would walk the whole study again and again while we draw
-        yield draw
+        yield Drawer(pool)
     finally:
         gc.unfreeze()
         pool.shutdown(cancel_futures=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from malsbench.files.writing import file_stems, write_file
 from malsbench.report.document import Picture, Section, Table
-from malsbench.report.images import Drawer, draw_here
+from malsbench.report.images import Drawer
 from malsbench.report.latex import latex_table
 from malsbench.report.templating import render
 
@@ -21,18 +21,21 @@ def _assets(blocks: Iterable[object]) -> Iterator[Table | Picture]:
             yield block
 
 
+def pictures_in(blocks: Iterable[object]) -> dict[str, Picture]:
+    """The pictures in these blocks and their sections, by name."""
+    return {asset.name: asset for asset in _assets(blocks) if isinstance(asset, Picture)}
+
+
 def page_files(
-    name: str, title: str, sections: list[Section], draw: Drawer
+    name: str, title: str, sections: list[Section], drawer: Drawer
 ) -> dict[str, str | bytes]:
     """The content of a page, its LaTeX tables and its figures, by their paths."""
-    assets = list(_assets(sections))
-    tables = {asset.name: asset for asset in assets if isinstance(asset, Table)}
-    pictures = {asset.name: asset for asset in assets if isinstance(asset, Picture)}
-    drawn = draw(list(pictures.values()))
+    tables = {asset.name: asset for asset in _assets(sections) if isinstance(asset, Table)}
+    pictures = pictures_in(sections)
     files: dict[str, str | bytes] = {}
     for key, stem in file_stems(tables).items():
         files[f"latex/{stem}.tex"] = latex_table(tables[key], stem)
-    images = dict(zip(pictures, drawn, strict=True))
+    images = drawer.finish(pictures)
     files[name] = render("page.html", title=title, sections=sections, images=images)
     for key, stem in file_stems(pictures).items():
         files[f"figures/{stem}.png"] = images[key].png
@@ -44,8 +47,7 @@ def page_files(
 
 def fragment(title: str, blocks: list[Any]) -> str:
     """HTML for a notebook, which has its own styles."""
-    pictures = [asset for asset in _assets(blocks) if isinstance(asset, Picture)]
-    images = {p.name: image for p, image in zip(pictures, draw_here(pictures), strict=True)}
+    images = Drawer().finish(pictures_in(blocks))
     return render("fragment.html", title=title, blocks=blocks, images=images)
 
 

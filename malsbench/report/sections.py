@@ -12,6 +12,8 @@ from malsbench.report import pictures, tables
 from malsbench.report.conclusions import NO_PROOF, conclusion, findings
 from malsbench.report.convergence import Convergence
 from malsbench.report.document import Link, Picture, Section
+from malsbench.report.images import Drawer
+from malsbench.report.publish import pictures_in
 from malsbench.report.rank_figures import critical_difference_diagram, rank_bars, rank_chart
 from malsbench.report.style import Look, looks
 from malsbench.report.usual_table import usual_table
@@ -36,19 +38,24 @@ def report_sections(
     per_function: pd.DataFrame,
     convergence: Convergence,
     other_suites: Sequence[Suite],
+    drawer: Drawer,
 ) -> list[Section]:
     """The sections of the report, without those that would be empty."""
-    styles, first = _styles(analysis), answer(analysis)
+    styles = _styles(analysis)
     drawable = _drawable(len(analysis.main_labels), len(analysis.entered))
+    figures = Section("Figures", _figures(analysis, styles))
+    speed = convergence.section(styles if drawable else None)
+    drawer.begin(pictures_in([figures, speed]).values())
+    first = answer(analysis)
     first.blocks += [
         Link(f"The report on {s.title}", f"{file_stem(s.name)}/report.html") for s in other_suites
     ]
     sections = [
         first,
         _scores(analysis, per_function),
-        convergence.section(styles if drawable else None),
+        speed,
         Section("Tests", _tests(analysis.main, analysis.options.alpha)),
-        Section("Figures", _figures(analysis, styles)),
+        figures,
         _variants(analysis, styles),
         Section("Time", [*tables.time_tables(analysis.times, analysis.labels)]),
         Section("Sources", [analysis.sources, f"Made by malsbench {__version__}."]),
