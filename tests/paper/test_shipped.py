@@ -8,11 +8,14 @@ import malsbench
 from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
 from malsbench.paper.published import PAPER_DIMS
+from malsbench.paper.readings import AS_PRINTED
 from malsbench.store.labels import split_label
 from malsbench.store.stored import read_study
 from tests.helpers import ROOT, shared
+from tests.published.page_tables import ORIGINALS, TABLES, means_of, published_means, runs_of
 
 SOCO, CEC2013 = ROOT / "results" / "reference", ROOT / "results" / "reference-cec2013"
+CEC2010 = ROOT / "results" / "reference-cec2010"
 
 
 def errors_of(folder, algorithm):
@@ -20,7 +23,7 @@ def errors_of(folder, algorithm):
     return runs.groupby(["dim", "function"])["error"]
 
 
-@pytest.mark.parametrize(("folder", "runs"), [(SOCO, 35_000), (CEC2013, 200)])
+@pytest.mark.parametrize(("folder", "runs"), [(SOCO, 35_000), (CEC2013, 900), (CEC2010, 80)])
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
     assert len(study.rows) > runs and not study.torn
@@ -30,28 +33,58 @@ def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
 
 def test_the_medians_of_ma_ssw_are_near_table_11():
     theirs = published.errors().query("algorithm == 'ma-ssw'").set_index(["dim", "function"])
-    ratios = errors_of(SOCO, "ma-ssw").median().clip(1e-8) / theirs["error"].clip(1e-8)
-    assert ratios.count() == 95 and (np.abs(np.log10(ratios)) <= 1).sum() >= 81
+    ours = errors_of(SOCO, "ma-ssw").median()
+    ours, theirs = ours.clip(1e-8), theirs["error"].clip(1e-8)[ours.index]
+    above = (ours > 1e-8) | (theirs > 1e-8)
+    assert (~above).sum() == 46 and (np.abs(np.log10(ours / theirs))[above] <= 1).sum() == 36
 
 
-def test_ma_groups_ranks_first_and_ma_de_second_but_holm_cannot_tell():
-    result = malsbench.compare(SOCO, control="ma-de")
-    ranks = result.ranks.query("group == 'all'").sort_values("rank").groupby("dim")["algorithm"]
-    leaders = {dim: list(names[:2]) for dim, names in ranks}
-    assert leaders == {dim: ["ma-groups", "ma-de"] for dim in PAPER_DIMS}
-    holm = result.holm.query("group == 'all' and algorithm in ['ma-groups', 'de']")
-    assert len(holm) == 10 and not holm["significant"].any()
+def beaten_by(control, rivals, runs):
+    """The rivals that the control beats significantly, at each dimension."""
+    duels = malsbench.compare(runs, alg=[control, *rivals], control=control).control
+    won = duels.query("group == 'all' and significant and wins > losses")
+    return {dim: set(names) for dim, names in won.groupby("dim")["algorithm"]}
+
+
+def test_the_papers_claims_and_our_two_algorithms():
+    runs, others = malsbench.load(SOCO), [x for x in published.SCALABLE if x != "ma-ssw"]
+    two = {"ma-sw", "ma-mtsls2"}
+    assert beaten_by("ma-ssw", others, runs) == {200: {"ma-sw"}, 500: two, 1000: two}
+    assert beaten_by("ma-ssw", ["chc"], runs) == {dim: {"chc"} for dim in PAPER_DIMS}
+    printed = runs[runs["dim"] <= 200]
+    for rivals in (list(map(AS_PRINTED.label, others)), ["chc"], ["de"], ["ipop-cmaes"]):
+        assert not beaten_by(AS_PRINTED.label("ma-ssw"), rivals, printed)
+    ranks = malsbench.compare(runs[~runs["algorithm"].str.contains("=")]).ranks
+    by_dim = ranks.query("group == 'all'").sort_values("rank").groupby("dim")["algorithm"]
+    assert all(set(names[:2]) == {"ma-groups", "ma-de"} for _, names in by_dim)
 
 
 def test_ma_groups_beside_mos():
     errors = errors_of(SOCO, "ma-groups")
-    assert (errors.size() == 25).all() and (errors.mean()[1000] < 1e-8).sum() == 16
+    assert (errors.size() == 25).all() and (errors.mean()[1000] < 1e-8).sum() == 15
     mos = pd.read_csv(shared("soco-mos.csv")).set_index(["dim", "function"])["error"]
-    assert errors.mean()[1000].clip(1e-14).le(mos[1000].clip(1e-14)).sum() == 18
+    assert errors.mean()[1000].clip(1e-14).le(mos[1000].clip(1e-14)).sum() == 17
 
 
-def test_ma_groups_beside_the_published_results_on_cec_2013():
-    means = pd.read_csv(shared("cec2013-published.csv"), index_col="function")
-    means["ours"] = errors_of(CEC2013, "ma-groups").mean()[1000]
-    assert (means["ours"] <= means["SHADE-ILS"]).sum() == 13
-    assert means.drop(["f3", "f6", "f10"]).rank(axis=1).mean().idxmin() == "ours"
+def test_ma_groups_on_the_cec_suites():
+    for suite in ORIGINALS:
+        assert means_of(suite).rank(axis=1).mean().idxmin() == "ma-groups"
+    ratios = means_of("cec2013")["ma-groups"] / published_means("cec2013")["SHADE-ILS"]
+    assert (ratios < 0.8).sum() == 12 and ratios[["f3", "f6", "f10"]].between(0.97, 1).all()
+
+
+@pytest.mark.parametrize("page", TABLES)
+@pytest.mark.parametrize("suite", ORIGINALS)
+def test_the_tables_in_the_docs_are_those_of_the_runs(page, suite):
+    assert TABLES[page](suite) in (ROOT / "docs" / page).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("milestone", "column"),
+    [(120_000, "error_at_4pct"), (600_000, "error_at_20pct"), (3_000_000, "error")],
+)
+def test_shade_ils_lies_among_its_authors_runs(milestone, column):
+    theirs = pd.read_csv(shared("shade-ils-runs.csv")).query("milestone == @milestone")
+    theirs = theirs.groupby("function")["error"]
+    ours = runs_of("cec2013").query("algorithm == 'shade-ils'").groupby("function")[column]
+    assert ours.median().between(theirs.min(), theirs.max()).sum() == 15

@@ -1,0 +1,73 @@
+"""The tables of docs/cec.md and docs/rivals.md, computed from the shipped runs."""
+
+import numpy as np
+import pandas as pd
+
+from malsbench.published.figures import published_figures
+from tests.helpers import ROOT
+
+BUDGET = 3_000_000
+ORIGINALS = {  # ours, and the method whose published figures it should match
+    "cec2013": {"shade-ils": "SHADE-ILS", "cc-rdg3": "CC-RDG3", "ma-sw": "MA-SW-Chains"},
+    "cec2010": {"cso": "CSO", "ma-sw": "MA-SW-Chains"},
+}
+
+
+def runs_of(suite):
+    return pd.read_csv(ROOT / "results" / f"reference-{suite}" / "runs.csv")
+
+
+def means_of(suite):
+    """The mean errors of the algorithms that have runs on every function."""
+    means = runs_of(suite).groupby(["function", "algorithm"])["error"].mean().unstack()
+    return in_order(means.dropna(axis=1))
+
+
+def published_means(suite):
+    figures = published_figures().query("suite == @suite and milestone == @BUDGET and comparable")
+    return figures.pivot(index="function", columns="algorithm", values="mean").pipe(in_order)
+
+
+def in_order(table):
+    return table.sort_index(key=lambda names: names.str[1:].astype(int))
+
+
+def short(value):
+    if np.isnan(value) or value == 0:
+        return "0" if value == 0 else ""
+    digits, power = f"{value:.2e}".split("e")
+    return f"{digits}e{int(power)}"
+
+
+def markdown(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+def counts_of_runs(suite):
+    counts = runs_of(suite).groupby(["algorithm", "function"]).size().groupby("algorithm")
+    return {x: " to ".join(map(str, sorted({n.min(), n.max()}))) for x, n in counts}
+
+
+def our_results(suite):
+    means = means_of(suite)
+    ranks, counts = means.rank(axis=1).mean().sort_values(), counts_of_runs(suite)
+    rows = [["runs", *(counts[x] for x in ranks.index)]]
+    for function, row in means[ranks.index].iterrows():
+        rows.append([function, *(f"**{short(x)}**" if x == row.min() else short(x) for x in row)])
+    rows.append(["mean rank", *(f"{rank:.2f}" for rank in ranks)])
+    return markdown(["", *(f"`{x}`" for x in ranks.index)], rows)
+
+
+def beside_the_originals(suite):
+    ours, theirs, columns, close = means_of(suite), published_means(suite), {}, []
+    for name, original in ORIGINALS[suite].items():
+        columns |= {f"`{name}`": ours[name], original: theirs[original]}
+        gaps = np.log10(ours[name].clip(1e-8) / theirs[original].clip(1e-8)).abs().dropna()
+        close += [f"{(gaps <= 1).sum()} of {len(gaps)}", ""]
+    table = pd.DataFrame(columns).pipe(in_order)
+    rows = [[function, *map(short, row)] for function, row in table.iterrows()]
+    return markdown(["", *columns], [*rows, ["within 10×", *close]])
+
+
+TABLES = {"cec.md": our_results, "rivals.md": beside_the_originals}
