@@ -22,9 +22,7 @@ _FILE_NAME = re.compile(r"(?:results?)?[_-]?(.*?)[_-]?f?\d*", re.IGNORECASE)
 
 def read_cec2013_output(grid: Grid) -> Found | None:
     """None if the grid is not of this kind."""
-    if not all(
-        len(row) == 3 and whole_number(row[0]) and whole_number(row[1]) for row in grid.rows
-    ):
+    if not all(map(_is_a_result, grid.rows)):
         return None
     spent, numbers = (pd.Series([whole_number(row[k]) for row in grid.rows]) for k in (0, 1))
     if not spent.isin(_MILESTONES).any():
@@ -46,3 +44,8 @@ def _algorithm_of(path: Path) -> str:
     """The name in shade_f1.csv. For results_f1.csv, that of the folder."""
     match = _FILE_NAME.fullmatch(path.stem)
     return (match and match[1]) or path.absolute().parent.name
+
+
+def _is_a_result(row: list[str]) -> bool:
+    """Whether a row has two whole numbers and one more cell. Empty cells may follow."""
+    return len(row) >= 3 and not any(row[3:]) and all(map(whole_number, row[:2]))
