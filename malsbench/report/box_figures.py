@@ -28,7 +28,7 @@ def box_plots(
     columns = min(
         len(functions), 2 if width <= COLUMN_WIDTH else int((width - margin) / _PANEL_WIDTH)
     )
-    grid = Grid(columns, LINE_HEIGHT * (len(labels) + 0.4), 0.08, 0.08, margin)
+    grid = Grid(columns, LINE_HEIGHT * (len(labels) + 0.4), 0.13, 0.13, margin)
     x_name = f"{'error' if floor else 'score'} (in brackets: the number of runs)"
     figure, boxes = sheet(width, len(functions), grid, (x_name, ""), {})
     for i, (box, function) in enumerate(zip(boxes, functions, strict=True)):
