@@ -17,6 +17,7 @@ from malsbench.system.shell import command_text
 from malsbench.system.terminal import say
 
 _MOST_PAIRS_SHOWN, _MOST_SOURCES, _MOST_NOTES = 10, 6, 8
+_ROUTINE_NOTES_OF_SEVERAL_SUITES = 2  # so that all their answers fit on one screen
 _LEAVES_OUT = re.compile("^Left out|: left out|; (left out|not used|skipped line)")
 
 
@@ -34,7 +35,10 @@ def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
     if notes:
         say("")
         ordered = [note for note in notes if note not in routine] + routine
-        _say_some("Note:", ordered, None if verbose else _MOST_NOTES)
+        most = _MOST_NOTES
+        if len(analyses) > 1:
+            most = min(most, len(notes) - len(routine) + _ROUTINE_NOTES_OF_SEVERAL_SUITES)
+        _say_some("Note:", ordered, None if verbose else most)
 
 
 def _grouped(sources: Sequence[str]) -> list[str]:
@@ -75,7 +79,10 @@ def _show(analysis: Analysis, verbose: bool, alone: bool) -> None:
         if verbose:
             show_table(tables.control_table("", whole))
         show_table(tables.rank_table("", "Mean ranks. Lower is better.", whole))
-        say("\n" + "\n".join(findings(whole)))
+        if alone or verbose:
+            say("\n" + "\n".join(findings(whole)))
+        else:  # beside other suites, only the last milestone of each dimension
+            say("\n".join(findings(list({c.setting.dim: c for c in whole}.values()))))
     if not whole:
         say(f"\nThe tests need two algorithms on the same functions. {_hint(analysis)}")
     if analysis.pool.replicas.size:

@@ -22,6 +22,7 @@ from malsbench.report.style import COLUMN_WIDTH, Look, shortened
 from malsbench.sources.progress import Progress
 
 _MARKERS_PER_LINE = 4
+_STANDS_FOR_INFINITY = np.finfo(float).max / 4  # a quartile above this comes from an infinite error
 _MOST_CHECKPOINTS = 20  # a line with more points comes from stored curves
 
 
@@ -71,7 +72,7 @@ def convergence(
             seen = percents >= 0.1  # earlier points would all lie on the axis
             lines[label] = percents[seen], quartiles(cell.errors[:, seen])
         values = np.concatenate([three[1] for _, three in lines.values()])
-        y = axis_for(values[values < np.finfo(float).max], floor if cell.has_minimum else None)
+        y = axis_for(values[values < _STANDS_FOR_INFINITY], floor if cell.has_minimum else None)
         panel = Panel(figure, box, shortened(function, 16), x if is_lowest else unlabelled(x), y)
         thin = []
         for label, (percents, three) in lines.items():

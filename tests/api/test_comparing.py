@@ -26,7 +26,7 @@ def test_the_examples(monkeypatch):
     assert doctest.testmod(comparing) == (0, 2)
     monkeypatch.chdir(ROOT)
     example = ROOT / "examples" / "notebook.py"
-    assert example.read_text() in (ROOT / "docs" / "statistics.md").read_text("utf-8")
+    assert example.read_text() in (ROOT / "docs" / "python.md").read_text("utf-8")
     results = runpy.run_path(example)["results"]
     assert set(results.per_function["runs"]) == {25} and "MA-SSW-Chains" in repr(results)
     assert "<img" in results._repr_html_()
