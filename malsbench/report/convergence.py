@@ -25,7 +25,7 @@ class Convergence:
 
     def __init__(self, analysis: Analysis) -> None:
         pool, self._analysis = analysis.pool, analysis
-        self._settings = {setting.dim: setting for setting in analysis.entered}  # the last of each
+        self._settings = analysis.last_settings
         self._cells: dict[int, dict[tuple[str, str], Progress]] = {}
         self._powers = range(0)
         if pool.suite:
@@ -56,7 +56,8 @@ class Convergence:
             section.blocks.append(self._ecdf("ecdf", shares, looks))
         for dim, cells in self._cells.items():
             part = Section(f"D = {dim}", self._table(dim), folded=dim != max(self._cells))
-            functions = [f for f in self._analysis.pool.functions if f in {x for _, x in cells}]
+            present = {function for _, function in cells}
+            functions = [f for f in self._analysis.pool.functions if f in present]
             if looks and len(functions) <= MAX_PANELS:
                 draw = partial(convergence, cells, functions, looks, LOWEST_DRAWN)
                 caption = (
@@ -103,9 +104,8 @@ class Convergence:
             return []
         if not times["successes"].any():
             return [f"No run reached an error of {self._target:g}. running_time.csv has others."]
-        labels = [
-            x for x in self._analysis.by_rank(self._settings[dim]) if x in set(times["algorithm"])
-        ]
+        present = set(times["algorithm"])
+        labels = [x for x in self._analysis.by_rank(self._settings[dim]) if x in present]
         best = times.groupby("function")["ert"].min()
         cells = {
             (row.function, row.algorithm): Cell(

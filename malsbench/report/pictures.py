@@ -27,11 +27,12 @@ _SHORTEST_SECONDS = 1e-6  # as runs.csv rounds them
 def boxes(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
     """The box plots, at the last milestone of each dimension."""
     sections: list[Section] = []
-    for setting in {setting.dim: setting for setting in analysis.entered}.values():
+    for setting in analysis.last_settings.values():
         ranked = analysis.by_rank(setting)
         samples = {k: x for k, x in analysis.samples.get(setting, {}).items() if k[0] in ranked}
-        labels = [label for label in ranked if label in {own for own, _ in samples}]
-        functions = [f for f in analysis.pool.functions if f in {own for _, own in samples}]
+        with_runs, run_on = {label for label, _ in samples}, {name for _, name in samples}
+        labels = [label for label in ranked if label in with_runs]
+        functions = [name for name in analysis.pool.functions if name in run_on]
         if all(len(errors) == 1 for errors in samples.values()) or len(functions) > MAX_PANELS:
             continue
         errors = np.concatenate(list(samples.values()))

@@ -165,8 +165,7 @@ def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
 
 def _scores(analysis: Analysis, per_function: pd.DataFrame) -> Section:
     section = Section("Errors" if analysis.pool.suite else "Scores")
-    first_dim = next(iter(analysis.entered)).dim
-    opened = [setting for setting in analysis.entered if setting.dim == first_dim][-1]
+    opened = next(iter(analysis.last_settings.values()))
     for setting in analysis.entered:  # the page opens on the last milestone
         plain = tables.score_table(analysis, setting, analysis.by_rank(setting), "errors")
         blocks: list[Any] = [

@@ -1,7 +1,7 @@
 """The tables of an analysis."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import pandas as pd
 
@@ -68,6 +68,16 @@ def control_table(name: str, comparisons: Sequence[Comparison]) -> Table:
     return Table(name, caption, ["rival", *setting_titles(comparisons)], rows)
 
 
+def _rows_of_ranks(
+    comparison: Comparison, columns: Collection[pd.Series]
+) -> list[list[Cell | str]]:
+    """A row for each algorithm, with its rank in each column and the best of a column marked."""
+    return [
+        [label, *(Cell(number(ranks[label]), ranks[label] == ranks.min()) for ranks in columns)]
+        for label in comparison.ranks.index
+    ]
+
+
 def class_table(comparison: Comparison, suite: Suite) -> Table:
     """The mean ranks on each class of functions that the suite's competition tells apart."""
     scores, ranks = comparison.scores, {"all": comparison.ranks}
@@ -75,10 +85,7 @@ def class_table(comparison: Comparison, suite: Suite) -> Table:
         own = scores[scores.index.isin(map(suite.label, numbers))]
         if len(own):
             ranks[f"{name} ({len(own)})"] = mean_ranks(own)
-    rows: list[list[Cell | str]] = [
-        [x, *(Cell(number(one[x]), one[x] == one.min()) for one in ranks.values())]
-        for x in comparison.ranks.index
-    ]
+    rows = _rows_of_ranks(comparison, ranks.values())
     caption = (
         f"{comparison.setting}: mean ranks by class, with the number of functions in brackets."
     )
@@ -88,10 +95,7 @@ def class_table(comparison: Comparison, suite: Suite) -> Table:
 def sensitivity_table(comparison: Comparison) -> Table:
     """The mean ranks under each view of the data."""
     views = comparison.views
-    rows: list[list[Cell | str]] = [
-        [x, *(Cell(number(ranks[x]), ranks[x] == ranks.min()) for ranks in views.values())]
-        for x in comparison.ranks.index
-    ]
+    rows = _rows_of_ranks(comparison, views.values())
     caption = f"{comparison.title}: the mean ranks under other views of the same results."
     header = ["algorithm", *(VIEW_NAMES[view] for view in views)]
     return Table(f"sensitivity {comparison.setting}", caption, header, rows)

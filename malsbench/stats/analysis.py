@@ -48,6 +48,11 @@ class Analysis:
         """The main comparison there, on all functions."""
         return next((c for c in self.main if c.setting == setting and c.group == "all"), None)
 
+    @property
+    def last_settings(self) -> dict[int, Setting]:
+        """Each dimension's setting at its last milestone."""
+        return {setting.dim: setting for setting in self.entered}
+
     def by_rank(self, setting: Setting) -> list[str]:
         """The algorithms of the main comparison there: the control, and then the best first."""
         whole = self.whole_at(setting)
