@@ -1,6 +1,7 @@
 """A run's curve: its best error so far, against the evaluations spent."""
 
 import math
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -16,6 +17,7 @@ from malsbench.store.stored import StoredStudy
 Curve: TypeAlias = list[tuple[int, float]]  # evaluations, and the best error after so many
 
 _GROWTH = 1.05  # from one look at the best error to the next, so a level is seen at most 5% late
+_ROUNDED = 1e-5  # how far a spreadsheet's rounding may have moved an error, relative to it
 
 
 def checkpoint_evaluations(budget: int, percents: Sequence[int]) -> list[int]:
@@ -45,24 +47,43 @@ def curve_of(seen: Iterable[tuple[int, float]], evaluations: int, error: float) 
 
 def stored_curves(study: StoredStudy) -> list[NDArray[np.float64] | None]:
     """Each row's curve, as an array of two columns, or None where none is stored."""
-    stored = values_by_run(CURVES, study.folder, (row.key for row in study.rows))
+    stored = _stored_lines(study)
     return [_parsed(stored[row.key], row) if row.key in stored else None for row in study.rows]
 
 
 def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
-    """Each row's curve. A run without a stored one gives its checkpoints."""
-    pairs = zip(study.rows, stored_curves(study), strict=True)
-    return [_of_checkpoints(study, row) if curve is None else curve for row, curve in pairs]
+    """Each row's curve, or else its checkpoints. It warns of curves that are damaged."""
+    stored, curves, damaged = _stored_lines(study), [], []
+    for row in study.rows:
+        curve = _parsed(stored[row.key], row) if row.key in stored else None
+        if curve is None and row.key in stored:
+            damaged.append(row.key)
+        curves.append(_of_checkpoints(study, row) if curve is None else curve)
+    if damaged:
+        first = damaged[0]
+        warnings.warn(
+            f"{study.folder / CURVES.file_name} is damaged for {len(damaged)} of the runs, such as "
+            f"run {first.run} of {first.algorithm} on {first.function}. They give their "
+            "checkpoints instead. Restore the file from a copy.",
+            stacklevel=1,
+        )
+    return curves
+
+
+def _stored_lines(study: StoredStudy) -> dict[RunKey, list[bytes]]:
+    return values_by_run(CURVES, study.folder, (row.key for row in study.rows))
 
 
 def _parsed(lines: list[bytes], row: Row) -> NDArray[np.float64] | None:
-    """None if the lines are damaged, or do not end as the row does."""
+    """None if the lines are no numbers, if their errors rise, or if they do not end as the row."""
     with suppress(ValueError):
         cells = b",".join(dict.fromkeys(lines)).split(b",")
         curve = np.array(list(map(float, cells))).reshape(-1, 2)
+        curve = curve[curve[:, 0].argsort(kind="stable")]  # a spreadsheet may have sorted the lines
         spent, error = curve[-1]
-        if spent == row.evaluations and math.isclose(error, row.error, rel_tol=1e-5):
-            return curve  # the tolerance is for a file that a spreadsheet has rounded
+        ends_right = spent == row.evaluations and math.isclose(error, row.error, rel_tol=_ROUNDED)
+        if ends_right and (curve[1:, 1] <= curve[:-1, 1]).all():
+            return curve
     return None
 
 

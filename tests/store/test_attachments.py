@@ -56,6 +56,22 @@ def test_a_run_cut_short_in_any_file_is_made_whole(study, finished, torn):
         assert (study / name).read_bytes() == (finished / name).read_bytes()
 
 
+def test_curves_that_a_spreadsheet_has_sorted_are_the_same(study, finished):
+    header, *lines = (study / "curves.csv").read_text().splitlines(keepends=True)
+    (study / "curves.csv").write_text("".join([header, *sorted(lines)]))
+    assert load(study, curves=True).equals(load(finished, curves=True))
+
+
+@pytest.mark.parametrize("first_error", ["oops", "-1"])
+def test_a_damaged_curve_gives_its_checkpoints_and_a_warning(study, first_error):
+    header, first, *rest = (study / "curves.csv").read_text().splitlines(keepends=True)
+    first = f"{first.rsplit(',', 1)[0]},{first_error}\n"
+    (study / "curves.csv").write_text("".join([header, first, *rest]))
+    with pytest.warns(UserWarning, match="damaged for 1 of the runs, such as run 1 of de on f1"):
+        curve = load(study, curves=True).query("function == 'f1' and run == 1")
+    assert curve["evaluations"].tolist() == [4, 8, 20, 40, 80, 160, 240, 320, 400]
+
+
 def test_curves_and_points_follow_their_runs_to_a_new_label(tmp_path):
     flags = "--alg", f"{tmp_path}/m.py:go"
     write_files(tmp_path, m_py=SEARCH)
