@@ -42,9 +42,8 @@ def report_sections(
 ) -> list[Section]:
     """The sections of the report, without those that would be empty."""
     styles = _styles(analysis)
-    drawable = _drawable(len(analysis.main_labels), len(analysis.entered))
     figures = Section("Figures", _figures(analysis, styles))
-    speed = convergence.section(styles if drawable else None)
+    speed = convergence.section(styles if _has_figures(analysis) else None)
     drawer.begin(pictures_in([figures, speed]).values())
     first = answer(analysis)
     first.blocks += [
@@ -95,7 +94,7 @@ def answer(analysis: Analysis) -> Section:
     section.blocks.append(findings(analysis.main) or "There are no two algorithms to compare.")
     if whole := _by_group(analysis.main).get("all"):
         section.blocks += [tables.control_table("control all", whole), NO_PROOF]
-        if _drawable(len(analysis.main_labels), len(analysis.entered)):
+        if _has_figures(analysis):
             section.blocks.append(_ranks(whole, "all", _styles(analysis)))
         caption = "Mean ranks. Lower is better."
         section.blocks.append(tables.rank_table("ranks all", caption, whole, intervals=True))
@@ -138,12 +137,16 @@ def _tests(comparisons: Sequence[Comparison], alpha: float) -> list[Any]:
     return blocks
 
 
+def _has_figures(analysis: Analysis) -> bool:
+    return _drawable(len(analysis.main_labels), len(analysis.entered))
+
+
 def _drawable(labels: int, settings: int) -> bool:
     return labels <= MAX_DRAWN_ALGORITHMS and settings <= MAX_DRAWN_SETTINGS
 
 
 def _figures(analysis: Analysis, styles: Mapping[str, Look]) -> list[Any]:
-    if not _drawable(len(analysis.main_labels), len(analysis.entered)):
+    if not _has_figures(analysis):
         return [
             f"Figures are drawn for up to {MAX_DRAWN_ALGORITHMS} algorithms and "
             f"{MAX_DRAWN_SETTINGS} dimensions or milestones. Narrow them with --alg or --dim."
