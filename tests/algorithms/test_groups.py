@@ -7,9 +7,12 @@ import pytest
 from malsbench import minimize, soco_function
 from malsbench.algorithms.groups.interactions import plant
 from malsbench.algorithms.groups.levels import Levels
-from malsbench.algorithms.groups.precision import measure_precision
+from malsbench.algorithms.groups.lookout import Lookout
+from malsbench.algorithms.groups.precision import DOUBLE_PRECISION, measure_precision
+from malsbench.algorithms.groups.remainder import Coordinates
 from malsbench.algorithms.groups.structure import learn_structure
 from malsbench.algorithms.operators.population import random_population
+from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import new_stream
 from malsbench.problem.counting import evaluate_one
 from tests.algorithms.disguised import FORMS, disguised, objective
@@ -94,6 +97,51 @@ def test_levels_find_the_blocks_behind_any_increasing_transformation(disguise):
     fun = coupled(groups, [1, 1e3, 1, 30])
     expected = sorted(sorted(group.tolist()) for group in groups)
     assert learned(lambda x: disguise(fun(x)), by_levels=True).groups() == expected
+
+
+def test_levels_find_no_group_in_a_maximum_whose_terms_are_all_near_the_top():
+    rng = np.random.default_rng(1)
+    problem = problem_of(lambda x: np.abs(x).max(), [-5] * 200, [4] * 200, 10**6)
+    evaluate_one(problem, rng.uniform(-1e-3, 1e-3, 200))
+    test = Levels(problem, measure_precision(problem, rng), rng)
+    result_of(test.prepare())
+    assert not result_of(learn_structure(problem, test, rng, 10**5)).groups()
+
+
+def test_a_value_that_falls_steeply_does_not_use_up_the_looks():
+    problem = problem_of(lambda x: x[1:] @ x[1:] + 1e30 * x[0] ** 2, [-5] * 9, [4] * 9, 10**6)
+    rng = np.random.default_rng(0)
+    evaluate_one(problem, np.ones(9))
+    lookout = Lookout(problem, new_stream(rng), rng, DOUBLE_PRECISION, relearn=True)
+    result_of(lookout.look())
+    spent, due = int(problem.tally.evaluations), []
+    for _ in range(spent + 1):
+        evaluate_one(problem, np.arange(9) / 9)
+        due.append(lookout.is_due())
+    assert due == [False] * spent + [True]
+
+
+def test_coordinate_search_tries_long_steps_again_in_a_local_minimum():
+    """Its first turn ends in the minimum at 1. A deeper one lies where x[0] is below 0."""
+    problem = problem_of(lambda x: np.abs(x - 1).sum() - 9 * (x[0] < 0), [-5] * 4, [4] * 4, 10**6)
+    evaluate_one(problem, np.full(4, 1 + 2.0**-10))
+    search = Coordinates(Subspace(problem, np.arange(4)), spacing=2.0**-9)
+    stream = new_stream(np.random.default_rng(0))
+    for _ in range(10):
+        result_of(search.advance(stream))
+    assert problem.best_point[0] < 0
+
+
+def test_the_opening_gains_before_any_group_is_known_but_not_by_luck():
+    bounds, values = [(-5, 5)] * 90, []
+
+    def dense(x):
+        values.append(np.sum(np.cumsum(x - SHIFT) ** 2))
+        return values[-1]
+
+    minimize(dense, bounds, "ma-groups", 9000, rng=0)
+    assert min(values[: 20 * 90]) < dense(np.zeros(90)) / 10
+    assert minimize(lambda x: x @ x, bounds, "ma-groups", 50, rng=0).fun > 1  # not the centre
 
 
 @pytest.mark.parametrize(

@@ -10,15 +10,13 @@ from malsbench.algorithms.operators.cma import Cma, default_offspring
 from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import Stream
 
-WIDE = 0.3  # a first deviation, as a share of the domain
+_WIDE = 0.3  # the first deviation of a wide restart, as a share of the domain
 _GENERATIONS, _LEAST_GENERATIONS = 50, 5  # in a turn
 _WIDE_OFFSPRING = 8  # times the usual number, in the first wide restart. Each later one doubles it.
 _WIDE_SHARE = 1 / 3  # of the budget, within which that first one should end
 _NARROW_POWERS = -5.5, -1.5  # of ten, between which a narrow restart draws its deviation
-_FIRST_TRUST = (
-    0.1  # the share of the value that a restart is expected to gain. A failure halves it.
-)
-_RUN_GENERATIONS, _RUN_GENERATIONS_PER_VARIABLE = 300, 10  # that a restart is expected to need
+_FIRST_TRUST = 0.1  # the share of the value that a restart should gain. A failure halves it.
+_RUN_GENERATIONS, _RUN_GENERATIONS_PER_VARIABLE = 300, 10  # that a run is expected to need
 _MOST_OVERRUN = 4  # times that, after which it is given up
 _CONVERGED = 0.01  # its values lie this close together, beside their distance from the best point's
 
@@ -48,36 +46,46 @@ class Run:
         return float(last[0]), float(last[len(last) // 2])
 
 
+def _generations_needed(dim: int) -> int:
+    """How many generations a run on a block of this size is expected to need."""
+    return _RUN_GENERATIONS + _RUN_GENERATIONS_PER_VARIABLE * dim
+
+
 class Refinement(Search):
     """The run of CMA-ES that refines a block."""
 
     memory = 0.7  # a good turn of CMA-ES often follows a few without a gain
 
-    def __init__(self, space: Subspace, deviation: float) -> None:
-        self.space, self._deviation = space, deviation
+    def __init__(self, space: Subspace, deviation: float, share: float) -> None:
+        """`share` is the block's weight beside the heaviest's."""
+        self.space, self._deviation, self._share = space, deviation, share
         self.run: Run | None = None
-        self.turn_evals = _GENERATIONS * default_offspring(len(space.indices))
+        dim = len(space.indices)
+        self.turn_evals = _GENERATIONS * default_offspring(dim)
+        self._cost = _generations_needed(dim) * default_offspring(dim)
         self._left_at = space.enter()[0]
-        self._lag = self._catching_up = 0.0  # of its samples behind the best point, and its fall
 
     def adopt(self, run: Run, rate: float) -> None:
+        """Go on with a restart that has found a better basin."""
         self.run, self.rate, self._left_at = run, rate, self.space.enter()[0]
 
     def advance(self, stream: Stream) -> Iterator[None]:
-        point, incumbent = self.space.enter()
+        point, _ = self.space.enter()
         if self.run is None:
             self.run = Run(self.space, self._deviation, default_offspring(len(point)))
         elif not np.array_equal(point, self._left_at):  # another search has moved our variables
             self.run.cma.distribution.mean[:] = point
         generations = max(_LEAST_GENERATIONS, self.turn_evals // self.run.offspring)
-        _, median = yield from self.run.advance(stream, generations)
+        yield from self.run.advance(stream, generations)
         self._left_at = self.space.enter()[0]
-        self._catching_up = (self._lag - (median - incumbent)) / self.turn_evals
-        self._lag = max(0.0, median - incumbent)
 
     def promise(self, value: float) -> float:
-        """A run that is still behind the best point gains nothing, but may be catching up."""
-        return max(super().promise(value), self._catching_up if self._lag else 0.0)
+        """The rate that it expects. At first that is its block's whole share of the value.
+
+        CMA-ES gains nothing until it has learnt the block's shape, so its first rates say little.
+        """
+        hope = self._share * value / self._cost if self.spent < self._cost else 0.0
+        return max(super().promise(value), hope)
 
 
 class Restarts(Search):
@@ -94,7 +102,7 @@ class Restarts(Search):
         """`share` is the block's weight beside the heaviest's."""
         self._refinement, self._trust, self._wide = refinement, _FIRST_TRUST * share, wide
         self._dim, self._rng = len(refinement.space.indices), rng
-        self._generations = _RUN_GENERATIONS + _RUN_GENERATIONS_PER_VARIABLE * self._dim
+        self._generations = _generations_needed(self._dim)
         self._offspring, whole = default_offspring(self._dim), refinement.space.whole
         if wide:
             affordable = int(_WIDE_SHARE * whole.max_evals / self._generations)
@@ -116,7 +124,7 @@ class Restarts(Search):
         space = self._refinement.space
         if self._run is None:
             narrow = 10 ** self._rng.uniform(*_NARROW_POWERS)
-            self._run = Run(space, WIDE if self._wide else narrow, self._offspring)
+            self._run = Run(space, _WIDE if self._wide else narrow, self._offspring)
         run, incumbent = self._run, space.enter()[1]
         best, median = yield from run.advance(stream, _GENERATIONS // 2)
         if median < incumbent:

@@ -33,6 +33,7 @@ class _Valley(NamedTuple):
     left: float
     middle: float
     right: float
+    top: float  # the higher of the two values, which are the same only within a tolerance
 
 
 class Levels:
@@ -142,21 +143,21 @@ class Levels:
         rise = level - floor
         if not _CLEAR_OF_NOISE / 10 * self._precision * abs(level) < rise or higher == math.inf:
             return None
-        return self._levelled(i, _Valley(kept, middle, far), floor, rise, higher)
+        return self._levelled(i, _Valley(kept, middle, far, higher), floor, level)
 
-    def _levelled(
-        self, i: int, valley: _Valley, floor: float, rise: float, higher: float
-    ) -> _Valley | None:
-        """The valley, with its higher side moved inwards until it has the rise of the other."""
-        kept, middle, far = valley
+    def _levelled(self, i: int, valley: _Valley, floor: float, level: float) -> _Valley | None:
+        """The valley, with its higher side moved inwards until it has the level of the other."""
+        kept, middle, far, value = valley
+        rise = level - floor
         # The root of the rise is nearly straight, so a few steps of false position are enough.
-        near, near_gap, far_gap = middle, -1.0, math.sqrt((higher - floor) / rise) - 1
+        near, near_gap, far_gap = middle, -1.0, math.sqrt((value - floor) / rise) - 1
         place, gap = far, far_gap
         for _ in range(_ROOT_STEPS):
             if abs(gap) < _ROOT_TOLERANCE / 2:
-                return _Valley(kept, middle, place)
+                return _Valley(kept, middle, place, max(level, value))
             place = near + (far - near) * near_gap / (near_gap - far_gap)
-            gap = math.sqrt(max(self._at(self._base, i, place) - floor, 0) / rise) - 1
+            value = self._at(self._base, i, place)
+            gap = math.sqrt(max(value - floor, 0) / rise) - 1
             if not gap < math.inf:
                 return None
             if gap < 0:
@@ -169,6 +170,10 @@ class Levels:
         """Whether moving the others makes the valley's two sides differ."""
         point = self._base.copy()
         point[others] = self._moved[others]
-        left, middle, right = (self._at(point, variable, place) for place in valley)
+        left, middle, right = (self._at(point, variable, place) for place in valley[:3])
+        if (
+            max(left, right) == valley.top
+        ):  # as in a maximum, the others have only filled the valley
+            return False
         noise = 10 * self._precision * abs(middle)
         return abs(left - right) > _SAME * abs(left / 2 + right / 2 - middle) + noise

@@ -7,15 +7,13 @@ import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, Groups, parameter
 from malsbench.algorithms.groups.lookout import Lookout
+from malsbench.algorithms.groups.opening import open_search
 from malsbench.algorithms.groups.precision import measure_precision
 from malsbench.algorithms.groups.team import Rules, Team
-from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.algorithms.operators.population import random_population
-from malsbench.numerics.arrays import aligned_copy
-from malsbench.numerics.streams import Stream, new_stream
+from malsbench.numerics.streams import new_stream
 from malsbench.problem.counting import Problem
 
-_OPENING = 10  # evaluations for each variable, in which a given start is refined before all else
 _BETWEEN_REPORTS = 10  # the least evaluations for each variable between two calls of a callback
 
 
@@ -51,10 +49,8 @@ class MaGroups(Algorithm):
     def _steps(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
         """The whole search, in small steps. After each look it yields the groups that it found."""
         stream = new_stream(rng)
-        if problem.tally.evaluations:
-            _refine_start(problem, stream)
-            yield None
-        random_population(problem, stream, self.population)
+        yield from open_search(problem, stream, rng)
+        random_population(problem, stream, self.population)  # in case the start was on a plateau
         yield None
         precision = measure_precision(problem, rng)
         yield None
@@ -68,9 +64,3 @@ class MaGroups(Algorithm):
                 yield from team.arrange(structure)
             else:
                 yield from team.take_turn()
-
-
-def _refine_start(problem: Problem, stream: Stream) -> None:
-    point, value = aligned_copy(problem.best_point), float(problem.tally.best_score)
-    chain = lbfgs_chain(point, value, hold_kinks=False)
-    chain.advance(problem, stream, point, value, _OPENING * problem.dim)

@@ -65,12 +65,15 @@ class Coordinates(Search):
     def advance(self, stream: Stream) -> Iterator[None]:
         problem, (point, value) = self._space.problem, self._space.enter()
         start, before = point.copy(), value
+        self._chain.state["ties"] = 0
         for stretch in stretches(self.turn_evals, self._space.whole):
             value = self._chain.advance(problem, stream, point, value, stretch)
             yield
+        on_plateau = self._chain.state["ties"] > self.turn_evals / 2
         if value < before:
             self._last_move = float(np.linalg.norm(point - start))
-        elif self._last_move:  # on a plateau, all the steps have to fit at once
+        elif on_plateau and self._last_move:
+            # To leave it, all the steps have to fit at once. So all start anew, ever shorter.
             self._chain = coordinate_chain(problem, self._last_move)
             can_shrink = self._last_move > np.spacing(np.abs(point).max())
             self._last_move = self._last_move / 2 if can_shrink else 0.0

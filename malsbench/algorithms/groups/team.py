@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.algorithms.groups.bfgs import MAX_BFGS_DIM, FullQuasiNewton
-from malsbench.algorithms.groups.blocks import WIDE, Refinement, Restarts
+from malsbench.algorithms.groups.blocks import Refinement, Restarts
 from malsbench.algorithms.groups.remainder import Coordinates, Evolution, QuasiNewton
 from malsbench.algorithms.groups.scan import Scan
 from malsbench.algorithms.groups.searches import TURN, Search, next_search
@@ -19,6 +19,7 @@ from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import Problem
 
 _EVALS_PER_PAIR = 10  # of a block's variables, below which CMA-ES cannot learn its shape
+_FIRST_DEVIATION = 0.1  # of CMA-ES, as a share of the domain: the opening has left it near a valley
 _NARROW = 1e-3  # the first deviation of a CMA-ES that joins other searches on the same variables
 # A last resort is tried once the others gain less than this share of the value in one of its turns.
 _STALLED, _WHOLLY_STALLED = 0.02, 1e-3
@@ -73,25 +74,20 @@ class Team:
         if structure.links and rules.windows:
             self._beside_de.append(Windows(problem, structure.links))
         of_blocks = [search for searches in self._of_blocks.values() for search in searches]
-        self._searches = [
-            *self._beside_de,
-            *of_blocks,
-            *self._across_overlaps(blocks),
-            *self._of_all,
-        ]
+        self._searches = [*self._beside_de, *of_blocks, *self._of_all]
         # DE changes few variables at a time, which gains less where they all interact.
         self._de_ratio = rules.de_ratio / 2 if structure.is_dense(problem.dim) else rules.de_ratio
         yield
 
     def take_turn(self) -> Iterator[None]:
-        """Let the next search make a turn. DE goes before each that works on its variables."""
+        """Let the next search make a turn. DE follows each that works on its variables."""
         if not self._searches:
             yield from self.arrange(Structure(is_sum=False))
         search = next_search(self._searches, self._problem, self._rules.patience)
+        yield from search.take_turn(self._problem, self._stream)
         if search in self._beside_de:
             evals = round(self._de_ratio * search.turn_evals)
             yield from self._evolution.advance(self._stream, evals)
-        yield from search.take_turn(self._problem, self._stream)
 
     def _arrange_blocks(self, blocks: list[Block]) -> None:
         earlier, self._of_blocks = self._of_blocks, {}
@@ -106,12 +102,14 @@ class Team:
         `share` is the block's weight beside the heaviest's.
         """
         space, holds_most = Subspace(self._problem, indices), len(indices) > self._problem.dim / 2
-        refinement = Refinement(space, _NARROW if holds_most else WIDE)
+        refinement = Refinement(space, _NARROW if holds_most else _FIRST_DEVIATION, share)
         searches: list[Search] = [refinement]
         if self._rules.restarts:
             searches += [Restarts(refinement, share, wide, self._rng) for wide in (True, False)]
         if self._rules.polish:
-            searches.append(_polish(space, _POLISH_TURN).as_last_resort(_STALLED * share))
+            diagonal = float(np.linalg.norm(space.problem.upper - space.problem.lower))
+            polish = Coordinates(space, _POLISH_STEP * diagonal, _POLISH_TURN)
+            searches.append(polish.as_last_resort(_STALLED * share))
         return searches
 
     def _arrange_rest(self, blocks: list[Block]) -> None:
@@ -128,7 +126,8 @@ class Team:
         if len(rest):
             space = Subspace(self._problem, rest)
             self._evolution = Evolution(space, self._stream, self._rules.population)
-            self._of_rest = [Coordinates(space, self._evolution.spacing()), QuasiNewton(space)]
+            # L-BFGS goes first. From afar it follows the overall slope past small dips.
+            self._of_rest = [QuasiNewton(space), Coordinates(space, self._evolution.spacing())]
             if self._rules.scan:
                 scan = Scan(space, self._rng.random(len(rest)))
                 self._of_rest.append(scan.as_last_resort(_WHOLLY_STALLED))
@@ -145,16 +144,3 @@ class Team:
                 bfgs.waits = True
             elif bfgs.waits:
                 bfgs.as_last_resort(_STALLED)
-
-    def _across_overlaps(self, blocks: list[Block]) -> list[Search]:
-        """Searches on all the blocks that were cut apart, since those can hold each other still."""
-        joined = [block.indices for block in blocks if block.overlaps]
-        if not (joined and self._rules.polish):
-            return []
-        space = Subspace(self._problem, np.sort(np.concatenate(joined)))
-        return [_polish(space, TURN).as_last_resort(_STALLED)]
-
-
-def _polish(space: Subspace, turn: int) -> Coordinates:
-    diagonal = float(np.linalg.norm(space.problem.upper - space.problem.lower))
-    return Coordinates(space, _POLISH_STEP * diagonal, turn)

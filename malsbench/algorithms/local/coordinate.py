@@ -11,7 +11,12 @@ from malsbench.problem.counting import Problem, evaluate
 
 _LONG_STEP = 0.2  # as a share of the domain
 _FORWARD, _BACKWARD, _FORWARD_AGAIN = range(3)
-_STATE = record_type(position=np.int64, attempt=np.int64, forward_tied=np.bool_)
+_STATE = record_type(
+    position=np.int64,
+    attempt=np.int64,
+    forward_tied=np.bool_,
+    ties=np.int64,  # the count of moves that left the value as it was
+)
 
 
 class CoordinateChain(NamedTuple):
@@ -50,6 +55,7 @@ def _advance(
         point[i] = clip(original + step, lower, upper)
         trial_value = evaluate(problem, point)
         tied = trial_value == value and point[i] != original
+        state.ties += tied
         keep, factor = _judge(state, trial_value < value, tied)
         if keep:
             value = trial_value
