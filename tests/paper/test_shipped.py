@@ -61,9 +61,9 @@ def test_the_papers_claims_and_our_two_algorithms():
 
 def test_ma_groups_beside_mos():
     errors = errors_of(SOCO, "ma-groups")
-    assert (errors.size() == 25).all() and (errors.mean()[1000] < 1e-8).sum() == 15
+    assert (errors.size() == 25).all() and (errors.mean()[1000] < 1e-8).sum() == 18
     mos = pd.read_csv(shared("soco-mos.csv")).set_index(["dim", "function"])["error"]
-    assert errors.mean()[1000].clip(1e-14).le(mos[1000].clip(1e-14)).sum() == 17
+    assert errors.mean()[1000].clip(1e-14).le(mos[1000].clip(1e-14)).sum() == 18
 
 
 def test_ma_groups_on_the_cec_suites():
