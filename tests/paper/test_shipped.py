@@ -73,6 +73,15 @@ def test_ma_groups_on_the_cec_suites():
     assert (ratios < 0.8).sum() == 12 and ratios[["f3", "f6", "f10"]].between(0.97, 1).all()
 
 
+def test_ma_groups_is_useful_early_and_never_sticks_on_f11():
+    runs = runs_of("cec2013")
+    early = runs.groupby(["function", "algorithm"])["error_at_4pct"].mean().unstack()
+    ranks = early[["ma-groups", "shade-ils", "cc-rdg3", "mmes", "cso"]].rank(axis=1).mean()
+    assert ranks.idxmin() == "ma-groups"
+    errors = errors_of(CEC2013, "ma-groups")
+    assert (errors.size() == 25).all() and errors.max()[1000, "f11"] < 1
+
+
 @pytest.mark.parametrize("page", TABLES)
 @pytest.mark.parametrize("suite", ORIGINALS)
 def test_the_tables_in_the_docs_are_those_of_the_runs(page, suite):
