@@ -30,11 +30,13 @@ reproduce-paper: $(RUNNER)
 		$(MALSBENCH) paper results/paper; \
 	done
 
+# The tests start hundreds of processes. With bytecode ready, none has to compile our source again.
 test: $(VENV)/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python -m compileall -q malsbench
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 check-wheel: $(VENV)/.has-test
