@@ -47,19 +47,14 @@ def curve_of(seen: Iterable[tuple[int, float]], evaluations: int, error: float) 
 
 def stored_curves(study: StoredStudy) -> list[NDArray[np.float64] | None]:
     """Each row's curve, as an array of two columns, or None where none is stored."""
-    stored = _stored_lines(study)
-    return [_parsed(stored[row.key], row) if row.key in stored else None for row in study.rows]
+    parsed = _parsed_by_run(study)
+    return [parsed.get(row.key) for row in study.rows]
 
 
 def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
     """Each row's curve, or else its checkpoints. It warns of curves that are damaged."""
-    stored, curves, damaged = _stored_lines(study), [], []
-    for row in study.rows:
-        curve = _parsed(stored[row.key], row) if row.key in stored else None
-        if curve is None and row.key in stored:
-            damaged.append(row.key)
-        curves.append(_of_checkpoints(study, row) if curve is None else curve)
-    if damaged:
+    parsed = _parsed_by_run(study)
+    if damaged := [key for key, curve in parsed.items() if curve is None]:
         first = damaged[0]
         warnings.warn(
             f"{study.folder / CURVES.file_name} is damaged for {len(damaged)} of the runs, such as "
@@ -67,11 +62,14 @@ def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
             "checkpoints instead. Restore the file from a copy.",
             stacklevel=1,
         )
-    return curves
+    pairs = ((row, parsed.get(row.key)) for row in study.rows)
+    return [_of_checkpoints(study, row) if curve is None else curve for row, curve in pairs]
 
 
-def _stored_lines(study: StoredStudy) -> dict[RunKey, list[bytes]]:
-    return values_by_run(CURVES, study.folder, (row.key for row in study.rows))
+def _parsed_by_run(study: StoredStudy) -> dict[RunKey, NDArray[np.float64] | None]:
+    """The curve of each run that has lines in the file, or None where those are damaged."""
+    stored = values_by_run(CURVES, study.folder, (row.key for row in study.rows))
+    return {row.key: _parsed(stored[row.key], row) for row in study.rows if row.key in stored}
 
 
 def _parsed(lines: list[bytes], row: Row) -> NDArray[np.float64] | None:

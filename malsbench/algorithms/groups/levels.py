@@ -170,10 +170,10 @@ class Levels:
         """Whether moving the others makes the valley's two sides differ."""
         point = self._base.copy()
         point[others] = self._moved[others]
-        left, middle, right = (self._at(point, variable, place) for place in valley[:3])
-        if (
-            max(left, right) == valley.top
-        ):  # as in a maximum, the others have only filled the valley
+        places = valley.left, valley.middle, valley.right
+        left, middle, right = (self._at(point, variable, place) for place in places)
+        # In a maximum, the others can fill the valley without tilting it.
+        if max(left, right) == valley.top:
             return False
         noise = 10 * self._precision * abs(middle)
         return abs(left - right) > _SAME * abs(left / 2 + right / 2 - middle) + noise

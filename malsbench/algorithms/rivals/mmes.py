@@ -42,7 +42,7 @@ _SIGNIFICANCE = 0.05  # σ grows while the successes are significant at this lev
 _FIRST_PATH_DEVIATION = 1e-6
 # Ours
 _MOST_RECENCY = 0.95  # its value at D = 4. Below that, 3.8 / D is no probability.
-_LEAST_SIGMA, _MOST_SIGMA = 1e-100, 1e200  # so that no product with σ is denormal or infinite
+LEAST_SIGMA, _MOST_SIGMA = 1e-100, 1e200  # so that no product with σ is denormal or infinite
 _GENERATIONS_PER_CALL = 10
 
 _STATE = record_type(sigma=np.float64, generation=np.int64, success=np.float64)
@@ -81,7 +81,7 @@ class Mmes(Algorithm):
     """MMES: an evolution strategy that samples from a mixture of its past paths."""
 
     sigma: float = parameter(
-        0.5, "the first step size, whatever the bounds are", _LEAST_SIGMA, _MOST_SIGMA
+        0.5, "the first step size, whatever the bounds are", LEAST_SIGMA, _MOST_SIGMA
     )
     random_start: bool = parameter(False, "start at a uniform point, and not at the centre")
 
@@ -170,7 +170,7 @@ def _recombine(model: Model, rates: Rates) -> None:
     gain = math.sqrt(rate * (2 - rate) * rates.effective) / model.state.sigma
     for i in range(len(new_mean)):
         path = (1 - rate) * model.path[i] + gain * (new_mean[i] - model.mean[i])
-        model.path[i] = path if abs(path) > _LEAST_SIGMA else 0.0
+        model.path[i] = path if abs(path) > LEAST_SIGMA else 0.0
     copy(new_mean, model.mean)
 
 
@@ -206,5 +206,5 @@ def _adapt_sigma(model: Model, rates: Rates) -> None:
     state.success = (1 - _SUCCESS_RATE) * state.success + gain * (2 * wins - 1)
     confidence = 0.5 * math.erfc(-state.success / math.sqrt(2))
     state.sigma = clip(
-        state.sigma * math.exp(confidence - 1 + _SIGNIFICANCE), _LEAST_SIGMA, _MOST_SIGMA
+        state.sigma * math.exp(confidence - 1 + _SIGNIFICANCE), LEAST_SIGMA, _MOST_SIGMA
     )
