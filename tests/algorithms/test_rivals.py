@@ -1,5 +1,8 @@
 """The four rivals, beside their authors' figures and a peer."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
@@ -49,18 +52,30 @@ def cigar(x):
     return float(x[0] ** 2 + 1e4 * x[1:] @ x[1:])
 
 
-@pytest.mark.parametrize("fun", [sphere, ellipsoid, cigar])
-def test_mmes_cannot_be_told_from_pypop7s(fun):
+# The errors of pypop7 0.0.82 with seeds 0 to 9. They are stored, because it installs much else.
+PYPOP7_ERRORS = json.loads(Path(__file__).with_name("pypop7_mmes.json").read_text())
+DIM, BUDGET, BOUND = 100, 4000, 1e3  # so wide that the bounds play no part
+START = np.full(DIM, 3.0)
+
+
+def pypop7_errors(fun):
     peer = pytest.importorskip("pypop7.optimizers.es.mmes").MMES
-    dim, budget, start = 100, 4000, np.full(100, 3.0)
-    box = {"lower_boundary": np.full(dim, -1e3), "upper_boundary": np.full(dim, 1e3)}
-    problem = {"fitness_function": fun, "ndim_problem": dim, **box}
-    options = {"max_function_evaluations": budget, "mean": start, "sigma": 0.5, "verbose": 0}
-    theirs = [
+    box = {"lower_boundary": np.full(DIM, -BOUND), "upper_boundary": np.full(DIM, BOUND)}
+    problem = {"fitness_function": fun, "ndim_problem": DIM, **box}
+    options = {"max_function_evaluations": BUDGET, "mean": START, "sigma": 0.5, "verbose": 0}
+    return [
         peer(problem, options | {"seed_rng": seed, "is_restart": False}).optimize()["best_so_far_y"]
         for seed in range(10)
     ]
-    ours = [
-        minimize(fun, [(-1e3, 1e3)] * dim, "mmes", budget, x0=start, seed=s).fun for s in range(10)
-    ]
-    assert mannwhitneyu(ours, theirs).pvalue > 0.05
+
+
+@pytest.mark.parametrize("fun", [sphere, ellipsoid, cigar])
+def test_the_stored_errors_are_pypop7s(fun):
+    assert pypop7_errors(fun) == pytest.approx(PYPOP7_ERRORS[fun.__name__], rel=1e-4)
+
+
+@pytest.mark.parametrize("fun", [sphere, ellipsoid, cigar])
+def test_mmes_cannot_be_told_from_pypop7s(fun):
+    bounds = [(-BOUND, BOUND)] * DIM
+    ours = [minimize(fun, bounds, "mmes", BUDGET, x0=START, seed=seed).fun for seed in range(10)]
+    assert mannwhitneyu(ours, PYPOP7_ERRORS[fun.__name__]).pvalue > 0.05
