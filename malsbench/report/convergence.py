@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from malsbench.errors import listed
 from malsbench.report.curve_figures import convergence, targets_reached
 from malsbench.report.document import Cell, Picture, Section, Table
 from malsbench.report.pictures import FLOOR_NOTE, LOWEST_DRAWN, MAX_PANELS, MOST_IN_COLUMN
@@ -50,7 +51,7 @@ class Convergence:
 
     def section(self, looks: Mapping[str, Look] | None) -> Section:
         """Without `looks`, it has only the tables."""
-        section = Section("Convergence")
+        section = Section("Convergence", self._note_on_damage())
         shares = {dim: found for dim in self._cells if (found := self._shares(dim))}
         if looks and shares:
             section.blocks.append(self._ecdf("ecdf", shares, looks))
@@ -71,13 +72,27 @@ class Convergence:
             section.blocks.append(part)
         return section
 
+    def _note_on_damage(self) -> list:
+        damaged = [
+            f"{label} on {function} at D = {dim}"
+            for dim, cells in self._cells.items()
+            for (label, function), cell in cells.items()
+            if cell.damaged
+        ]
+        if not damaged:
+            return []
+        return [
+            f"The file curves.csv is damaged for {listed(damaged)}, so this section uses only the "
+            "checkpoints there. The final errors do not depend on it. Restore the file from a copy."
+        ]
+
     def _note_on_checkpoints(self, dim: int) -> str:
         coarse = {label for (label, _), cell in self._cells[dim].items() if not cell.from_curves}
         if not coarse:
             return ""
         everyone = coarse == {label for label, _ in self._cells[dim]}
         whose = "The runs" if everyone else f"Runs of {', '.join(sorted(coarse))}"
-        return f" {whose} have no stored curves, and are known only at their checkpoints."
+        return f" {whose} have no usable curves, and are known only at their checkpoints."
 
     def _shares(self, dim: int) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         """Each algorithm's ECDF, on the functions that all of them have."""

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from malsbench.sources.attachments import attached
-from malsbench.store.curves import checkpoint_evaluations, looks, stored_curves
+from malsbench.store.curves import StoredCurve, checkpoint_evaluations, looks, stored_curves
 from malsbench.store.protocol import checkpoint_columns
 from malsbench.store.stored import StoredStudy
 from malsbench.suites.suite import Suite
@@ -22,6 +22,7 @@ class Progress(NamedTuple):
     spent: NDArray[np.float64]  # the evaluations that each run made
     from_curves: bool  # otherwise only the checkpoints are known
     has_minimum: bool  # otherwise the "errors" are plain values
+    damaged: bool = False  # some curves are stored, but cannot be trusted
 
 
 def progress_of(
@@ -31,7 +32,8 @@ def progress_of(
     runs = runs.dropna(subset="seconds")  # this leaves the runs of studies, as they ended
     if runs.empty:
         return {}
-    curves = attached(runs[["source", "position"]], studies, stored_curves)
+    stored = attached(runs[["source", "position"]], studies, stored_curves)
+    curves = [curve or StoredCurve(None) for curve in stored]  # a table's rows have no curves
     at_checkpoints = runs[[*checkpoint_columns(suite), "error"]].to_numpy(float)
     budgets = (runs["evals_per_dim"] * runs["dim"]).to_numpy(int)
     spent, has_minimum = runs["evaluations"].to_numpy(float), runs["has_minimum"].to_numpy(bool)
@@ -39,14 +41,16 @@ def progress_of(
     cells = runs.groupby(["dim", "algorithm", "function"]).indices
     for (dim, label, function), rows in cells.items():
         budget = int(budgets[rows[0]])
-        from_curves = all(curves[row] is not None for row in rows)
+        whole = [points for row in rows if (points := curves[row].points) is not None]
+        from_curves = len(whole) == len(rows)
         if from_curves:
             counts = np.array([*looks(budget, suite.checkpoints), budget])
-            errors = np.array([_best_after(counts, curves[row]) for row in rows])
+            errors = np.array([_best_after(counts, points) for points in whole])
         else:
             counts = np.array([*checkpoint_evaluations(budget, suite.checkpoints), budget])
             errors = at_checkpoints[rows]
-        cell = Progress(counts, errors, spent[rows], from_curves, has_minimum[rows].all())
+        damaged = any(curves[row].damaged for row in rows)
+        cell = Progress(counts, errors, spent[rows], from_curves, has_minimum[rows].all(), damaged)
         found.setdefault(int(dim), {})[label, function] = cell
     return found
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,16 +45,26 @@ def curve_of(seen: Iterable[tuple[int, float]], evaluations: int, error: float) 
     return [*curve, (evaluations, error)]
 
 
-def stored_curves(study: StoredStudy) -> list[NDArray[np.float64] | None]:
-    """Each row's curve, as an array of two columns, or None where none is stored."""
-    parsed = _parsed_by_run(study)
-    return [parsed.get(row.key) for row in study.rows]
+class StoredCurve(NamedTuple):
+    """What curves.csv holds of one run."""
+
+    points: NDArray[np.float64] | None  # in two columns. None if there are none, or none to trust.
+    damaged: bool = False
+
+
+def stored_curves(study: StoredStudy) -> list[StoredCurve]:
+    """The curve of each of the study's rows."""
+    lines = values_by_run(CURVES, study.folder, (row.key for row in study.rows))
+    return [
+        _parsed(lines[row.key], row) if row.key in lines else StoredCurve(None)
+        for row in study.rows
+    ]
 
 
 def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
     """Each row's curve, or else its checkpoints. It warns of curves that are damaged."""
-    parsed = _parsed_by_run(study)
-    if damaged := [key for key, curve in parsed.items() if curve is None]:
+    pairs = list(zip(study.rows, stored_curves(study), strict=True))
+    if damaged := [row.key for row, curve in pairs if curve.damaged]:
         first = damaged[0]
         warnings.warn(
             f"{study.folder / CURVES.file_name} is damaged for {len(damaged)} of the runs, such as "
@@ -62,18 +72,17 @@ def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
             "checkpoints instead. Restore the file from a copy.",
             stacklevel=1,
         )
-    pairs = ((row, parsed.get(row.key)) for row in study.rows)
-    return [_of_checkpoints(study, row) if curve is None else curve for row, curve in pairs]
+    return [
+        _of_checkpoints(study, row) if curve.points is None else curve.points
+        for row, curve in pairs
+    ]
 
 
-def _parsed_by_run(study: StoredStudy) -> dict[RunKey, NDArray[np.float64] | None]:
-    """The curve of each run that has lines in the file, or None where those are damaged."""
-    stored = values_by_run(CURVES, study.folder, (row.key for row in study.rows))
-    return {row.key: _parsed(stored[row.key], row) for row in study.rows if row.key in stored}
+def _parsed(lines: list[bytes], row: Row) -> StoredCurve:
+    """Parse a run's lines.
 
-
-def _parsed(lines: list[bytes], row: Row) -> NDArray[np.float64] | None:
-    """None if the lines are no numbers, if their errors rise, or if they do not end as the row."""
+    They are damaged if they are no numbers, if their errors rise, or if they do not end as the row.
+    """
     with suppress(ValueError):
         cells = b",".join(dict.fromkeys(lines)).split(b",")
         curve = np.array(list(map(float, cells))).reshape(-1, 2)
@@ -81,8 +90,8 @@ def _parsed(lines: list[bytes], row: Row) -> NDArray[np.float64] | None:
         spent, error = curve[-1]
         ends_right = spent == row.evaluations and math.isclose(error, row.error, rel_tol=_ROUNDED)
         if ends_right and (curve[1:, 1] <= curve[:-1, 1]).all():
-            return curve
-    return None
+            return StoredCurve(curve)
+    return StoredCurve(None, damaged=True)
 
 
 def _of_checkpoints(study: StoredStudy, row: Row) -> NDArray[np.float64]:

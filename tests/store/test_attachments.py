@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from malsbench import load
+from malsbench import compare, load
+from malsbench.report.convergence import Convergence
 from malsbench.store import appending
 from malsbench.store.curves import curve_of, looks
 from tests.helpers import everything_in, invoke, write_files
@@ -62,14 +63,30 @@ def test_curves_that_a_spreadsheet_has_sorted_are_the_same(study, finished):
     assert load(study, curves=True).equals(load(finished, curves=True))
 
 
+def set_first_error(study, text):
+    header, first, *rest = (study / "curves.csv").read_text().splitlines(keepends=True)
+    first = f"{first.rsplit(',', 1)[0]},{text}\n"
+    (study / "curves.csv").write_text("".join([header, first, *rest]))
+
+
 @pytest.mark.parametrize("first_error", ["oops", "-1"])
 def test_a_damaged_curve_gives_its_checkpoints_and_a_warning(study, first_error):
-    header, first, *rest = (study / "curves.csv").read_text().splitlines(keepends=True)
-    first = f"{first.rsplit(',', 1)[0]},{first_error}\n"
-    (study / "curves.csv").write_text("".join([header, first, *rest]))
+    set_first_error(study, first_error)
     with pytest.warns(UserWarning, match="damaged for 1 of the runs, such as run 1 of de on f1"):
         curve = load(study, curves=True).query("function == 'f1' and run == 1")
     assert curve["evaluations"].tolist() == [4, 8, 20, 40, 80, 160, 240, 320, 400]
+
+
+def test_the_report_names_a_damaged_curve_but_not_an_absent_one(study):
+    def paragraphs():
+        blocks = Convergence(compare(study)._analysis).section(None).blocks
+        return " ".join(block for block in blocks if isinstance(block, str))
+
+    assert "damaged" not in paragraphs()
+    set_first_error(study, "oops")
+    assert "curves.csv is damaged for de on f1 at D = 8, so" in paragraphs()
+    (study / "curves.csv").unlink()
+    assert "damaged" not in paragraphs()
 
 
 def test_curves_and_points_follow_their_runs_to_a_new_label(tmp_path):
