@@ -48,6 +48,8 @@ def beaten_by(control, rivals, runs):
 
 def test_the_papers_claims_and_our_two_algorithms():
     runs, others = malsbench.load(SOCO), [x for x in published.SCALABLE if x != "ma-ssw"]
+    counts = runs[runs["algorithm"].isin(published.SCALABLE)].groupby(["algorithm", "dim"]).size()
+    assert counts.tolist() == [25 * 19] * 25  # runs × functions, for five algorithms at five sizes
     two = {"ma-sw", "ma-mtsls2"}
     assert beaten_by("ma-ssw", others, runs) == {200: {"ma-sw"}, 500: two, 1000: two}
     assert beaten_by("ma-ssw", ["chc"], runs) == {dim: {"chc"} for dim in PAPER_DIMS}
