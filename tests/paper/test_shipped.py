@@ -53,10 +53,9 @@ def test_the_papers_claims_and_our_two_algorithms():
     two = {"ma-sw", "ma-mtsls2"}
     assert beaten_by("ma-ssw", others, runs) == {200: {"ma-sw"}, 500: two, 1000: two}
     assert beaten_by("ma-ssw", ["chc"], runs) == {dim: {"chc"} for dim in PAPER_DIMS}
-    printed = runs[runs["dim"] <= 500]
     for rivals in (list(map(AS_PRINTED.label, others)), ["chc"], ["de"], ["ipop-cmaes"]):
-        assert not beaten_by(AS_PRINTED.label("ma-ssw"), rivals, printed)
-    assert set(beaten_by("chc", [AS_PRINTED.label("ma-ssw")], printed)) == {500}
+        assert not beaten_by(AS_PRINTED.label("ma-ssw"), rivals, runs)
+    assert set(beaten_by("chc", [AS_PRINTED.label("ma-ssw")], runs)) == {500, 1000}
     ranks = malsbench.compare(runs[~runs["algorithm"].str.contains("=")]).ranks
     by_dim = ranks.query("group == 'all'").sort_values("rank").groupby("dim")["algorithm"]
     assert all(set(names[:2]) == {"ma-groups", "ma-de"} for _, names in by_dim)
