@@ -39,6 +39,14 @@ def test_the_medians_of_ma_ssw_are_near_table_11():
     assert (~above).sum() == 46 and (np.abs(np.log10(ours / theirs))[above] <= 1).sum() == 36
 
 
+def test_table_11_fits_the_smallest_share_of_local_search_best():
+    theirs = published.errors().query("algorithm == 'ma-ssw'").set_index(["dim", "function"])
+    medians = pd.read_csv(SOCO / "runs.csv").groupby(["dim", "function", "algorithm"])["error"]
+    ours = medians.median().unstack()[["ma-ssw", "ma-ssw[ls_share=0.5]", "ma-ssw[ls_share=0.8]"]]
+    ratios = ours.clip(1e-8).div(theirs["error"].clip(1e-8), axis=0)
+    assert (np.abs(np.log10(ratios)) <= 1).sum().tolist() == [82, 70, 52]
+
+
 def beaten_by(control, rivals, runs):
     """The rivals that the control beats significantly, at each dimension."""
     duels = malsbench.compare(runs, alg=[control, *rivals], control=control).control
