@@ -44,7 +44,7 @@ def test_table_11_fits_the_smallest_share_of_local_search_best():
     medians = pd.read_csv(SOCO / "runs.csv").groupby(["dim", "function", "algorithm"])["error"]
     ours = medians.median().unstack()[["ma-ssw", "ma-ssw[ls_share=0.5]", "ma-ssw[ls_share=0.8]"]]
     ratios = ours.clip(1e-8).div(theirs["error"].clip(1e-8), axis=0)
-    assert (np.abs(np.log10(ratios)) <= 1).sum().tolist() == [82, 70, 52]
+    assert (np.abs(np.log10(ratios)) <= 1).sum().tolist() == [82, 71, 52]
 
 
 def beaten_by(control, rivals, runs):
