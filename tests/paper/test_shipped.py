@@ -31,20 +31,26 @@ def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
         assert entry["revision"] == revision(split_label(label)[0])
 
 
-def test_the_medians_of_ma_ssw_are_near_table_11():
+def beside_table_11(algorithm):
+    """For each cell, whether our median is within 10× of it, and whether either is above 1e-8."""
     theirs = published.errors().query("algorithm == 'ma-ssw'").set_index(["dim", "function"])
-    ours = errors_of(SOCO, "ma-ssw").median()
+    ours = errors_of(SOCO, algorithm).median()
     ours, theirs = ours.clip(1e-8), theirs["error"].clip(1e-8)[ours.index]
-    above = (ours > 1e-8) | (theirs > 1e-8)
-    assert (~above).sum() == 46 and (np.abs(np.log10(ours / theirs))[above] <= 1).sum() == 36
+    return np.abs(np.log10(ours / theirs)) <= 1, (ours > 1e-8) | (theirs > 1e-8)
 
 
-def test_table_11_fits_the_smallest_share_of_local_search_best():
-    theirs = published.errors().query("algorithm == 'ma-ssw'").set_index(["dim", "function"])
-    medians = pd.read_csv(SOCO / "runs.csv").groupby(["dim", "function", "algorithm"])["error"]
-    ours = medians.median().unstack()[["ma-ssw", "ma-ssw[ls_share=0.5]", "ma-ssw[ls_share=0.8]"]]
-    ratios = ours.clip(1e-8).div(theirs["error"].clip(1e-8), axis=0)
-    assert (np.abs(np.log10(ratios)) <= 1).sum().tolist() == [82, 71, 52]
+def test_the_medians_of_ma_ssw_are_near_table_11():
+    near, above = beside_table_11("ma-ssw")
+    assert (~above).sum() == 46 and near[above].sum() == 36
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "cells"),
+    [("ma-ssw", 82), ("ma-ssw[ls_share=0.5]", 71), ("ma-ssw[ls_share=0.8]", 52)],
+)
+def test_table_11_fits_the_smallest_share_of_local_search_best(algorithm, cells):
+    near, _ = beside_table_11(algorithm)
+    assert near.sum() == cells
 
 
 def beaten_by(control, rivals, runs):
