@@ -22,7 +22,7 @@ class Progress(NamedTuple):
     spent: NDArray[np.float64]  # the evaluations that each run made
     from_curves: bool  # otherwise only the checkpoints are known
     has_minimum: bool  # otherwise the "errors" are plain values
-    damaged: bool = False  # some curves are stored, but cannot be trusted
+    damaged: bool  # some curves are stored, but cannot be trusted
 
 
 def progress_of(

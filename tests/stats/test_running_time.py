@@ -14,17 +14,21 @@ from tests.helpers import invoke, write_study
 COUNTS = np.array([10, 100, 1000])
 
 
+def progress(counts, errors, spent, from_curves=True):
+    return Progress(counts, errors, spent, from_curves, has_minimum=True, damaged=False)
+
+
 def test_the_expected_running_time_counts_failed_runs_too():
     errors = np.array([[5, 0.5, 0.5], [5, 5, 0], [5, 5, 5]])
-    runs = Progress(COUNTS, errors, np.array([1000, 400, 1000]), True, True)
+    runs = progress(COUNTS, errors, np.array([1000, 400, 1000]))
     successes, ert = expected_running_times(runs, np.array([5, 1, 0.1, -1]))
     assert successes.tolist() == [3, 2, 1, 0]
     assert ert.tolist() == [10, (100 + 400 + 1000) / 2, 1000 + 400 + 1000, math.inf]
 
 
 def test_each_function_weighs_the_same_in_the_ecdf():
-    solved = Progress(COUNTS, np.zeros((5, 3)), np.ones(5), True, True)
-    slow = Progress(COUNTS[1:], np.array([[50, 1]]), np.ones(1), False, True)
+    solved = progress(COUNTS, np.zeros((5, 3)), np.ones(5))
+    slow = progress(COUNTS[1:], np.array([[50, 1]]), np.ones(1), from_curves=False)
     counts, shares = shares_reached([solved, slow], np.array([100, 10, 1, 0.1]))
     assert counts.tolist() == [100, 1000] and shares.tolist() == [(1 + 1 / 4) / 2, (1 + 3 / 4) / 2]
 
