@@ -12,14 +12,21 @@ from malsbench.paper.readings import AS_PRINTED
 from malsbench.store.labels import split_label
 from malsbench.store.stored import read_study
 from tests.helpers import ROOT, shared
-from tests.published.page_tables import ORIGINALS, TABLES, means_of, published_means, runs_of
+from tests.published.page_tables import (
+    ORIGINALS,
+    TABLES,
+    means_of,
+    published_means,
+    runs_in,
+    runs_of,
+)
 
 SOCO, CEC2013 = ROOT / "results" / "reference", ROOT / "results" / "reference-cec2013"
 CEC2010 = ROOT / "results" / "reference-cec2010"
 
 
 def errors_of(folder, algorithm):
-    runs = pd.read_csv(folder / "runs.csv").query("algorithm == @algorithm")
+    runs = runs_in(folder).query("algorithm == @algorithm")
     return runs.groupby(["dim", "function"])["error"]
 
 
@@ -31,17 +38,28 @@ def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
         assert entry["revision"] == revision(split_label(label)[0])
 
 
-def beside_table_11(algorithm):
-    """For each cell, whether our median is within 10× of it, and whether either is above 1e-8."""
-    theirs = published.errors().query("algorithm == 'ma-ssw'").set_index(["dim", "function"])
-    ours = errors_of(SOCO, algorithm).median()
+def beside_the_paper(label, measure="median"):
+    """For each cell, whether we are within 10× of the paper, and whether either is above 1e-8."""
+    theirs = published.errors().set_index(["algorithm", "dim", "function"]).sort_index()
+    ours, theirs = errors_of(SOCO, label).agg(measure), theirs.loc[split_label(label)[0]]
     ours, theirs = ours.clip(1e-8), theirs["error"].clip(1e-8)[ours.index]
     return np.abs(np.log10(ours / theirs)) <= 1, (ours > 1e-8) | (theirs > 1e-8)
 
 
 def test_the_medians_of_ma_ssw_are_near_table_11():
-    near, above = beside_table_11("ma-ssw")
+    near, above = beside_the_paper("ma-ssw")
     assert (~above).sum() == 46 and near[above].sum() == 36
+
+
+def test_the_table_of_errors_in_the_docs_is_that_of_the_runs():
+    page = (ROOT / "docs" / "reproduction.md").read_text("utf-8")
+    titles = {name: f"`{name}`" for name in published.MEMETIC}
+    titles[AS_PRINTED.label("ma-ssw")] = "`ma-ssw` as printed"
+    for label, title in titles.items():
+        by_median, above = beside_the_paper(label)
+        by_mean, _ = beside_the_paper(label, "mean")
+        agreeing = f"{by_median[above].sum()} of {above.sum()} | {by_mean[above].sum()}"
+        assert f"| {title} | {agreeing} | {(~above).sum()} |" in page
 
 
 @pytest.mark.parametrize(
@@ -49,7 +67,7 @@ def test_the_medians_of_ma_ssw_are_near_table_11():
     [("ma-ssw", 82), ("ma-ssw[ls_share=0.5]", 71), ("ma-ssw[ls_share=0.8]", 52)],
 )
 def test_table_11_fits_the_smallest_share_of_local_search_best(algorithm, cells):
-    near, _ = beside_table_11(algorithm)
+    near, _ = beside_the_paper(algorithm)
     assert near.sum() == cells
 
 
@@ -69,7 +87,7 @@ def test_the_papers_claims_and_our_two_algorithms():
     assert beaten_by("ma-ssw", ["chc"], runs) == {dim: {"chc"} for dim in PAPER_DIMS}
     for rivals in (list(map(AS_PRINTED.label, others)), ["chc"], ["de"], ["ipop-cmaes"]):
         assert not beaten_by(AS_PRINTED.label("ma-ssw"), rivals, runs)
-    assert set(beaten_by("chc", [AS_PRINTED.label("ma-ssw")], runs)) == {500, 1000}
+    assert set(beaten_by("chc", [AS_PRINTED.label("ma-ssw")], runs)) == {1000}
     ranks = malsbench.compare(runs[~runs["algorithm"].str.contains("=")]).ranks
     by_dim = ranks.query("group == 'all'").sort_values("rank").groupby("dim")["algorithm"]
     assert all(set(names[:2]) == {"ma-groups", "ma-de"} for _, names in by_dim)

@@ -1,5 +1,7 @@
 """The tables of docs/cec.md and docs/rivals.md, computed from the shipped runs."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 
@@ -13,8 +15,14 @@ ORIGINALS = {  # ours, and the method whose published figures it should match
 }
 
 
+@functools.cache
+def runs_in(folder):
+    """The runs of a shipped study. Callers share the table, and must not change it."""
+    return pd.read_csv(folder / "runs.csv")
+
+
 def runs_of(suite):
-    return pd.read_csv(ROOT / "results" / f"reference-{suite}" / "runs.csv")
+    return runs_in(ROOT / "results" / f"reference-{suite}")
 
 
 def means_of(suite):
