@@ -27,6 +27,9 @@ def rank_intervals(scores: pd.DataFrame, samples: Samples, measure: str, sign: i
 
     `scores` has a row per function and a column per algorithm. A cell without single runs keeps
     its score. `sign` is −1 where higher is better. The ends are NaN if no cell has two runs.
+
+    A resample often misses a cell's one failed run. Over many functions, that can move nearly all
+    resampled ranks to one side of the observed rank. The interval is then widened to hold it.
     """
     ends = pd.DataFrame(np.nan, scores.columns, ["low", "high"])
     longest = max(map(len, samples.values()), default=0)
@@ -41,7 +44,9 @@ def rank_intervals(scores: pd.DataFrame, samples: Samples, measure: str, sign: i
                 drawn[:, column] = _resampled(errors, measure, f"{label} {function}")
         rank_sums += pd.DataFrame(sign * drawn).rank(axis=1).to_numpy()
     tail = (1 - CONFIDENCE) / 2
-    ends[:] = np.quantile(rank_sums / len(scores), [tail, 1 - tail], axis=0).T
+    low, high = np.quantile(rank_sums / len(scores), [tail, 1 - tail], axis=0)
+    observed = mean_ranks(sign * scores).to_numpy()
+    ends["low"], ends["high"] = np.minimum(low, observed), np.maximum(high, observed)
     return ends
 
 

@@ -62,6 +62,17 @@ def test_the_interval_agrees_with_a_plain_bootstrap():
     assert (again == found).all()
 
 
+def test_the_interval_holds_the_rank_even_if_it_rests_on_rare_failures():
+    perfect, fails_once = np.zeros((2, 30, 25))
+    fails_once[:, 0] = 1.0
+    ranks = compare(runs_of(a=perfect, b=fails_once)).ranks.set_index("algorithm")
+    assert ranks.loc["a", ["rank", "low"]].tolist() == [1, 1]
+    assert ranks.loc["b", ["rank", "high"]].tolist() == [2, 2]
+    # A resample misses the failure with a chance of 0.36, and the two then tie. By the binomial
+    # distribution, that happens on up to 16 of the 30 functions.
+    assert ranks.loc["a", "high"] == pytest.approx(1 + 0.5 * 16 / 30, abs=0.02)
+
+
 @pytest.mark.parametrize(
     ("a", "b", "view", "words"),
     [
