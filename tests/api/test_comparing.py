@@ -124,6 +124,18 @@ def test_a_cell_comes_whole_from_one_study(tmp_path, runs, theirs):
     assert len(load(tmp_path).query("algorithm == 'de' and function == 'f1'")) == max(3, runs)
 
 
+@pytest.mark.parametrize(
+    ("runs", "verdict"),
+    [(3, "too few for a rank-sum test"), (4, "a difference in 1 of the 1 that have enough runs")],
+)
+def test_a_replication_gives_no_verdict_from_too_few_runs(tmp_path, runs, verdict):
+    """Three runs against three give p ≥ 2/20, and four against four can give 2/70."""
+    write_study(tmp_path / "reference", graded(["de", "chc"], runs=runs))
+    write_study(tmp_path / "yours", graded(["x", "x", "de"], runs=runs, functions=[1]))
+    (sentence,) = replication(compare(tmp_path, alg="de,chc")._analysis.pool, 0.05)
+    assert verdict in sentence
+
+
 def test_suites_are_never_pooled_and_milestones_are_compared(tmp_path):
     write_study(tmp_path / "a", graded("ab", [1000], functions=[1]))
     errors = {
