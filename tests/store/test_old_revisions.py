@@ -69,10 +69,19 @@ def test_a_released_study_opens_whole_and_its_checkpoints_are_its_curves(name, r
     assert curves["error"].iloc[0] == rows["error_at_1pct"].iloc[0]
 
 
-def test_a_study_of_format_2_goes_on(tmp_path, cec_folder):
+def write_whole_shifts(folder):
+    """Write the data of format-2/. The numbers are whole, so every CPU gets the same digest."""
+    folder.mkdir()
+    for name in ("F1-xopt.txt", "F12-xopt.txt"):
+        (folder / name).write_text("".join(f"{i % 101 - 50}\n" for i in range(1000)))
+    return folder
+
+
+def test_a_study_of_format_2_goes_on(tmp_path):
+    shifts = write_whole_shifts(tmp_path / "shifts")
     study = shutil.copytree(RELEASED.with_name("format-2"), tmp_path / "study")
     flags = "--suite cec2013 --alg de --func 1,12 --runs 3 --evals-per-dim 2 --jobs 1"
-    output = invoke("run", *flags.split(), "--shifts", cec_folder, "--out", study)
+    output = invoke("run", *flags.split(), "--shifts", shifts, "--out", study)
     assert "2 runs to make, 4 already done" in output
     assert stored_errors(RELEASED.with_name("format-2")).items() < stored_errors(study).items()
 
