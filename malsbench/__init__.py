@@ -9,10 +9,11 @@ if TYPE_CHECKING:
     from malsbench.api.running import run
     from malsbench.suites.cec2010.function import cec2010_function
     from malsbench.suites.cec2013.function import cec2013_function
+    from malsbench.suites.real.function import real_function
     from malsbench.suites.soco.function import soco_function
     from malsbench.user.function import Function
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Function",
     "cec2010_function",
@@ -20,6 +21,7 @@ __all__ = [
     "compare",
     "load",
     "minimize",
+    "real_function",
     "run",
     "soco_function",
 ]
@@ -31,6 +33,7 @@ _HOMES = {
     "cec2010_function": "malsbench.suites.cec2010.function",
     "cec2013_function": "malsbench.suites.cec2013.function",
     "minimize": "malsbench.api.optimize",
+    "real_function": "malsbench.suites.real.function",
     "run": "malsbench.api.running",
     "soco_function": "malsbench.suites.soco.function",
 }

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 
 class InputError(ValueError):
     """Something that the user gave is wrong. The message names the cause and the remedy."""
 
 
-Answer: TypeAlias = list[tuple[str, str]]  # flags without their dashes, each with a value
+class Flag(NamedTuple):
+    """An option of `stats`, without its dashes. One that takes no value has none."""
+
+    name: str
+    value: str | None = None
+
+
+Answer: TypeAlias = list[Flag]
 
 
 class Question(InputError):
-    """A doubt about the input, with the answers that might settle it."""
+    """A doubt about the input, with the answers that might settle it, the likeliest first."""
 
     def __init__(self, doubt: str, answers: list[Answer]) -> None:
         super().__init__(doubt)
@@ -22,6 +29,15 @@ class Question(InputError):
 
 class NoTable(InputError):
     """A sheet or a file holds no table of results at all."""
+
+
+class Stopped(Exception):
+    """A signal stopped the study. Its finished runs are saved."""
+
+    def __init__(self, signal: int, left: int | None = None) -> None:
+        runs = "" if left is None else f" with {left} runs left"
+        super().__init__(f"Stopped{runs}. Repeat the same command to go on.")
+        self.signal = signal
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
@@ -33,9 +49,9 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     return InputError(f"Unknown {kind} {name!r}. Choose from: {', '.join(spelled.values())}.")
 
 
-def listed(items: Iterable[object], most: int = 20) -> str:
+def listed(items: Iterable[object], most: int = 20, last: str = "and") -> str:
     """As in "a, b and c"."""
     texts = [str(item) for item in items]
     if len(texts) > most:
         texts[most:] = [f"{len(texts) - most} more"]
-    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))

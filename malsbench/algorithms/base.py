@@ -1,7 +1,5 @@
 """What every algorithm is: a frozen dataclass of parameters that can search a problem."""
 
-import math
-import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
@@ -11,6 +9,7 @@ import numpy as np
 
 from malsbench.errors import InputError, unknown_name
 from malsbench.problem.counting import Problem
+from malsbench.validation import TRUTH, checked, real_number, whole_number
 
 Groups: TypeAlias = list[list[int]]  # sets of variables that interact
 
@@ -21,7 +20,13 @@ MAX_SQUARE_DIM = 10_000
 
 def parameter(default: Any, meaning: str, low: float = 0, high: float = MAX_COUNT) -> Any:
     """A field that users may set. Its type is that of its default."""
-    return field(default=default, metadata={"meaning": meaning, "range": (low, high)})
+    if isinstance(default, bool):
+        kind = TRUTH
+    elif isinstance(default, int):
+        kind = whole_number(int(low), int(high))
+    else:
+        kind = real_number(low, high)
+    return field(default=default, metadata={"meaning": meaning, "kind": kind})
 
 
 @dataclass(frozen=True)
@@ -29,9 +34,9 @@ class Algorithm(ABC):
     """The first line of a subclass's docstring is its description in `malsbench list`."""
 
     def __post_init__(self) -> None:
-        for spec in fields(self):
-            if "range" in spec.metadata:
-                object.__setattr__(self, spec.name, _checked(spec, getattr(self, spec.name)))
+        for name, spec in self.parameters().items():
+            value = checked(name, getattr(self, name), spec.metadata["kind"], from_text=True)
+            object.__setattr__(self, name, value)
 
     @abstractmethod
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
@@ -50,7 +55,7 @@ class Algorithm(ABC):
 
     @classmethod
     def parameters(cls) -> dict[str, Field[Any]]:
-        return {spec.name: spec for spec in fields(cls) if "range" in spec.metadata}
+        return {spec.name: spec for spec in fields(cls) if "kind" in spec.metadata}
 
     def with_settings(self, settings: Mapping[str, object]) -> Self:
         for name in settings:
@@ -70,22 +75,3 @@ def check_square_memory(dim: int) -> None:
             f"The simplex and CMA-ES hold D² numbers, and stop at D = {MAX_SQUARE_DIM}. "
             f"For D = {dim}, use another algorithm."
         )
-
-
-def _checked(spec: Field[Any], given: object) -> bool | int | float:
-    """The value in the field's own type. Text from the command line is accepted too."""
-    text = str(given).strip().lower()
-    if isinstance(spec.default, bool):
-        if text not in ("true", "false"):
-            raise InputError(f"{spec.name} must be true or false, not {given!r}.")
-        return text == "true"
-    try:
-        value = float(given if isinstance(given, numbers.Real) and text != "true" else text)
-    except (ValueError, OverflowError):
-        value = math.nan
-    low, high = spec.metadata["range"]
-    whole = isinstance(spec.default, int)
-    if text == "false" or not low <= value <= high or (whole and not value.is_integer()):
-        kind = "a whole number" if whole else "a number"
-        raise InputError(f"{spec.name} must be {kind} from {low:g} to {high:g}, not {given!r}.")
-    return int(value) if whole else value

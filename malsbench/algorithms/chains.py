@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Protocol
 
 import numpy as np
@@ -20,7 +21,6 @@ from malsbench.algorithms.operators.population import (
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.streams import Stream, new_stream
 from malsbench.problem.counting import Problem
-from malsbench.system.clock import run_clock
 
 CHAIN_MEMORY = 400 * 2**20  # bytes for all stored chains together
 
@@ -82,7 +82,7 @@ class ChainAlgorithm(Algorithm):
 
     def refine(self, problem: Problem, stream: Stream, store: "ChainStore", member: int) -> None:
         """Steps 5 to 11: one stretch of local search on a member."""
-        started = run_clock()
+        started = perf_counter()
         points, values, _ = store.population
         point, before = points[member], float(values[member])
         chain = store.take(member)
@@ -91,7 +91,7 @@ class ChainAlgorithm(Algorithm):
         stretch = self.stretch_evals(problem.dim)
         values[member] = after = chain.advance(problem, stream, point, before, stretch)
         store.put(member, chain if before - after > self.min_gain else None)
-        problem.tally["ls_seconds"] += run_clock() - started
+        problem.tally["ls_seconds"] += perf_counter() - started
 
 
 class ChainStore:

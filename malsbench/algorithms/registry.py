@@ -24,6 +24,8 @@ REGISTRY = {
     "cc-rdg3": "rivals.cc_rdg3:CcRdg3",
     "mmes": "rivals.mmes:Mmes",
     "cso": "rivals.cso:Cso",
+    "basin-hopping": "rivals.multistart:BasinHopping",
+    "lbfgs-restart": "rivals.multistart:LbfgsRestart",
 }
 
 

@@ -23,7 +23,7 @@ DIGEST_LENGTH = 10  # hexadecimal digits: short enough for a label, and too many
 
 _PACKAGE = Path(__file__).parent.parent
 _OUR_IMPORT = re.compile(r"^from malsbench\.([\w.]+) import (?:\([^)]*\)|.*)", re.MULTILINE)
-_WITHOUT_EFFECT = ("errors", "numerics.compiler", "system.clock")
+_WITHOUT_EFFECT = ("errors", "numerics.compiler", "validation")
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -41,11 +41,12 @@ def code_digest(source: str) -> str:
         for token in tokenize.generate_tokens(io.StringIO(source).readline):
             if token.type == tokenize.COMMENT:
                 lines[token.start[0] - 1] = token.line[: token.start[1]]
-    for node in _statements(ast.parse(source)):
+    for node in reversed(list(_statements(ast.parse(source)))):
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            for number in range(node.lineno, (node.end_lineno or 0) + 1):
-                kept = node.col_offset if number == node.lineno else 0
-                lines[number - 1] = lines[number - 1][:kept]
+            first, last = node.lineno - 1, (node.end_lineno or 1) - 1
+            before = lines[first].encode()[: node.col_offset]  # offsets count bytes
+            after = lines[last].encode()[node.end_col_offset :]
+            lines[first : last + 1] = [(before + after).decode()] + [""] * (last - first)
     code = "\n".join(line.rstrip() for line in lines if line.strip())
     return hashlib.sha256(code.encode()).hexdigest()[:DIGEST_LENGTH]
 

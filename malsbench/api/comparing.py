@@ -2,31 +2,26 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
-from malsbench.api.offers import (
-    effect_of_reading,
-    effect_of_results,
-    settled,
-    spelled,
-    spelled_for_python,
-)
+from malsbench.api.offers import settled
 from malsbench.api.request import Request, Several, sources_in, texts
 from malsbench.api.results import Results
-from malsbench.errors import Answer, InputError, listed
+from malsbench.errors import Answer, Flag, InputError, Question, listed
+from malsbench.notes import Account, Weight
+from malsbench.report.user_style import UserStyle, read_style
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
-from malsbench.sources.gathering import Reading
-from malsbench.sources.suites import by_suite
+from malsbench.sources.reading import Reading
+from malsbench.sources.suites import by_suite, suite_called, suites_in, with_defaults
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
-from malsbench.suites.registry import suite_named
 from malsbench.suites.suite import Suite
+from malsbench.validation import checked, whole_number
 
 Given: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -39,6 +34,9 @@ def load(
     encoding: str | None = None,
     curves: bool = False,
     points: bool = False,
+    logs: bool = False,
+    table: Several = (),
+    suite: str | None = None,
 ) -> pd.DataFrame:
     """Read studies and tables into a DataFrame with a row for each run or published score.
 
@@ -55,19 +53,28 @@ def load(
         function, dim, run, evaluations and error. A run without a stored curve gives its
         checkpoints.
     points : add the column x, with each run's best point. It is None where the point was not kept.
+    logs : return a row for each value of `problem.log` instead: suite, seed, algorithm, function,
+        dim, run, evaluations, name and value.
+    table : the numbers of the tables to read, in a document that has several.
+    suite : the suite whose published figures are wanted, if the data leave that open.
 
     Returns
     -------
-    A DataFrame with the columns algorithm, function, dim, run and error, and then more.
+    A DataFrame with the columns algorithm, function, dim, run and error, and then more. `status`
+    is "failed" for a run that has failed, and otherwise "ok".
     """
-    if curves and points:
-        raise InputError("Ask for curves or for points, not for both at once.")
-    request = Request(sources_in(data), measure, published, texts(column), encoding)
-    reading = settled(request.read, effect_of_reading, spelled_for_python)
+    if curves + points + logs > 1:
+        raise InputError("Ask for curves, for points or for logs, but for one at a time.")
+    request = Request(
+        sources_in(data), measure, published, texts(column), texts(table), encoding, suite
+    )
+    reading = settled(lambda answer: request.with_answer(answer).read(), _what_is_read)
     observations = pooling.without_replicas(reading.observations)[0]
     rows = frames.for_users(observations)
     if curves:
         return attachments.curve_rows(rows, observations, reading.studies)
+    if logs:
+        return attachments.log_rows(rows, observations, reading.studies)
     if points:
         rows["x"] = attachments.points_of(observations, reading.studies)
     return rows
@@ -88,6 +95,9 @@ def compare(
     column: Several = (),
     solved: float | None = None,
     encoding: str | None = None,
+    table: Several = (),
+    assume_runs: int | None = None,
+    style: str | os.PathLike[str] | None = None,
 ) -> Results:
     """Rank and test algorithms. This is the command `malsbench stats`, without its files.
 
@@ -110,6 +120,9 @@ def compare(
     column : the roles of a table's columns, as in `{"score": "Mean"}`.
     solved : errors below this count as 0.
     encoding : the code page of text files that are not in Unicode, such as "gbk".
+    table : the numbers of the tables to read, in a document that has several.
+    assume_runs : test typed means and deviations, as if each came from so many runs.
+    style : a TOML file with the report's digits, and the algorithms' LaTeX names and colours.
 
     Returns
     -------
@@ -122,74 +135,134 @@ def compare(
         raise InputError(f"--solved must be a number from 0 up, as 1e-8 is, not {solved}.")
     if solved and maximize:
         raise InputError("--solved is for errors, where lower is better. Leave out --maximize.")
-    request = Request(sources_in(data), measure, published, texts(column), encoding, suite)
-    options = Options(measure, alpha, control, maximize)
-    flags = {"alg": alg, "dim": dim, "func": func, "rename": rename, "column": column}
-    flags |= {"suite": suite, "control": control, "solved": solved, "encoding": encoding}
-    flags |= {"maximize": maximize, "published": published}
-    flags |= {"measure": measure != "mean" and measure, "alpha": alpha != Options.alpha and alpha}
+    if assume_runs is not None:
+        assume_runs = checked("--assume-runs", assume_runs, whole_number(2, 10**6), from_text=True)
+        if measure != "mean":
+            raise InputError("--assume-runs tests means and deviations. Leave out --measure.")
+    request = Request(
+        sources_in(data), measure, published, texts(column), texts(table), encoding, suite, maximize
+    )
+    options = Options(measure, alpha, control, maximize, assume_runs)
+    selection = _Selection(texts(alg), texts(dim), texts(func), rename, solved, style)
 
     def attempt(answer: Answer) -> Results:
-        return _compared(request.read(answer), options, alg, dim, func, suite, rename, solved)
+        return selection.compared(request.with_answer(answer), options)
 
-    return settled(attempt, effect_of_results, partial(spelled, request.sources, flags))
-
-
-def _compared(
-    reading: Reading,
-    options: Options,
-    alg: Several,
-    dim: Several,
-    func: Several,
-    suite: str | None,
-    rename: Several,
-    solved: float | None,
-) -> Results:
-    if reading.maximising and not options.maximize:
-        doubt = f"{listed(reading.maximising, 3)} says that higher scores are better."
-        raise InputError(f"{doubt} Add --maximize.")
-    labels = list(reading.observations["algorithm"].unique())
-    names = renaming.new_names(rename if isinstance(rename, Mapping) else texts(rename), labels)
-    named = choosing.named_algorithms(
-        labels, texts(alg), names, reading.observations["tag"].unique()
-    )
-    if options.control is not None:
-        control = choosing.named_algorithms(labels, [options.control], names)[0]
-        options = replace(options, control=control)
-    choice = _Choice(named, texts(dim), texts(func), names, solved)
-    parts = by_suite(reading)
-    if suite is not None:
-        own = {name: one for one in parts if one and one.own for name in (one.name, one.title)}
-        wanted = own.get(Path(suite).name.replace(".py:", ":")) or suite_named(suite)
-        if wanted not in parts:
-            raise InputError(f"There are no results of {wanted.title} here. Leave out --suite.")
-        parts = {wanted: parts[wanted]}
-    analyses, faults = [], []
-    for its_suite, frame in parts.items():
-        try:
-            of_errors = None if options.maximize else its_suite
-            analyses.append(choice.analyse(frame, of_errors, options, list(reading.notes)))
-        except choosing.NothingChosen as fault:
-            faults.append(fault)
-    if not analyses:
-        raise faults[0]
-    return Results([replace(x, sources=reading.sources, studies=reading.studies) for x in analyses])
+    return settled(attempt, _what_is_ranked)
 
 
 @dataclass(frozen=True)
-class _Choice:
+class _Selection:
+    """What the user wants to see of all that is read."""
+
     algorithms: list[str]
     dims: list[str]
     functions: list[str]
-    new_names: dict[str, str]
+    rename: Several
     solved: float | None
+    style: str | os.PathLike[str] | None
 
-    def analyse(
-        self, frame: pd.DataFrame, suite: Suite | None, options: Options, notes: list[str]
+    def compared(self, request: Request, options: Options) -> Results:
+        """Read the sources, and analyse each suite's part of them."""
+        reading, options = request.read(), replace(options, maximize=request.maximize)
+        if reading.maximising and not options.maximize:
+            doubt = f"{listed(reading.maximising, 3)} says that higher scores are better."
+            raise Question(doubt, [[Flag("maximize")]])
+        labels, tags = (list(reading.observations[x].unique()) for x in ("algorithm", "tag"))
+        given = self.rename if isinstance(self.rename, Mapping) else texts(self.rename)
+        names = renaming.new_names(given, labels)
+        named = choosing.named_algorithms(labels, self.algorithms, names, tags)
+        if options.control is not None:
+            control = choosing.named_algorithms(labels, [options.control], names)[0]
+            options = replace(options, control=names.get(control, control))
+            named += [control] if named else []
+        analyses, faults = [], []
+        for suite, frame in _parts(reading, request.suite).items():
+            try:
+                analyses.append(self._analysed(reading, frame, suite, options, named, names))
+            except choosing.NothingChosen as fault:
+                faults.append(fault)
+        if not analyses:
+            raise faults[0]
+        _check_something_is_ranked(analyses)
+        return Results(
+            analyses, read_style(Path(self.style), labels, names) if self.style else UserStyle()
+        )
+
+    def _analysed(
+        self,
+        reading: Reading,
+        frame: pd.DataFrame,
+        suite: Suite | None,
+        options: Options,
+        named: list[str],
+        names: dict[str, str],
     ) -> Analysis:
-        names, control = self.new_names, options.control
-        named = [*self.algorithms, control] if self.algorithms and control else self.algorithms
-        chosen = choosing.select(frame, named, self.dims, self.functions, suite, notes)
-        pool = renaming.renamed(pooling.pool(chosen, suite, named, notes, self.solved), names)
-        options = replace(options, control=control and names.get(control, control))
-        return analyse(pool, options, [names.get(label, label) for label in named], notes)
+        """The analysis of one suite's observations. `names` are those that --rename gives."""
+        frame, on_defaults = with_defaults(frame, suite)
+        suite = None if options.maximize else suite  # then the scores are no errors
+        chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite)
+        pool, on_pooling = pooling.pool(chosen, suite, named, self.solved)
+        if options.assume_runs and pool.runs["spread"].isna().all():
+            raise InputError("--assume-runs needs typed means with deviations, and none were read.")
+        pool = renaming.renamed(
+            replace(pool, grids=attachments.grids_of(chosen, reading.studies)), names
+        )
+        analysis = analyse(pool, options, [names.get(label, label) for label in named])
+        notes = [*reading.notes, *on_defaults, *on_choice, *on_pooling, *analysis.notes]
+        return replace(
+            analysis,
+            notes=list(dict.fromkeys(notes)),
+            sources=reading.sources,
+            studies=reading.studies,
+        )
+
+
+def _parts(reading: Reading, named: str | None) -> dict[Suite | None, pd.DataFrame]:
+    """The observations of each suite, or only of the one that is named."""
+    parts = by_suite(reading, named)
+    if named is None:
+        return parts
+    if (wanted := suite_called(named, suites_in(reading))) not in parts:
+        raise InputError(f"There are no results of {wanted.title} here. Leave out --suite.")
+    return {wanted: parts[wanted]}
+
+
+def _check_something_is_ranked(analyses: list[Analysis]) -> None:
+    """One algorithm alone gets its error tables. Several that meet nowhere are a mistake."""
+    labels = dict.fromkeys(label for analysis in analyses for label in analysis.labels)
+    if len(labels) > 1 and not any(analysis.main or analysis.variants for analysis in analyses):
+        runs = pd.concat(analysis.pool.runs for analysis in analyses)
+        has = [
+            f"{label} has {listed(rows['function'].unique(), 3)}"
+            + "".join(f" at D = {listed(x)}" for x in [sorted(filter(None, set(rows["dim"])))] if x)
+            + "".join(f" of {name}" for name in set(rows["suite"]) if name and len(analyses) > 1)
+            for label, rows in runs.groupby("algorithm", sort=False)
+        ]
+        notes = [note.text for x in analyses for note in x.notes if note.weight is Weight.LEFT_OUT]
+        raise InputError(
+            "Nothing can be ranked, because no function has scores of all the algorithms at one "
+            f"dimension: {'; '.join(has[:6])}. {''.join(f'{x} ' for x in notes[:2])}Give the functions the "
+            "same names and dimensions, or choose algorithms with --alg."
+        )
+
+
+def _what_is_read(reading: Reading) -> str:
+    frame = reading.observations
+    return (
+        f"reads {_scope(frame['algorithm'].unique(), frame['function'].unique(), reading.sources)}"
+    )
+
+
+def _what_is_ranked(results: Results) -> str:
+    analysis = results.analysis
+    ranked = analysis.main[-1].scores if analysis.main else None
+    if ranked is None:
+        return f"reads only {_scope(analysis.labels, analysis.pool.functions, analysis.sources)}"
+    return f"ranks {_scope(ranked.columns, ranked.index, analysis.sources)}"
+
+
+def _scope(algorithms: Sequence[str], functions: Sequence[str], sources: list[Account]) -> str:
+    """As in "A and B on f1 and f2, by 'Mean'"."""
+    titles = listed(dict.fromkeys(repr(one.score_title) for one in sources if one.score_title), 2)
+    return f"{listed(algorithms, 4)} on {listed(functions, 3)}" + (titles and f", by {titles}")

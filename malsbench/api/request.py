@@ -2,17 +2,20 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from malsbench.errors import Answer, InputError, unknown_name
-from malsbench.files.code_pages import checked_encoding
+from malsbench.files.text import checked_encoding
 from malsbench.paper import published as paper
-from malsbench.published.figures import add_published
-from malsbench.sources.gathering import Reading, Source, parse_source, read_sources
-from malsbench.suites.registry import DEFAULT, SUITES, suite_named
+from malsbench.published.figures import read_published
+from malsbench.sources.gathering import Source, parse_source, read_sources
+from malsbench.sources.hints import Choices, Hints
+from malsbench.sources.reading import Reading, joined
+from malsbench.sources.suites import suite_called, suite_of_each_row, suites_in
+from malsbench.suites.registry import DEFAULT, SUITES
 from malsbench.suites.suite import Suite
 
 Several: TypeAlias = Any  # one item, items with commas between them, or a list of either
@@ -20,43 +23,55 @@ Several: TypeAlias = Any  # one item, items with commas between them, or a list 
 
 @dataclass(frozen=True)
 class Request:
-    """The sources to read, and the options that say how."""
+    """The sources to read, and the options that a question about them may change."""
 
     sources: list[Source]
     measure: str
     published: bool
-    columns: list[str]
+    column: list[str]
+    table: list[str]
     encoding: str | None
-    suite: str | None = None
+    suite: str | None
+    maximize: bool = False
 
-    def read(self, answer: Answer) -> Reading:
-        """Read the sources, with the further flags of an answer to an earlier question."""
+    def with_answer(self, answer: Answer) -> "Request":
+        changes: dict[str, Any] = {name: True if x is None else x for name, x in answer}
+        for name in ("column", "table"):  # these may be repeated
+            changes[name] = [*getattr(self, name), *(x.value for x in answer if x.name == name)]
+        return replace(self, **changes)
+
+    def read(self) -> Reading:
+        """Read the sources, and any published figures that are wanted."""
         if self.measure not in ("mean", "median"):
             raise unknown_name("measure", str(self.measure), ("mean", "median"))
         if not self.sources and not self.published:
             raise InputError("Name some results: a folder of studies, or a table.")
-        columns = self.columns + [value for flag, value in answer if flag == "column"]
-        encoding = dict(answer).get("encoding", self.encoding)
-        reading = Reading()
-        if self.sources:
-            code_page = checked_encoding(encoding) if encoding else None
-            reading = read_sources(self.sources, self.measure, columns, code_page)
-        for suite in _suites_with_figures(reading, self.suite) if self.published else ():
+        encoding = checked_encoding(self.encoding) if self.encoding else None
+        choices = Choices(Hints(self.column, self.table), self.measure, encoding)
+        parts = [read_sources(self.sources, choices) if self.sources else Reading()]
+        for suite in self._suites_with_figures(parts[0]) if self.published else ():
             if suite is DEFAULT:
-                reading.add(read_sources([Source(paper.ERRORS, "paper")], self.measure))
+                papers = read_sources(
+                    [Source(paper.ERRORS, "paper")], Choices(measure=self.measure)
+                )
+                parts.append(
+                    replace(papers, observations=papers.observations.assign(suite=suite.name))
+                )
             else:
-                add_published(reading, suite, self.measure)
-        return reading
+                parts.append(read_published(suite, self.measure, parts[0].observations))
+        return joined(parts)
 
-
-def _suites_with_figures(reading: Reading, named: str | None) -> list[Suite]:
-    """The suites whose published figures are wanted. Beside tables alone, that is SOCO."""
-    studied = set(reading.observations.get("suite", ())) - {""}
-    if named and ":" not in named:
-        return [suite_named(named)]
-    if studied and studied.isdisjoint(SUITES):
-        raise InputError("Nobody has published figures on your own suite. Leave out --published.")
-    return [SUITES[name] for name in SUITES if name in studied] or [DEFAULT]
+    def _suites_with_figures(self, reading: Reading) -> list[Suite]:
+        """The suites whose published figures are wanted. With nothing else, that is SOCO."""
+        if self.suite:
+            names = {suite_called(self.suite, suites_in(reading)).name}
+        else:
+            names = set(suite_of_each_row(reading, None, True)) if self.sources else {DEFAULT.name}
+        if names.isdisjoint(SUITES):
+            raise InputError(
+                "Nobody has published figures on your own suite. Leave out --published."
+            )
+        return [suite for name, suite in SUITES.items() if name in names]
 
 
 def texts(given: Several) -> list[str]:

@@ -1,5 +1,6 @@
 """The command line. Each command imports its machinery only when it runs."""
 
+import gc
 from typing import Any
 
 import click
@@ -9,17 +10,34 @@ from malsbench.cli.listing import list_command
 from malsbench.cli.paper import paper
 from malsbench.cli.run import run
 from malsbench.cli.stats import stats
-from malsbench.errors import InputError
-from malsbench.system.terminal import write_any_text
+from malsbench.errors import InputError, Stopped
+from malsbench.system.terminal import remark, write_any_text
+
+_KILLED_BY_SIGNAL = 128  # plus the signal's number, this is a shell's exit code for it
 
 
 class _Group(click.Group):
+    """Prints bad input as a short message."""
+
+    def __call__(self, *args: Any, **keywords: Any) -> Any:
+        """The entry of a process that is ours alone, so that workers may be copies of it."""
+        from malsbench.system.processes import Nursery
+
+        Nursery.is_our_command = True
+        try:
+            return super().__call__(*args, **keywords)
+        finally:
+            gc.freeze()  # or Python would take a tenth of a second to free everything
+
     def invoke(self, ctx: click.Context) -> Any:
         write_any_text()
         try:
             return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(str(error)) from None
+        except Stopped as stop:
+            remark(str(stop))
+            raise SystemExit(_KILLED_BY_SIGNAL + stop.signal) from None
         except BrokenPipeError:
             raise
         except OSError as error:

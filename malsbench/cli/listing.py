@@ -34,6 +34,7 @@ def list_command(files: tuple[str, ...], suite: str | None, dim: int) -> None:
 
 
 def _show_file(file: str, dim: int) -> None:
+    """Show the algorithms and the suites of a user's file."""
     from malsbench.store.labels import shown
     from malsbench.user.listing import offers_in
     from malsbench.user.parameters import Opaque
@@ -81,12 +82,16 @@ def _show_our_suite(name: str) -> None:
     from malsbench.suites.registry import suite_named
 
     suite = suite_named(name)
-    rows = [[f"f{n}", one.name, f"±{one.half_width:g}"] for n, one in suite.functions.items()]
+    rows = [
+        [f"f{n}", one.name, f"D = {one.dim}" if one.dim else f"±{one.half_width:g}"]
+        for n, one in suite.functions.items()
+    ]
     say(f"\nFunctions (--func) of --suite {suite.name}, and their domains\n{columns(rows, left=3)}")
 
 
 def _show_configs() -> None:
-    from malsbench.study.config import SHIPPED, read_toml
+    from malsbench.files.text import read_toml
+    from malsbench.study.config import SHIPPED
 
     rows = [[name, read_toml(path)["description"]] for name, path in SHIPPED.items()]
     say(f"\nConfigs (--config)\n{columns(rows, left=2)}")

@@ -1,12 +1,15 @@
 """malsbench stats"""
 
-from contextvars import copy_context
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from malsbench.cli.terminal import default_out
+from malsbench.errors import Answer, InputError
+from malsbench.lists import as_list
+from malsbench.system.shell import command_text
 from malsbench.system.terminal import say
 
 
@@ -15,7 +18,7 @@ from malsbench.system.terminal import say
 @click.option("--alg", multiple=True, help="Only these algorithms.")
 @click.option("--dim", multiple=True, help="Only these dimensions.")
 @click.option("--func", multiple=True, help="Only these functions, such as 1,4,12-19.")
-@click.option("--suite", metavar="NAME", help="Only this suite.")
+@click.option("--suite", metavar="NAME", help="Only this suite, which is also that of a table.")
 @click.option(
     "--measure",
     type=click.Choice(["mean", "median"], False),
@@ -34,8 +37,13 @@ from malsbench.system.terminal import say
     multiple=True,
     metavar="ROLE=NAME[+NAME]",
     help="State a table's layout. Roles: algorithm, function, dim, run, milestone, iteration, "
-    "score, ignore.",
+    "score, std, ignore.",
 )
+@click.option("--table", multiple=True, metavar="N", help="Of a document's tables, only these.")
+@click.option(
+    "--assume-runs", type=int, metavar="N", help="Test typed means and deviations, as of N runs."
+)
+@click.option("--style", metavar="FILE", help="TOML with digits, LaTeX names and colours.")
 @click.option("--encoding", metavar="NAME", help="Of tables that are not in Unicode, such as gbk.")
 @click.option("--verbose", is_flag=True, help="Show every table here too.")
 @click.option(
@@ -48,7 +56,7 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
     LaTeX. A TAG sets its algorithms apart, as `de (TAG)`.
     """
     from malsbench.api.comparing import compare
-    from malsbench.api.offers import OTHER_FLAGS
+    from malsbench.api.offers import OpenQuestion
     from malsbench.cli.summary import show_analyses
     from malsbench.files.writing import file_stem, make_folder
     from malsbench.sources.gathering import parse_source
@@ -57,16 +65,28 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
         raise click.UsageError("Missing argument 'PATH...'.")
     if not 0 < options["alpha"] < 1:
         raise click.BadParameter("it must lie between 0 and 1, as 0.05 does.", param_hint="--alpha")
-    context = copy_context()
-    context.run(
-        OTHER_FLAGS.set, [*(["--verbose"] if verbose else []), *(["--out", out] if out else [])]
-    )
-    results = context.run(compare, paths, **options)
+    try:
+        results = compare(paths, **options)
+    except OpenQuestion as question:
+        raise InputError(question.spelled(_this_command_with)) from None
     out = out or default_out(parse_source(paths[0]).given if paths else Path(), "report")
     make_folder(out)
-    show_analyses([one._analysis for one in (results, *results.other_suites.values())], verbose)
+    show_analyses([one.analysis for one in (results, *results.other_suites.values())], verbose)
     pages = [
-        results._write(out, parallel=True),
+        results.write(out),
         *(out / file_stem(x) / "report.html" for x in results.other_suites),
     ]
     say(f"\nWrote {' and '.join(map(str, pages))}, with CSV files, figures and LaTeX tables.")
+
+
+def _this_command_with(answer: Answer) -> str:
+    """The command that is running, with an answer added."""
+    context = click.get_current_context()
+    words = ["malsbench", "stats", *context.params["paths"]]
+    words += [word for name, value in answer for word in (f"--{name}", value) if word is not None]
+    for option in context.command.params:
+        is_given = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
+        if isinstance(option, click.Option) and is_given:
+            for value in as_list(context.params[option.name or ""]):
+                words += [option.opts[0]] if option.is_flag else [option.opts[0], value]
+    return command_text(words)

@@ -10,8 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from malsbench.errors import InputError, NoTable, Question
-from malsbench.files.code_pages import likely_code_pages
+from malsbench.errors import InputError, NoTable
 from malsbench.files.latex import is_latex, latex_tables
 from malsbench.files.markdown import is_markdown, markdown_tables
 from malsbench.files.text import MEGABYTE, decode, read_bytes
@@ -36,7 +35,8 @@ class Grid:
     path: Path = Path()
     sheet: str = ""  # if there are several
     hidden: bool = False  # the workbook hides this sheet
-    starts: tuple[int, ...] = ()  # the rows at which the markup says that a later table begins
+    title: str = ""  # the sheet's name, also if it is the only one
+    caption: str = ""  # that the markup gives the table
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
@@ -58,7 +58,7 @@ def is_comment(row: list[str]) -> bool:
 
 
 def read_grids(path: Path, encoding: str | None = None, limit: int = MAX_TABLE_BYTES) -> list[Grid]:
-    """One grid for a text file, and one for each filled sheet of a workbook.
+    """One grid for a CSV file, and one for each sheet of a workbook or table of a document.
 
     `encoding` is for a text file that is not in Unicode.
     """
@@ -66,42 +66,31 @@ def read_grids(path: Path, encoding: str | None = None, limit: int = MAX_TABLE_B
     if data.startswith((_ZIP, _OLD_EXCEL)):
         grids = _sheets(data, path, limit)
     else:
-        grids = [_any_text_grid(*decode(data, path, encoding or _code_page(data, path)), str(path))]
+        grids = _text_grids(*decode(data, path, encoding), str(path))
     grids = [replace(grid, path=path) for grid in grids if grid.rows]
     if not grids:
         raise NoTable(f"{path} is empty. Check that it is the right file.")
     return grids
 
 
-def _code_page(data: bytes, path: Path) -> str | None:
-    """The file's code page, if it is neither Unicode nor Western. A doubt is a question."""
-    likely = likely_code_pages(data)
-    if likely is None or len(likely) == 1:
-        return likely[0] if likely else None
-    doubt = f"{path} is not in UTF-8, and its encoding is not plain from its bytes."
-    if not likely:
-        raise InputError(f"{doubt} Save it as UTF-8 text, or name it, as in --encoding cp1250.")
-    raise Question(doubt, [[("encoding", name)] for name in likely])
-
-
-def _any_text_grid(text: str, encoding: str, name: str) -> Grid:
+def _text_grids(text: str, encoding: str, name: str) -> list[Grid]:
+    """A grid for each table of a document in Markdown or LaTeX, or one for any other text."""
     if is_markdown(text):
         form, tables = "Markdown", markdown_tables(_normal(text))
     elif is_latex(text):
         form, tables = "LaTeX", latex_tables(_normal(text), name)
     else:
-        return text_grid(text, encoding, name)
+        return [text_grid(text, encoding, name)]
     if len(text) > MAX_MARKUP_BYTES:
         limit = MAX_MARKUP_BYTES // MEGABYTE
         raise InputError(f"{name} passes the limit of {limit} MB for {form}. Save it as CSV.")
-    rows, lines, starts = list[list[str]](), list[int](), list[int]()
-    for table in tables:
-        starts.append(len(rows))
-        rows += [cells for _, cells in table if any(cells)]
-        lines += [line for line, cells in table if any(cells)]
-    if not rows:
-        raise NoTable(f"Cannot read the {form} in {name}. Save its table as CSV.")
-    return Grid(name, rows, lines, form, starts=tuple(starts[1:]))
+    grids = []
+    for caption, table in tables:
+        filled = [(line, cells) for line, cells in table if any(cells)]
+        grids.append(
+            Grid(name, [x for _, x in filled], [x for x, _ in filled], form, caption=caption)
+        )
+    return grids
 
 
 def _normal(text: str) -> str:
@@ -109,6 +98,7 @@ def _normal(text: str) -> str:
 
 
 def text_grid(text: str, encoding: str, name: str) -> Grid:
+    """The cells of a text whose columns have a separator between them."""
     text = _normal(text)
     declared = re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
@@ -143,6 +133,7 @@ def _find_separator(text: str) -> str:
 
 
 def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
+    """A grid for each sheet of a workbook."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -166,7 +157,15 @@ def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
         lines = [first_line + i for i, row in enumerate(rows) if any(row)]
         rows, title = [row for row in rows if any(row)], sheet.name if len(sheets) > 1 else ""
         grids.append(
-            Grid(name, rows, lines, "workbook", sheet=title, hidden=sheet.name not in visible)
+            Grid(
+                name,
+                rows,
+                lines,
+                "workbook",
+                sheet=title,
+                title=sheet.name,
+                hidden=sheet.name not in visible,
+            )
         )
     return grids
 

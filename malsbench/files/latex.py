@@ -48,11 +48,14 @@ _MOST_SPANNED = 999  # columns
 
 def is_latex(text: str) -> bool:
     head = text[:100_000]
-    return bool(_BEGIN.search(head)) or len(re.findall(r"&.*\\\\", head)) > head.count("\n") / 3
+    return (
+        bool(_BEGIN.search(text, 0, 10**6))
+        or len(re.findall(r"&.*\\\\", head)) > head.count("\n") / 3
+    )
 
 
-def latex_tables(text: str, name: str) -> Iterator[list[Line]]:
-    """Each tabular's rows. Its caption comes first, wherever in its table that stands."""
+def latex_tables(text: str, name: str) -> Iterator[tuple[str, list[Line]]]:
+    """Each tabular's caption, or else the title of its section, and its rows."""
     text = re.sub(r"(?<!\\)%.*", "", text)
     text = re.sub(r"(\\cmidrule(\[[^\]]*\])?)\(\w*\)", r"\1", text)  # the parser knows no (lr)
     walker, done = _walker(text), 0
@@ -60,10 +63,12 @@ def latex_tables(text: str, name: str) -> Iterator[list[Line]]:
         if begin.start() >= done:
             table, start, length = walker.get_latex_environment(begin.start())
             done = start + length
-            caption = _caption_around(walker, text, start, done)
-            yield caption + list(_rows(walker, table.nodelist, name))
+            yield (
+                _caption_around(walker, text, start, done),
+                list(_rows(walker, table.nodelist, name)),
+            )
     if not done:
-        yield list(_rows(walker, walker.get_latex_nodes()[0], name))
+        yield "", list(_rows(walker, walker.get_latex_nodes()[0], name))
 
 
 def plain_latex(cell: str) -> str:
@@ -100,17 +105,19 @@ def _context() -> Any:
     return context
 
 
-def _caption_around(walker: Any, text: str, start: int, end: int) -> list[Line]:
+def _caption_around(walker: Any, text: str, start: int, end: int) -> str:
     opening, closing = text.rfind("\\begin{table", 0, start), text.find("\\end{table", start)
     inside = 0 <= opening < closing and "\\end{table" not in text[opening:start]
     place = text.find("\\caption", *((opening, closing) if inside else (start, end)))
     if place < 0:
-        return []
+        sections = re.findall(r"\\(?:sub)*section\*?\{([^{}]*)\}", text[:start])
+        return plain_latex(sections[-1]) if sections else ""
     nodes = walker.get_latex_nodes(place, read_max_nodes=1)[0]
-    return [(walker.pos_to_lineno_colno(place)[0], [_tidy(_text(nodes, strict=False))])]
+    return _tidy(_text(nodes, strict=False))
 
 
 def _rows(walker: Any, nodes: Sequence[Any], name: str) -> Iterator[Line]:
+    """The rows among a tabular's nodes, each with its line."""
     row: list[list[Any]] = [[]]
     for node in [*nodes, None]:
         macro = getattr(node, "macroname", "")

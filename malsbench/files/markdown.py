@@ -6,6 +6,7 @@ Its own rule for tables is not used: that drops the cells beyond the header's wi
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
 from malsbench.files.latex import Line, plain_latex
@@ -17,28 +18,29 @@ _STYLES = {"b", "i", "u", "em", "strong", "ins", "mark", "sub", "span", "font", 
 
 
 def is_markdown(text: str) -> bool:
-    return "|" in text[:100_000] and bool(_RULE.search(text, 0, 100_000))
+    return "|" in text[: 10**6] and bool(_RULE.search(text, 0, 10**6))
 
 
-def markdown_tables(text: str) -> Iterator[list[Line]]:
-    """Each table's rows. The text above a table comes first, as rows of one cell."""
+def markdown_tables(text: str) -> Iterator[tuple[str, list[Line]]]:
+    """Each table's caption and its rows. The caption is its heading, and the text just above it."""
+    lines, heading, above, row = text.split("\n"), "", "", 0
+    while row < len(lines):
+        line, row = lines[row].strip(), row + 1
+        if "|" in line and row < len(lines) and _RULE.match(lines[row]):
+            body = list(takewhile(lambda x: "|" in x[1], enumerate(lines[row + 1 :], row + 2)))
+            rows = [(number, _cells(x)) for number, x in [(row, line), *body] if not _RULE.match(x)]
+            yield ": ".join(filter(None, [heading, above])), rows
+            row, above = row + 1 + len(body), ""
+        elif re.match(r"#+ ", line):
+            heading, above = plain_cell(line.lstrip("# ")), ""
+        elif line.strip("-=*_"):
+            above = plain_cell(re.sub(r"^[-*+] ", "", line))
+
+
+def _cells(line: str) -> list[str]:
     from markdown_it.rules_block.table import escapedSplit
 
-    rows: list[Line] = []
-    rules = 0
-    for number, line in enumerate(text.split("\n"), 1):
-        if not _RULE.match(line):
-            cells = escapedSplit(re.sub(r"^\s*(\||#+ )|(?<!\\)\|\s*$", "", line))
-            rows.append((number, list(map(plain_cell, cells))))
-            continue
-        rules += 1
-        start = len(rows) - 1  # the header, and the lines of text above it
-        while start > 0 and len(rows[start - 1][1]) == 1:
-            start -= 1
-        if rules > 1 and start < len(rows) - 1:
-            yield rows[:start]
-            rows = rows[start:]
-    yield rows
+    return list(map(plain_cell, escapedSplit(re.sub(r"^\s*\||(?<!\\)\|\s*$", "", line))))
 
 
 def plain_cell(cell: str) -> str:
@@ -59,6 +61,7 @@ def _parser() -> Any:
 
 
 def _shown(token: Any) -> str:
+    """What a token of inline Markdown prints."""
     if token.type != "html_inline":
         return str(token.content)
     tag = re.match(r"<(/?)(\w*)", token.content)

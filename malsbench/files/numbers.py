@@ -12,6 +12,9 @@ from malsbench.files.markdown import plain_cell
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _PLAIN_SIGNS = re.compile(r"[-+.eE0-9]*")  # `float` alone would also take nan, inf and 1_000
+_INFINITE = re.compile(r"(?i)\+?(inf|infinity|∞)\s*((±|\().*)?")
+# A deviation after its mean. A whole number in brackets is more often a rank.
+_SPREAD = re.compile(r"(?:±|\+/-|\+-)\s*([^()\[\]†‡*]*\d)|\d\s*\(([^()]*[.,eE][^()]*|0)\)")
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑"), "-")
 _MARKUP = re.compile(r"[\\<{]|^[*_`]")
 _FOOTNOTE = re.compile(r"(?<=[\d)])(?<![x×*· ]10)(?<!^10)[⁺⁻⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+$")
@@ -47,6 +50,21 @@ def parse_numbers(
     return [reading.get(mark, math.nan) for reading in readings]
 
 
+def parse_spreads(cells: Sequence[str]) -> list[float]:
+    """The deviation that each cell has after its mean, as in 1.5 ± 0.2 or 1.5 (0.2), or NaN."""
+    if _PLAIN_SIGNS.fullmatch("".join(cells)):
+        return [math.nan] * len(cells)
+    found = (_SPREAD.search(re.sub(r"[*$]", "", cell)) for cell in cells)
+    readings = (_readings(match[1] or match[2]) if match else {} for match in found)
+    mark = "." if any("." in cell for cell in cells) else ","
+    return [abs(reading.get(mark, math.nan)) for reading in readings]
+
+
+def is_in_brackets(cell: str) -> bool:
+    """Whether a number stands wholly in round brackets, as a spreadsheet writes a negative one."""
+    return bool(re.fullmatch(r"\([^()]*\)", cell)) and is_number(cell)
+
+
 def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _readings(cell))
 
@@ -63,6 +81,8 @@ def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
     if isinstance(cell, TypedNumber):
         return dict.fromkeys(_WITH_MARK, float(cell))
+    if _INFINITE.fullmatch(cell):
+        return dict.fromkeys(_WITH_MARK, math.inf)
     if not cell.isascii():
         cell = _SUPERSCRIPT_POWER.sub("10^", _FOOTNOTE.sub("", cell))
         cell = unicodedata.normalize("NFKC", cell).translate(_DASHES)
@@ -89,6 +109,7 @@ def _decimal_mark(
     place: Callable[[int], str],
     separator: str,
 ) -> str:
+    """The mark that some cell proves. If none does, a cell that depends on it is refused."""
     proof: dict[str, int] = {}
     for i, reading in enumerate(readings):
         if len(reading) == 1:

@@ -1,21 +1,16 @@
-"""Bytes to text, whichever way the file was saved."""
+"""Reading a file as bytes or as text, up to a limit."""
 
-import codecs
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from malsbench.errors import InputError
 
 MEGABYTE = 10**6
-_MIXED, _STRAY = "UTF-8 with stray cp1252", "malsbench-cp1252"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "UTF-32"),
-    (codecs.BOM_UTF32_BE, "UTF-32"),
-    (codecs.BOM_UTF16_LE, "UTF-16"),
-    (codecs.BOM_UTF16_BE, "UTF-16"),
-)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's contents. One that is larger than `limit` is refused without being read."""
     try:
         size = path.stat().st_size
         with path.open("rb") as file:
@@ -30,43 +25,39 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path, code_page: str | None = None) -> tuple[str, str]:
+def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
     """The text, with \\n line ends, and the name of its encoding.
 
-    Bytes that are not Unicode are taken to be in `code_page`, or else in the Western one.
+    It is Unicode, or else in `encoding`, or else in the Western code page.
     """
-    for encoding in _likely_encodings(data, code_page):
-        try:
-            text = data.decode("UTF-8", _STRAY) if encoding == _MIXED else data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        text = text.rstrip("\0\x1a")  # left by a power cut, and by old Windows programs
-        if "\0" not in text:
-            return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), encoding
-    raise InputError(f"{path} is not a text file that can be read. Save it as UTF-8 text.")
+    from bs4.dammit import UnicodeDammit
 
-
-def _likely_encodings(data: bytes, code_page: str | None) -> list[str]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return [encoding]
-    head = data[:400]
-    for start, encoding in ((1, "UTF-16-LE"), (0, "UTF-16-BE")):
-        if head[start::2].count(0) > len(head) / 4:
-            return [encoding]
-    if code_page:
-        return ["UTF-8", code_page]
-    has_utf8 = not data.isascii() and not data.decode("UTF-8", "ignore").isascii()
-    return ["UTF-8", _MIXED if has_utf8 else "cp1252"]
-
-
-def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252"), error.end
-
-
-codecs.register_error(_STRAY, _as_cp1252)
+    decoded = UnicodeDammit(data, user_encodings=["utf-8", encoding or "cp1252"])
+    text = decoded.unicode_markup
+    if text is None or "\0" in text:
+        raise InputError(f"{path} is not a text file that can be read. Save it as UTF-8 text.")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), decoded.original_encoding or "utf-8"
 
 
 def read_text(path: Path, limit: int) -> str:
     return decode(read_bytes(path, limit), path)[0]
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The contents of a TOML file of up to one megabyte."""
+    try:
+        return tomllib.loads(read_text(path, MEGABYTE).replace("\xa0", " "))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotes, as in "
+            """alg = ["ma-ssw"], and a Windows path single ones."""
+        ) from None
+
+
+def checked_encoding(name: str) -> str:
+    """The name, if Python knows such an encoding of text."""
+    try:
+        "".encode(name)
+    except LookupError:
+        raise InputError(f"Unknown encoding {name!r}. Try gbk, cp932 or cp1251.") from None
+    return name

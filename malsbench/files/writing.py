@@ -20,9 +20,10 @@ class FileInUse(InputError):
 
     def __init__(self, path: Path) -> None:
         super().__init__(
-            f"Cannot replace {path}, because it is open in another program, such as Excel. Close "
-            "it, and repeat this command."
+            f"Cannot write to {path}, because it is read-only, or open in another program such as "
+            "Excel. Close it, and repeat this command."
         )
+        self.path = path
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
@@ -68,6 +69,20 @@ def _replace(new: Path, path: Path) -> None:
     raise FileInUse(path)
 
 
+def append_to_file(path: Path, header: str, lines: str, durable: bool = False) -> None:
+    """Add lines, and the header if the file is new. `durable` waits until they are on the disk."""
+    try:
+        with path.open("ab") as file:
+            file.write((lines if file.tell() else header + lines).encode())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+    except PermissionError:
+        raise FileInUse(path) from None
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
 def remove_file(path: Path) -> None:
     """Remove a file, if it is there."""
     try:
@@ -89,13 +104,13 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 def _csv_cell(cell: object) -> object:
     if isinstance(cell, str) and not isinstance(cell, AsTyped):
-        return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+        return as_text(cell)
     return "" if cell != cell else cell
 
 
-def unquoted(label: str) -> str:
-    """A label without the apostrophe that `csv_text` gave it."""
-    return label[1:] if label.startswith(("'=", "'+", "'-", "'@")) else label
+def as_text(cell: str) -> str:
+    """The cell, with an apostrophe first if a spreadsheet would take it for a formula."""
+    return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
 def file_stem(label: str) -> str:

@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import filelock
 import numba
 from llvmlite.binding import get_host_cpu_name
 
 from malsbench.numerics import numba_internals
 from malsbench.system.cache import cache_root
-from malsbench.system.locks import system_lock
 
 _PACKAGE = Path(__file__).parent.parent
 _COMPILED_SOURCES = ("problem/*.py", "numerics/*.py", "suites/**/*.py", "algorithms/**/*.py")
@@ -56,7 +56,7 @@ def keep_cached(compiled: Any, function: Callable[..., Any]) -> None:
     if folder is None:
         return
     name = re.sub(r"[^\w.]", "", f"{function.__module__}.{function.__qualname__}")
-    lock = cache(lambda: system_lock(folder / f"{name}.lock"))
+    lock = cache(lambda: filelock.FileLock(folder / f"{name}.lock"))
 
     @contextmanager
     def turn() -> Iterator[None]:

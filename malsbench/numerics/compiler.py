@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import overload
 
 from malsbench.numerics.code_cache import keep_cached
@@ -25,25 +26,48 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def python_call(function: Function, signature: Any) -> Function:
+    """Compile now, for the cheapest call from Python. It holds the GIL, so threads take turns."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    keep_cached(compiled, function)
+    compiled.compile(signature)
+    compiled.disable_compile()
+    return cast(Function, compiled)
+
+
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it into them."""
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
+def when_compiling(announce: Callable[[], object]) -> None:
+    """Call `announce` whenever one of our functions starts to compile."""
+
+    class Announcer(event.Listener):
+        def on_start(self, compilation: Any) -> None:
+            if compilation.data["dispatcher"].py_func.__module__.startswith("malsbench."):
+                announce()
+
+        def on_end(self, compilation: Any) -> None:
+            """Nothing is to be said."""
+
+    event.register("numba:compile", Announcer())
+
+
 def switch(functions: Mapping[int, Callable[..., Any]]) -> Callable[..., Any]:
-    """For kernels: `functions[key](a, b, c)` as `chosen(key, a, b, c)`, for a constant key.
+    """For kernels: `functions[key](*args)` as `chosen(key, args)`, for a constant key.
 
     numba can cache a closure over numbers, but not one over other compiled functions.
     """
 
-    def chosen(key: int, a: Any, b: Any, c: Any) -> Any:
-        return functions[key](a, b, c)
+    def chosen(key: int, args: Any) -> Any:
+        return functions[key](*args)
 
     @overload(chosen, prefer_literal=True, strict=False, jit_options={"forceinline": True})
-    def _(key: Any, a: Any, b: Any, c: Any) -> Any:
+    def _(key: Any, args: Any) -> Any:
         function = functions[key.literal_value]
-        return lambda key, a, b, c: function(a, b, c)
+        return lambda key, args: function(*args)
 
     return chosen
 

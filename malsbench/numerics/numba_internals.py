@@ -17,23 +17,6 @@ import numba
 _CHANGED = (ImportError, AttributeError, TypeError, KeyError)
 
 
-def when_compiling(announce: Callable[[], None]) -> None:
-    """Call `announce` whenever one of our functions starts to compile."""
-    with suppress(*_CHANGED):
-        from numba.core import event
-
-        class Announcer(event.Listener):
-            def on_start(self, compilation: Any) -> None:
-                with suppress(*_CHANGED):
-                    if compilation.data["dispatcher"].py_func.__module__.startswith("malsbench."):
-                        announce()
-
-            def on_end(self, _: object) -> None:
-                pass
-
-        event.register("numba:compile", Announcer())
-
-
 def processor_features() -> str | None:
     """The instructions that numba compiles for, or None if it does not say."""
     with suppress(*_CHANGED):

@@ -1,7 +1,6 @@
 """The mean, median and spread of an algorithm's errors on a function."""
 
 import math
-import statistics
 from typing import NamedTuple
 
 ROUNDING = 1e-8  # rounding may leave an error this far below 0
@@ -23,9 +22,13 @@ class Summary(NamedTuple):
 
 def describe_errors(errors: list[float]) -> tuple[int, float, float, float, float, float]:
     """The numbers of a Summary. They neither overflow nor depend on the order of the runs."""
-    count, low, high = len(errors), min(errors), max(errors)
+    ordered, count = sorted(errors), len(errors)
+    low, high, middle = ordered[0], ordered[-1], (ordered[(count - 1) // 2], ordered[count // 2])
+    median = middle[0] if middle[0] == middle[1] else middle[0] / 2 + middle[1] / 2
+    if math.isinf(low) or math.isinf(high):
+        return count, high if math.isinf(high) else low, median, low, high, math.nan
     scale = 2.0**-600 if max(-low, high) > 1e150 else 1.0
-    mean = low if low == high else math.fsum(error * scale for error in errors) / count / scale
+    mean = min(max(math.fsum(error * scale for error in errors) / count / scale, low), high)
     squares = math.fsum((error * scale - mean * scale) ** 2 for error in errors)
     std = math.sqrt(squares / (count - 1)) / scale if count > 1 else math.nan
-    return count, mean, statistics.median(errors), low, high, std
+    return count, mean, median, low, high, std

@@ -11,8 +11,9 @@ from malsbench.paper.evidence import Evidence
 from malsbench.paper.published import MEMETIC, PAPER_DIMS, SCALABLE, SHARES
 from malsbench.paper.readings import Reading
 from malsbench.report.document import p_value
+from malsbench.stats.costs import Costs
 from malsbench.stats.nonparametric import Duel, duels
-from malsbench.store.labels import family
+from malsbench.store.labels import Label
 
 MIN_RUNS = 5
 
@@ -59,7 +60,10 @@ def _of_duels(duels: Sequence[Duel], runs: int, alpha: float) -> Finding:
     better = [duel for duel in duels if duel.significant and not duel.ahead]
     parts = [
         f"{verb} "
-        + listed(f"{family(d.algorithm)} (p = {p_value(d.p_adjusted, alpha, 2)})" for d in found)
+        + listed(
+            f"{Label.read(d.algorithm).family} (p = {p_value(d.p_adjusted, alpha, 2)})"
+            for d in found
+        )
         for verb, found in (("beats", beaten), ("loses to", better))
         if found
     ]
@@ -85,7 +89,12 @@ def _best_share(share: float) -> Rule:
             ranks.append(comparison.scores.rank(axis=1).set_axis(titles, axis=1))
             runs.append(evidence.runs(labels, dim))
         alpha = evidence.analysis.options.alpha
-        found = duels(pd.concat(ranks).groupby(level=0).mean(), f"a share of {share}", alpha)
+        found = duels(
+            Costs.of_scores(pd.concat(ranks).groupby(level=0).mean()),
+            f"a share of {share}",
+            alpha,
+            True,
+        )
         return _of_duels(found, min(runs), alpha)
 
     return rule
@@ -136,8 +145,8 @@ def _wilcoxon(first: str, second: str, measure: str = "mean", level: bool = Fals
         ahead, runs = test.r_plus > test.r_minus, evidence.runs(labels, dim)
         text = f"R+ {test.r_plus:g}, p = {p_value(test.p, evidence.analysis.options.alpha)}"
         if level:
-            return _finding(False, test.significant, runs, text, Grade.NO_DIFFERENCE)
-        return _finding(test.significant and ahead, test.significant, runs, text)
+            return _finding(False, bool(test.significant), runs, text, Grade.NO_DIFFERENCE)
+        return _finding(bool(test.significant and ahead), bool(test.significant), runs, text)
 
     return rule
 

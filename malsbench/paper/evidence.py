@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import InputError
+from malsbench.notes import left_out
 from malsbench.paper import published, readings
 from malsbench.paper.published import PAPER_DIMS
-from malsbench.sources.gathering import Reading
 from malsbench.sources.pooling import pool
+from malsbench.sources.reading import Reading
 from malsbench.stats.analysis import tabulate
 from malsbench.stats.comparison import Comparison, Options, Setting, compare
 from malsbench.suites.soco.definition import SOCO
@@ -22,10 +23,10 @@ class Evidence:
     """Our runs, arranged for the comparison with the paper."""
 
     def __init__(self, reading: Reading) -> None:
-        frame, self.notes = reading.observations, reading.notes
+        frame, self.notes = reading.observations, list(reading.notes)
         fits = (
             (frame["suite"] == SOCO.name)
-            & (frame["evals_per_dim"] == SOCO.evals_per_dim)
+            & (frame["budget"] == SOCO.evals_per_dim * frame["dim"])
             & frame["dim"].isin(PAPER_DIMS)
         )
         if not fits.any():
@@ -34,12 +35,11 @@ class Evidence:
                 "or 1000. Make some with `malsbench run --config paper --dim 50`."
             )
         if not fits.all():
-            self.notes.append(
-                f"Left out {(~fits).sum()} results not of the paper's budget and dimensions."
-            )
-        self.analysis = tabulate(
-            pool(frame[fits], SOCO, [], self.notes), Options(by_table=True), []
-        )
+            others = f"{(~fits).sum()} results not of the paper's budget and dimensions"
+            self.notes.append(left_out(f"Left out {others}."))
+        pooled, notes = pool(frame[fits], SOCO, [])
+        self.analysis = tabulate(pooled, Options(by_table=True))
+        self.notes += notes
         times = self.analysis.times
         # Like the paper, prefer runs without early stops.
         times = times[times["functions"] == len(SOCO.functions)].sort_values("early_stop")

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from malsbench.files.writing import csv_text
+from malsbench.notes import Account
 from malsbench.paper import published
 from malsbench.paper.agreement import agreement_table, look_alike_table
 from malsbench.paper.evidence import Evidence
@@ -17,13 +18,12 @@ from malsbench.paper.readings import AUTHORS
 from malsbench.paper.verdicts import Verdict, central_claim_table, verdict_grids, verdict_table
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
-from malsbench.report.images import Drawer
 from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import looks
 from malsbench.report.tables import rank_table
 from malsbench.sources.observations import cpus_by_dim
-from malsbench.store.labels import family
+from malsbench.store.labels import Label
 from malsbench.suites.soco.definition import SOCO
 
 PAGE = "paper.html"
@@ -36,7 +36,7 @@ _HEADINGS = {"dim": "D", "r_plus": "R+", "r_minus": "R-", "statistic": "F"}
 
 
 def paper_files(
-    evidence: Evidence, verdicts: list[Verdict], sources: list[str]
+    evidence: Evidence, verdicts: list[Verdict], sources: list[Account]
 ) -> dict[str, str | bytes]:
     """The content of every file that `malsbench paper` writes, by its path."""
     tables = list(paper_tables(evidence))
@@ -52,10 +52,10 @@ def paper_files(
         Section("Tables 1–10", [_small_table(t) for t in tables if t.number <= 10]),
         Section("Figs 6–14", _figures(evidence, files)),
         Section("Tables 11–16", [_error_table(t) for t in tables if t.number > 10]),
-        Section("Sources", [sources + evidence.notes, published.CITATION]),
+        Section("Sources", [list(map(str, [*sources, *evidence.notes])), published.CITATION]),
     ]
     title = "MA-SSW-Chains: our results beside the paper's"
-    return files | page_files(PAGE, title, sections, Drawer())
+    return files | page_files(PAGE, title, sections)
 
 
 def _distance(evidence: Evidence) -> Section:
@@ -162,7 +162,7 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
         draw = partial(
             rank_bars,
             found,
-            looks({label: family(label) for label in labels}, published.MEMETIC),
+            looks({label: str(Label.read(label).family) for label in labels}, published.MEMETIC),
             title,
         )
         blocks.append(Picture(name, f"{title}. Runs behind each cluster: {runs}.", draw, True))

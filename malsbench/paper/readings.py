@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from malsbench.paper.published import MEMETIC, SHARES
 from malsbench.report.names import AS_PRINTED_CHANGES, AS_PRINTED_SHARE
-from malsbench.store.labels import variant_label
+from malsbench.store.labels import Label
 
 _DEFAULT_SHARE = SHARES[0]
 
@@ -23,7 +23,7 @@ class Reading(NamedTuple):
             return name
         share = share or self.share
         changes = {} if share == _DEFAULT_SHARE else {"ls_share": share}
-        return variant_label(name, {**self.changes.get(name, {}), **changes})
+        return str(Label.of_variant(name, {**self.changes.get(name, {}), **changes}))
 
     def share_labels(self, name: str) -> list[str]:
         return [self.label(name, share) for share in SHARES]

@@ -9,7 +9,7 @@ from malsbench.paper.published import PAPER_DIMS, SCALABLE
 from malsbench.paper.readings import AS_PRINTED, AUTHORS, Reading
 from malsbench.report.document import Cell, Table
 from malsbench.report.tables import control_table
-from malsbench.stats.uncertainty import FLOOR_VIEW
+from malsbench.stats.uncertainty import View
 
 METHOD = (
     f"A dimension counts once each algorithm in the claim has {MIN_RUNS} runs of every function "
@@ -94,11 +94,11 @@ def central_claim_table(evidence: Evidence) -> Table:
     found = [evidence.compare(SCALABLE, dim) for dim in PAPER_DIMS]
     comparisons = [comparison for comparison in found if comparison]
     table = control_table("central-claim", comparisons)
-    for view, title in (("mean", "SSW's place"), (FLOOR_VIEW, "with errors below 1e-8 as 0")):
-        places = (c.views[view].rank(method="min")[SCALABLE[0]] for c in comparisons)
+    for view, title in ((View.MEAN, "SSW's place"), (View.SOLVED, "with errors below 1e-8 as 0")):
+        places = (c.ranks_by_view[view].rank(method="min")[SCALABLE[0]] for c in comparisons)
         table.rows.append([title, *(f"{place:.0f}" for place in places)])
     table.footer = 2
-    table.caption += " The last rows give its place among the five, by mean rank."
+    table.wording += " The last rows give its place among the five, by mean rank."
     return table
 
 

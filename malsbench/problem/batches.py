@@ -1,47 +1,80 @@
-"""Evaluations that Python asks for, with little cost for the call."""
+"""Evaluations that Python asks for. One compiled call checks, counts and evaluates."""
 
 import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from numba import types
 
-from malsbench.numerics.arrays import Floats
-from malsbench.numerics.bundles import unpacker
-from malsbench.numerics.compiler import inline, kernel
+from malsbench.numerics.arrays import Floats, aligned
+from malsbench.numerics.bundles import packed, unpacker
+from malsbench.numerics.compiler import inline, python_call
 from malsbench.problem.counting import Objective, Problem, evaluate, new_problem
 
+DOUBLE = np.dtype(np.float64)
 _EXAMPLE = new_problem(Objective(0, np.empty(0), None), np.zeros(1), np.ones(1), 1)
 _unpack = unpacker(_EXAMPLE)
-_unpack_with_point = unpacker((_EXAMPLE, np.empty(1), np.empty(1)))
+_unpack_with_room = unpacker((_EXAMPLE, np.empty(1), np.empty(1)))
 
 
-@kernel
-def evaluate_rows(packed_problem: Floats, points: Floats, values: Floats) -> int:
-    """Evaluate rows until one is outside the bounds or the problem is finished, and count them.
+class CompiledCalls(NamedTuple):
+    """numba takes many microseconds to type a tuple, so both take their problem packed."""
 
-    numba takes many microseconds to type a tuple, so the problem comes packed.
-    """
+    evaluate_point: Callable[[int, Floats], float]
+    evaluate_rows: Callable[[Floats, Floats, Floats], int]
+
+
+@cache
+def compiled_calls() -> CompiledCalls:
+    vector, any_vector = types.float64[::1], types.Array(types.float64, 1, "A", readonly=True)
+    return CompiledCalls(
+        python_call(_evaluate_point, (types.intp, any_vector)),
+        python_call(_evaluate_rows, (vector, types.float64[:, ::1], vector)),
+    )
+
+
+class PointRoom:
+    """A problem with the working space of `evaluate_point`, which takes its `address`."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.last = np.full(1, math.nan)  # the score of the evaluation that finished the problem
+        self._parts = problem, aligned(problem.dim), self.last
+        self._packed = packed(self._parts)
+        self.address: int = self._packed.ctypes.data
+
+
+def _evaluate_rows(packed_problem: Floats, points: Floats, values: Floats) -> int:
+    """Evaluate rows until one is outside the bounds or the problem is finished, and count them."""
     problem, row = _unpack(packed_problem.ctypes.data), 0
-    while row < len(points) and problem.tally.remaining and _inside(problem, points[row]):
+    while row < len(points) and problem.tally.remaining and _is_inside(problem, points[row]):
         values[row] = evaluate(problem, points[row])
         row += 1
     return row
 
 
-@kernel
-def evaluate_packed(packed_arguments: Floats) -> float:
-    """Evaluate one point. The problem, the point and `last` are packed, for the cheapest call.
+def _evaluate_point(address: int, x: Floats) -> float:
+    """The score of one point, or NaN to tell the caller to look closer.
 
-    NaN tells the caller to look closer. Then `last[0]` has the value if this evaluation finished
-    the problem, and NaN if the point was not evaluated.
+    Then the point was not evaluated, unless `last` has its score, as it finished the problem.
     """
-    problem, point, last = _unpack_with_point(packed_arguments.ctypes.data)
-    possible = problem.tally.remaining and _inside(problem, point)
-    last[0] = evaluate(problem, point) if possible else math.nan
-    return last[0] if problem.tally.remaining else math.nan
+    problem, point, last = _unpack_with_room(address)
+    if len(x) != len(point) or not problem.tally.remaining:
+        return math.nan
+    for i in range(len(point)):
+        point[i] = x[i]
+    if not _is_inside(problem, point):
+        return math.nan
+    score = evaluate(problem, point)
+    if problem.tally.remaining:
+        return score
+    last[0] = score
+    return math.nan
 
 
 @inline
-def _inside(problem: Problem, point: Floats) -> bool:
+def _is_inside(problem: Problem, point: Floats) -> bool:
     """Whether the point is within the bounds. NaN never is. A count vectorises, unlike `all`."""
     count = 0
     for i in range(len(point)):

@@ -17,16 +17,18 @@ from malsbench.numerics.arrays import (
     Record,
     aligned_copy,
     copy,
-    record,
     record_type,
 )
 from malsbench.numerics.compiler import inline, kernel
-from malsbench.numerics.intrinsics import POINTER
+from malsbench.numerics.intrinsics import POINTER, bits_of
 
 _DOUBLES = types.CPointer(types.float64)
 OBJECTIVE_SIGNATURE = types.float64(_DOUBLES, types.intp, _DOUBLES)
 
 _LARGEST = sys.float_info.max
+# No exception can cross a kernel. So an objective that fails returns this NaN, which ends the run.
+_FAILURE_BITS = 0x7FF8_0000_DEAD_0000
+FAILURE = float(np.int64(_FAILURE_BITS).view(np.float64))
 _TALLY = record_type(
     evaluations=np.int64,
     remaining=np.int64,  # drops to 0 when the target is reached
@@ -80,22 +82,35 @@ def new_problem(
     max_evals: int,
     target: float = -math.inf,
     checkpoints: Sequence[int] = (),
+    memory: Any = None,
 ) -> Problem:
-    """A problem that is finished after `max_evals` evaluations, or one at or below `target`."""
+    """A problem that is finished after `max_evals` evaluations, or one at or below `target`.
+
+    If `memory` is given, its progress is kept in that buffer of zeros, where `progress_in` finds it.
+    """
+    size = _TALLY.itemsize + 8 * len(checkpoints)
+    tally, history = progress_in(memory or bytearray(size), len(checkpoints))
+    tally.remaining, tally.best_score, tally.best_value = max_evals, math.inf, math.inf
     problem = Problem(
         lower=aligned_copy(lower),
         upper=aligned_copy(upper),
         max_evals=int(max_evals),
         target=float(target),
-        tally=record(_TALLY, remaining=max_evals, best_score=math.inf, best_value=math.inf),
+        tally=tally,
         best_point=aligned_copy(lower),
         checkpoints=np.array([*checkpoints, max_evals + 1], np.int64),
-        history=np.empty(len(checkpoints)),
+        history=history,
         function_address=objective.address,
         data_address=objective.data.ctypes.data,
     )
     _keep_alive(objective, as_long_as=problem.best_point)
     return problem
+
+
+def progress_in(memory: Any, checkpoints: int) -> tuple[Record, Floats]:
+    """The tally and the history that lie in a buffer. Another process may share that."""
+    tally = np.ndarray(1, _TALLY, memory)[0]
+    return tally, np.ndarray(checkpoints, np.float64, memory, _TALLY.itemsize)
 
 
 def _keep_alive(objective: Objective, as_long_as: Floats) -> None:
@@ -143,7 +158,7 @@ def evaluate(problem: Problem, point: Floats) -> float:
     value = _call(problem.function_address, point.ctypes.data, len(point), problem.data_address)
     score = math.inf if math.isnan(value) else min(value, _LARGEST)
     tally.evaluations += 1
-    tally.remaining -= 1
+    tally.remaining = 0 if bits_of(value) == _FAILURE_BITS else tally.remaining - 1
     if score < tally.best_score or tally.evaluations == 1:
         tally.best_score, tally.best_value = score, value
         copy(point, problem.best_point)

@@ -1,6 +1,6 @@
 """A user's callable as an `Objective` that kernels can call.
 
-No exception can cross a kernel. So a failing call returns −inf, which ends any run, and
+No exception can cross a kernel. So a failing call returns FAILURE, which ends any run, and
 `raise_if_failed` raises the exception afterwards.
 """
 
@@ -8,6 +8,7 @@ import ctypes
 import math
 from collections.abc import Callable, Generator
 from functools import lru_cache
+from time import perf_counter
 from typing import Any
 
 import numba
@@ -17,7 +18,7 @@ from numba.extending import is_jitted
 
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.problem.compiled import CompiledFunction
-from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
+from malsbench.problem.counting import FAILURE, OBJECTIVE_SIGNATURE, Objective
 
 # Python needs only the point's address. C lets a function ignore its later arguments.
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)
@@ -40,6 +41,7 @@ class UserObjective:
         self._fun, self._args, self._template, self._free = fun, args, template, free
         self._minimum = float(minimum)
         self._error: BaseException | None = None
+        self.seconds = math.nan  # spent in `fun`. They are known only if it is not compiled.
         # For the compiled wrapper: a flag for failure, the whole point, the free indices,
         # and the minimum
         self._data = np.concatenate([[0.0], template, free, [minimum]])
@@ -51,6 +53,7 @@ class UserObjective:
         return point
 
     def raise_if_failed(self) -> None:
+        """Raise what `fun` has raised, if anything."""
         if self._error is not None:
             raise self._error
         if self._data[0]:  # compiled code cannot hand its exception over, so repeat the call
@@ -58,6 +61,7 @@ class UserObjective:
             raise RuntimeError("The objective raised an exception, but not when called again.")
 
     def _compiled(self) -> Objective | None:
+        """The objective as machine code, if `fun` is one of ours or numba has compiled it."""
         fun, dim = self._fun, len(self._template)
         whole = not self._args and not self._minimum and dim == len(self._free)
         if whole and isinstance(fun, CompiledFunction) and fun.dim == dim:
@@ -71,7 +75,7 @@ class UserObjective:
         return Objective(function.address, self._data, function)
 
     def _interpreted(self) -> Objective:
-        server = self._serve()
+        server, self.seconds = self._serve(), 0.0
         next(server)
         function = _CALLBACK(server.send)
         return Objective(ctypes.cast(function, ctypes.c_void_p).value or 0, self._data, function)
@@ -86,16 +90,19 @@ class UserObjective:
             while True:
                 ctypes.memmove(address, (yield value), values.nbytes)
                 point = values.copy() if all_free else self.whole_point(values)
-                value = _as_number(self._fun(point, *self._args)) - self._minimum
+                started = perf_counter()
+                value = as_number(self._fun(point, *self._args)) - self._minimum
+                self.seconds += perf_counter() - started
         except GeneratorExit:
             raise
         except BaseException as error:
             self._error = error
         while True:
-            yield -math.inf
+            yield FAILURE
 
 
-def _as_number(value: Any) -> float:
+def as_number(value: Any) -> float:
+    """What an objective has returned, as a float."""
     if isinstance(value, float):
         return value
     array = np.asarray(value)
@@ -105,6 +112,8 @@ def _as_number(value: Any) -> float:
 
 
 def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
+    """A C function that calls a compiled `fun` on the whole point."""
+
     @numba.njit
     def with_args(point: Floats) -> float:  # numba cannot unpack arguments inside a `try`
         return float(fun(point, *args))
@@ -122,7 +131,7 @@ def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
             return with_args(point.copy()) - data[-1]
         except Exception:
             data[0] = 1.0
-            return -math.inf
+            return FAILURE
 
     return numba.cfunc(OBJECTIVE_SIGNATURE)(call)
 

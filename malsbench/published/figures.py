@@ -5,12 +5,13 @@ from pathlib import Path
 import pandas as pd
 
 from malsbench.errors import InputError, listed
-from malsbench.sources.gathering import Reading
-from malsbench.sources.observations import UNKNOWN_IN_TABLES, Origin, from_studies
-from malsbench.store.labels import tagged
+from malsbench.notes import Account, Note, left_out
+from malsbench.sources.observations import PUBLISHED_TAGS, UNKNOWN_IN_TABLES, Origin, from_studies
+from malsbench.sources.reading import Reading
+from malsbench.store.labels import Label
 from malsbench.suites.suite import Suite
 
-TAG = "published"
+TAG = PUBLISHED_TAGS[0]
 # An early release of the CEC 2013 code left the distorting maps out of Ackley's function.
 _ACKLEY_FUNCTIONS, _TODAYS_ACKLEY = ("f3", "f6", "f10"), "distorted"
 
@@ -22,41 +23,44 @@ def published_figures() -> pd.DataFrame:
     return figures.assign(comparable=~(other_code & figures["function"].isin(_ACKLEY_FUNCTIONS)))
 
 
-def add_published(reading: Reading, suite: Suite, measure: str) -> None:
-    """Add a suite's published figures to a reading, with their sources and their caveats."""
+def read_published(suite: Suite, measure: str, beside: pd.DataFrame) -> Reading:
+    """A suite's published figures, with their sources and caveats, to go `beside` observations."""
     figures = published_figures()
-    figures = figures[figures["suite"] == suite.name]
-    figures = _at_our_milestones(figures, reading.observations, suite)
-    labels = figures["algorithm"].map(lambda name: tagged(name, TAG))
-    for (label, source), _ in figures.groupby([labels, "source"], sort=False):
-        reading.sources.append(f"{label}, on {suite.title}: {source}")
+    figures, notes = figures[figures["suite"] == suite.name], []
+    if figures.empty:
+        return Reading(notes=[Note(f"We know of no published figures on {suite.title}.")])
+    figures = _at_our_milestones(figures, beside, suite)
+    labels = figures["algorithm"].map(lambda name: str(Label(name, tag=TAG)))
+    cited = figures.groupby([labels, "source"], sort=False).groups
+    accounts = [Account(f"{label}, on {suite.title}", source) for label, source in cited]
     if not figures["comparable"].all():
-        reading.notes.append(
-            f"{listed(labels[~figures['comparable']].unique())} ran, or may have run, on an older "
-            f"Ackley function, so their {listed(_ACKLEY_FUNCTIONS)} are never ranked. To rank all "
-            "the functions, choose other methods with --alg."
+        notes.append(
+            Note(
+                f"{listed(labels[~figures['comparable']].unique())} ran, or may have run, on an "
+                f"older Ackley function, so their {listed(_ACKLEY_FUNCTIONS)} are never ranked."
+            )
         )
     if figures[measure].isna().any():
         lacking = listed(labels[figures[measure].isna()].unique())
-        reading.notes.append(f"No {measure} is published of {lacking}, so it is left out.")
+        notes.append(left_out(f"No {measure} is published of {lacking}, so it is left out."))
     rows = pd.DataFrame(
         {
             **UNKNOWN_IN_TABLES,
             **{"algorithm": labels, "family": labels, "function": figures["function"]},
             **{"dim": suite.dims[0], "milestone": figures["milestone"].astype(str), "run": ""},
-            **{"count": figures["runs"], "error": figures[measure], "text": "", "tag": TAG},
+            **{"count": figures["runs"], "error": figures[measure], "spread": figures["std"]},
             **{"origin": Origin.TABLE, "source": figures["source"], "line": 0, "suite": suite.name},
+            **{"text": "", "tag": TAG},
         }
     )
-    usable = rows[figures["comparable"] & figures[measure].notna()]
-    reading.observations = pd.concat([reading.observations, usable], ignore_index=True)
+    return Reading(rows[figures["comparable"] & figures[measure].notna()], accounts, notes)
 
 
 def _at_our_milestones(figures: pd.DataFrame, ours: pd.DataFrame, suite: Suite) -> pd.DataFrame:
     """The figures for numbers of evaluations at which the studies have results too."""
     if ours.empty or not (here := from_studies(ours) & (ours["suite"] == suite.name)).any():
         return figures
-    budgets = ours["evals_per_dim"][here].unique() * suite.dims[0]
+    budgets = ours["budget"][here].unique()
     reached = {budget * percent // 100 for budget in budgets for percent in suite.milestones}
     if not figures["milestone"].isin(reached).any():
         raise InputError(

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from malsbench.report.panels import LINE_HEIGHT, Axis, Grid, Panel, axis_for, sheet
+from malsbench.report.curve_figures import quartiles
+from malsbench.report.panels import LINE_HEIGHT, Axis, Panel, PanelGrid, axis_for, sheet
 from malsbench.report.style import COLUMN_WIDTH, LETTER, Look, shortened, tint
 from malsbench.stats.uncertainty import Samples
 
@@ -28,7 +29,7 @@ def box_plots(
     columns = min(
         len(functions), 2 if width <= COLUMN_WIDTH else int((width - margin) / _PANEL_WIDTH)
     )
-    grid = Grid(columns, LINE_HEIGHT * (len(labels) + 0.4), 0.13, 0.13, margin)
+    grid = PanelGrid(columns, LINE_HEIGHT * (len(labels) + 0.4), 0.13, 0.13, margin)
     x_name = f"{'error' if floor else 'score'} (in brackets: the number of runs)"
     figure, boxes = sheet(width, len(functions), grid, (x_name, ""), {})
     for i, (box, function) in enumerate(zip(boxes, functions, strict=True)):
@@ -60,7 +61,7 @@ def _boxes(panel: Panel, x: Axis, rows: Mapping[int, tuple[np.ndarray, Look]]) -
             places = np.minimum(x.place(errors), x.high)
             panel.line(places, [row] * len(errors), markerfacecolor="none", **dots)
             continue
-        five = np.minimum(x.place(np.quantile(errors, [0, 0.25, 0.5, 0.75, 1])), x.high)
+        five = np.minimum(x.place(np.r_[errors.min(), quartiles(errors), errors.max()]), x.high)
         least, low, median, high, most = five
         top, bottom = row - _HALF, row + _HALF
         boxes.append([(low, top), (high, top), (high, bottom), (low, bottom)])

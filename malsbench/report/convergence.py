@@ -14,6 +14,7 @@ from malsbench.report.pictures import FLOOR_NOTE, LOWEST_DRAWN, MAX_PANELS, MOST
 from malsbench.report.style import Look
 from malsbench.sources.progress import Progress, progress_of
 from malsbench.stats.analysis import Analysis
+from malsbench.stats.comparison import Setting
 from malsbench.stats.running_time import running_time_table, shares_reached
 from malsbench.stats.uncertainty import USUAL_FLOOR
 
@@ -49,32 +50,40 @@ class Convergence:
         targets = np.array(sorted({self._target, *spaced}, reverse=True))
         return running_time_table({dim: self._with_minimum(dim) for dim in self._cells}, targets)
 
-    def section(self, looks: Mapping[str, Look] | None) -> Section:
-        """Without `looks`, it has only the tables."""
-        section = Section("Convergence", self._note_on_damage())
-        shares = {dim: found for dim in self._cells if (found := self._shares(dim))}
+    @cached_property
+    def _all_shares(self) -> dict[int, dict[str, tuple[np.ndarray, np.ndarray]]]:
+        return {dim: found for dim in self._cells if (found := self._shares(dim))}
+
+    def section(self, looks: Mapping[str, Look] | None, with_tables: bool = True) -> Section:
+        """Without `looks`, it has no figures."""
+        section, shares = Section("Convergence", self._note_on_damage()), self._all_shares
         if looks and shares:
             section.blocks.append(self._ecdf("ecdf", shares, looks))
         for dim, cells in self._cells.items():
-            part = Section(f"D = {dim}", self._table(dim), folded=dim != max(self._cells))
+            part = Section(
+                str(Setting(dim)),
+                self._table(dim) if with_tables else [],
+                folded=dim != max(self._cells),
+            )
             present = {function for _, function in cells}
             functions = [f for f in self._analysis.pool.functions if f in present]
             if looks and len(functions) <= MAX_PANELS:
                 draw = partial(convergence, cells, functions, looks, LOWEST_DRAWN)
                 caption = (
-                    f"D = {dim}: the median of the runs, with the quartiles of the algorithms in "
+                    f"{Setting(dim)}: the median of the runs, with the quartiles of the algorithms in "
                     f"thick lines.{FLOOR_NOTE}{self._note_on_checkpoints(dim)}"
                 )
                 fits = len(functions) <= MOST_IN_COLUMN
-                part.blocks.append(Picture(f"convergence D = {dim}", caption, draw, fits))
+                part.blocks.append(Picture(f"convergence {Setting(dim)}", caption, draw, fits))
             if looks and len(shares) > 1 and dim in shares:
-                part.blocks.append(self._ecdf(f"ecdf D = {dim}", {dim: shares[dim]}, looks))
+                part.blocks.append(self._ecdf(f"ecdf {Setting(dim)}", {dim: shares[dim]}, looks))
             section.blocks.append(part)
         return section
 
     def _note_on_damage(self) -> list:
+        """A paragraph that names the damaged curves, if there are any."""
         damaged = [
-            f"{label} on {function} at D = {dim}"
+            f"{label} on {function} at {Setting(dim)}"
             for dim, cells in self._cells.items()
             for (label, function), cell in cells.items()
             if cell.damaged
@@ -137,10 +146,12 @@ class Convergence:
         rates = times.groupby("algorithm")["success_rate"].mean()
         rows.append(["success rate", *(f"{rates[label]:.0%}" for label in labels)])
         caption = (
-            f"D = {dim}: the expected number of evaluations to reach an error of {self._target:g} "
+            f"{Setting(dim)}: the expected number of evaluations to reach an error of {self._target:g} "
             "(ERT), with the share of successful runs in brackets if some failed. Functions on "
             "which no run succeeded are left out, but count in the last row."
         )
         if note := self._note_on_checkpoints(dim):
             caption += f"{note} Their numbers are upper bounds."
-        return [Table(f"running-time D = {dim}", caption, ["function", *labels], rows, footer=1)]
+        return [
+            Table(f"running-time {Setting(dim)}", caption, ["function", *labels], rows, footer=1)
+        ]

@@ -8,7 +8,7 @@ from malsbench.files.writing import csv_text, file_stems
 from malsbench.numerics.summary import Summary
 from malsbench.sources.observations import NO_DIM
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Comparison, milestone_order
+from malsbench.stats.comparison import ALL, Comparison, milestone_order
 from malsbench.stats.nonparametric import Duel, Holm, ImanDavenport, Wilcoxon
 
 
@@ -38,40 +38,38 @@ def _in_order(frame: pd.DataFrame, by: list[str], analysis: Analysis) -> pd.Data
     return frame.sort_values(by, key=lambda cells: pd.Index(orders[cells.name]).get_indexer(cells))
 
 
-def frames_of_tests(comparisons: Sequence[Comparison]) -> dict[str, pd.DataFrame]:
-    """A frame for each test, by the name of its file."""
+def _ranks(c: Comparison) -> Iterable[Sequence[object]]:
+    return [(label, rank, *c.intervals.loc[label]) for label, rank in c.ranks.items()]
 
-    def frame(
-        columns: Sequence[str],
-        rows_of: Callable[[Comparison], Iterable[Sequence[object]]],
-        last: Sequence[str] = (),
-    ) -> pd.DataFrame:
-        """The columns in `last` follow `milestone`, so that no released column moves."""
-        body = [
-            [c.setting.dim, c.group, *row[: len(columns)], c.setting.milestone]
-            for c in comparisons
-            for row in rows_of(c)
-        ]
-        names = ["dim", "group", *columns, "milestone"]
-        table = pd.DataFrame(body, columns=names)
-        return with_gaps(table[[*(name for name in names if name not in last), *last]])
 
-    def ranks(c: Comparison) -> Iterable[Sequence[object]]:
-        return [(label, rank, *c.intervals.loc[label]) for label, rank in c.ranks.items()]
+def _views(c: Comparison) -> Iterable[Sequence[object]]:
+    whole = c.ranks_by_view if c.group == ALL else {}
+    return [(str(view), x, ranks[x]) for view, ranks in whole.items() for x in c.ranks.index]
 
-    def views(c: Comparison) -> Iterable[Sequence[object]]:
-        whole = c.views if c.group == "all" else {}
-        return [(view, x, of_view[x]) for view, of_view in whole.items() for x in c.ranks.index]
 
-    duel_columns = [name for name in Duel._fields if name != "ahead"]
-    return {
-        "control": frame(duel_columns, lambda c: c.duels),
-        "ranks": frame(("algorithm", "rank", "low", "high"), ranks, last=("low", "high")),
-        "sensitivity": frame(("view", "algorithm", "rank"), views).drop(columns="group"),
-        "iman_davenport": frame(ImanDavenport._fields, lambda c: [c.omnibus] if c.omnibus else []),
-        "holm": frame(Holm._fields, lambda c: c.holm),
-        "wilcoxon": frame(Wilcoxon._fields, lambda c: c.wilcoxon, last=("p_adjusted",)),
-    }
+# Each test's columns after dim and group, and its rows for one comparison
+_TESTS: dict[str, tuple[Sequence[str], Callable[[Comparison], Iterable[Sequence[object]]]]] = {
+    "control": (Duel._fields, lambda c: c.duels),
+    "ranks": (("algorithm", "rank", "low", "high"), _ranks),
+    "sensitivity": (("view", "algorithm", "rank"), _views),
+    "iman_davenport": (ImanDavenport._fields, lambda c: [c.omnibus] if c.omnibus else []),
+    "holm": (Holm._fields, lambda c: c.holm),
+    "wilcoxon": (Wilcoxon._fields, lambda c: c.wilcoxon),
+}
+
+
+def frame_of_test(name: str, comparisons: Sequence[Comparison]) -> pd.DataFrame:
+    """The table of one test, by the name of its file."""
+    columns, rows_of = _TESTS[name]
+    body = [
+        [c.setting.dim, c.group, *row, c.setting.milestone]
+        for c in comparisons
+        for row in rows_of(c)
+    ]
+    frame = pd.DataFrame(body, columns=["dim", "group", *columns, "milestone"])
+    if "significant" in frame and frame["significant"].isna().any():  # there is no verdict
+        frame["significant"] = frame["significant"].astype("boolean")
+    return with_gaps(frame.drop(columns={"control": "ahead", "sensitivity": "group"}.get(name, [])))
 
 
 def csv_files(
@@ -84,13 +82,14 @@ def csv_files(
         "per_function": with_gaps(per_function),
     }
     if analysis.main:
-        frames |= frames_of_tests(analysis.main)
+        frames |= {test: frame_of_test(test, analysis.main) for test in _TESTS}
     for name, stem in file_stems(analysis.variants).items():
-        found = frames_of_tests(analysis.variants[name])
-        frames |= {f"variants/{stem}/{file}": frame for file, frame in found.items()}
+        frames |= {
+            f"variants/{stem}/{x}": frame_of_test(x, analysis.variants[name]) for x in _TESTS
+        }
     if len(analysis.pool.timed):
-        frames["time"] = analysis.times
+        frames["time"] = with_gaps(analysis.times)
     if len(running_times):
         by = ["dim", "algorithm", "function"]
-        frames["running_time"] = _in_order(running_times, by, analysis)
+        frames["running_time"] = with_gaps(_in_order(running_times, by, analysis))
     return {f"{name}.csv": frame_text(frame) for name, frame in frames.items()}

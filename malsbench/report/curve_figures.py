@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from malsbench.report.panels import (
     LINE_HEIGHT,
     Axis,
-    Grid,
     Panel,
+    PanelGrid,
     axis_for,
     names_width,
     sheet,
@@ -20,32 +20,37 @@ from malsbench.report.panels import (
 )
 from malsbench.report.style import COLUMN_WIDTH, Look, shortened
 from malsbench.sources.progress import Progress
+from malsbench.stats.comparison import Setting
 
 _MARKERS_PER_LINE = 4
 _STANDS_FOR_INFINITY = np.finfo(float).max / 4  # a quartile above this comes from an infinite error
 _MOST_CHECKPOINTS = 20  # a line with more points comes from stored curves
 
 
-def _legend(labels: Collection[str], looks: Mapping[str, Look]) -> dict[str, Artist]:
+def legend_of(labels: Collection[str], looks: Mapping[str, Look]) -> dict[str, Artist]:
     shown = sorted((x for x in looks if x in labels), key=lambda label: not looks[label].leading)
     return {label: Line2D([], [], **looks[label].of_line()) for label in shown}
 
 
-def _small_panels(width: float, count: int) -> Grid:
+def small_panels(width: float, count: int) -> PanelGrid:
     if count <= 2:
-        return Grid(1 if width <= COLUMN_WIDTH else 2, 1.8)
-    return Grid(3, 0.68, right=0.1) if width <= COLUMN_WIDTH else Grid(4, 1.05, right=0.12)
+        return PanelGrid(1 if width <= COLUMN_WIDTH else 2, 1.8)
+    return (
+        PanelGrid(3, 0.68, right=0.1) if width <= COLUMN_WIDTH else PanelGrid(4, 1.05, right=0.12)
+    )
 
 
-def _named_panels(width: float, labels: Sequence[str]) -> Grid:
+def _named_panels(width: float, labels: Sequence[str]) -> PanelGrid:
     """The layout for panels whose lines are named at their ends."""
     height = max(1.7, LINE_HEIGHT * len(labels))
-    return Grid(1 if width <= COLUMN_WIDTH else 2, height, 0.36, names_width(labels))
+    return PanelGrid(1 if width <= COLUMN_WIDTH else 2, height, 0.36, names_width(labels))
 
 
 def quartiles(errors: np.ndarray) -> np.ndarray:
     """The lower quartile, the median and the upper quartile of each column."""
-    finite = np.minimum(errors, np.finfo(float).max)  # infinities would interpolate to NaN
+    finite = errors.clip(
+        -np.finfo(float).max / 2, np.finfo(float).max / 2
+    )  # infinities would interpolate to NaN
     return np.asarray(np.quantile(finite, [0.25, 0.5, 0.75], axis=0))
 
 
@@ -58,8 +63,8 @@ def convergence(
 ) -> Figure:
     """Each function's median best error over the budget. Leaders get a band of their quartiles."""
     legend, grid = (
-        _legend({label for label, _ in cells}, looks),
-        _small_panels(width, len(functions)),
+        legend_of({label for label, _ in cells}, looks),
+        small_panels(width, len(functions)),
     )
     names = "percent of the budget", "best error so far"
     figure, boxes = sheet(width, len(functions), grid, names, legend)
@@ -102,7 +107,7 @@ def targets_reached(
         start = max(min(np.log10(counts[0]) for counts, _ in lines.values()), end - 4)
         powers = range(int(np.ceil(start)), int(end) + 1)
         x = Axis(start - 0.05, end + 0.05, {power: f"1e{power}" for power in powers})
-        title = f"D = {dim}"
+        title = str(Setting(dim))
         if len(lines) < len(labels):
             title += f" ({len(lines)} of {len(labels)} algorithms)"
         panel = Panel(figure, box, title, x, y)
@@ -124,8 +129,8 @@ def against_dimension(
     """
     labels, parts = list(rows["algorithm"].unique()), rows.groupby("panel", sort=False)
     named = len(parts) <= 2
-    grid = _named_panels(width, labels) if named else _small_panels(width, len(parts))
-    legend = {} if named else _legend(labels, looks)
+    grid = _named_panels(width, labels) if named else small_panels(width, len(parts))
+    legend = {} if named else legend_of(labels, looks)
     figure, boxes = sheet(width, len(parts), grid, ("dimension", y_name), legend)
     for box, (title, here) in zip(boxes, parts, strict=True):
         dims = sorted(set(here["dim"]))

@@ -1,12 +1,14 @@
 """What a report is made of, whatever it is written as."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+CONTROL = "{control}"  # in a table's caption, this stands for the name of its control
 
 
 class Cell(NamedTuple):
@@ -25,12 +27,17 @@ class Table:
     """A table that can be shown in HTML, in LaTeX and in the terminal."""
 
     name: str  # of its file
-    caption: str
+    wording: str  # of its caption
     header: list[str]
     rows: list[list[Cell | str]]
     text_columns: int = 1  # these are set to the left, and the numbers after them to the right
     prose: bool = False  # its cells may wrap
     footer: int = 0  # so many of the last rows sum up the others
+    control: str = ""
+
+    @property
+    def caption(self) -> str:
+        return self.wording.replace(CONTROL, self.control) if self.control else self.wording
 
     def cells(self) -> list[list[Cell]]:
         return [[Cell(c) if isinstance(c, str) else c for c in row] for row in self.rows]
@@ -73,5 +80,20 @@ def p_value(p: float, limit: float, digits: int = 3) -> str:
     return next(text for text in texts if (float(text) <= limit) == (p <= limit))
 
 
-def verdict(significant: bool) -> Cell:
-    return Cell("yes" if significant else "no", significant)
+def verdict(significant: bool | None) -> Cell:
+    """It is empty where no data could have given a significant result."""
+    return Cell("") if significant is None else Cell("yes" if significant else "no", significant)
+
+
+def assets_in(blocks: Iterable[object]) -> Iterator[Table | Picture]:
+    """The tables and the pictures in these blocks and their sections."""
+    for block in blocks:
+        if isinstance(block, Section):
+            yield from assets_in(block.blocks)
+        elif isinstance(block, Table | Picture):
+            yield block
+
+
+def pictures_in(blocks: Iterable[object]) -> dict[str, Picture]:
+    """The pictures in these blocks and their sections, by name."""
+    return {asset.name: asset for asset in assets_in(blocks) if isinstance(asset, Picture)}

@@ -1,53 +1,47 @@
-"""A table as a LaTeX file. TeX itself fits it to the page, with the macros of templates/fit.tex."""
+"""A table as a LaTeX file. TeX itself fits it to the page, with the macros that all tables share."""
 
 import re
-import unicodedata
+from collections.abc import Mapping
 from functools import lru_cache
 
-from malsbench.report.document import Cell, Table
+from pylatexenc.latexencode import (
+    RULE_DICT,
+    UnicodeToLatexConversionRule,
+    UnicodeToLatexEncoder,
+    get_builtin_uni2latex_dict,
+)
+
+from malsbench.report.document import CONTROL, Cell, Table
 from malsbench.report.names import as_shown
-from malsbench.report.templating import render, source
+from malsbench.report.templating import render
 
-_COMMANDS = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*`"},  # these can join what precedes
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "±": r"$\pm$",
-    "²": "$^2$",
-    "−": "$-$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "µ": r"$\mu$",
-}
-_PDFLATEX_KNOWS = "ßæÆœŒøØłŁ±×·–—‘’“”…°"
-_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+MACROS = "malsbench-macros.tex"
 _LONGEST_WORD = 14  # characters: a longer one may be broken, or it could overflow its column
-_GREEK_CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"
-
-
-def _character(character: str) -> str:
-    if character in _COMMANDS:
-        return _COMMANDS[character]
-    if character.isascii():
-        return character if character.isprintable() else " "
-    accent = unicodedata.normalize("NFD", character)[1:]
-    if character in _PDFLATEX_KNOWS or (character <= "ž" and accent and accent in _ACCENTS):
-        return character
-    if character in _GREEK_CAPITALS or ("α" <= character <= "ω" and character not in "ος"):
-        name = unicodedata.name(character).split()[-1].replace("LAMDA", "LAMBDA")
-        return f"$\\{name.lower() if character.islower() else name.title()}$"
-    return f"{{[}}U+{ord(character):04X}{{]}}"  # pdflatex would stop at it
+# Many of pylatexenc's commands need further packages or fonts. These need none.
+_NEEDS_NO_PACKAGE = re.compile(r"""\\(?:[&%$#_{}]|[`'^"~=.uvHcr]\{?\\?\w\}?|ss|ae|AE|oe|OE|[oOlL]
+    |text(?:backslash|ascii(?:tilde|circum)|e[mn]dash|quote(?:dbl)?(?:left|right)|ellipsis|degree|times|periodcentered)
+    |ensuremath\{(?:[<>-]|\\(?:[a-z]+|[A-Z][a-z]+))\})""", re.VERBOSE)  # fmt: skip
+_CYRILLIC, _PUNCTUATION = 0x400, range(0x2010, 0x2030)  # Latin and Greek letters come before it
+_COMMANDS = {
+    **{
+        c: x
+        for c, x in get_builtin_uni2latex_dict().items()
+        if (c < _CYRILLIC or c in _PUNCTUATION) and _NEEDS_NO_PACKAGE.fullmatch(x)
+    },
+    **{ord(character): f"{{{character}}}" for character in "[]*`"},  # these can join what precedes
+    **{ord(a): b for a, b in {"|": r"\textbar", '"': r"\texttt{\char34}", "²": "$^2$"}.items()},
+    **{ord(a): f"${b}$" for a, b in {"−": "-", "≤": r"\le", "≥": r"\ge", "µ": r"\mu"}.items()},
+}
+_ENCODER = UnicodeToLatexEncoder(
+    conversion_rules=[UnicodeToLatexConversionRule(RULE_DICT, _COMMANDS)],
+    unknown_char_policy=lambda c: f"{{[}}U+{ord(c):04X}{{]}}" if c.isprintable() else " ",
+    unknown_char_warning=False,
+)
 
 
 def escape(text: str) -> str:
-    """The text as LaTeX that prints it unchanged."""
-    return re.sub("-(?=-)", "-{}", "".join(map(_character, text)))
+    """The text as LaTeX that prints it unchanged. A letter that pdflatex lacks shows its number."""
+    return re.sub("-(?=-)", "-{}", _ENCODER.unicode_to_latex(text))
 
 
 @lru_cache(maxsize=4096)
@@ -62,8 +56,9 @@ def _breakable(text: str) -> str:
     return " ".join(words)
 
 
-def _cell(cell: Cell) -> str:
-    text = _breakable(cell.text)
+def _cell(cell: Cell, tex: Mapping[str, str]) -> str:
+    """A cell with its emphasis and its additions."""
+    text = tex.get(cell.text) or _breakable(cell.text)
     if cell.spread:
         text += rf" $\pm$ {escape(cell.spread)}"
     if cell.marked:
@@ -75,15 +70,20 @@ def _cell(cell: Cell) -> str:
     return text
 
 
-def latex_table(table: Table, label: str) -> str:
-    """The text of the table's file. It is referred to as tab:`label`."""
+def latex_table(table: Table, label: str, tex: Mapping[str, str]) -> str:
+    """The text of the table's file. It is referred to as tab:`label`. `tex` has LaTeX for names."""
+    caption = _breakable(table.caption)
+    if table.control in tex:
+        caption = _breakable(table.wording).replace(escape(CONTROL), tex[table.control])
+    names = [[_cell(x, tex) for x in row[: table.text_columns]] for row in table.cells()]
+    numbers = [[_cell(x, {}) for x in row[table.text_columns :]] for row in table.cells()]
     return render(
         "table.tex",
-        macros=source("fit.tex"),
+        macros=MACROS,
         label=label,
-        caption=_breakable(table.caption),
+        caption=caption,
         keys=table.text_columns,
-        header=list(map(_breakable, table.header)),
-        rows=[list(map(_cell, row)) for row in table.cells()],
+        header=[tex.get(title) or _breakable(title) for title in table.header],
+        rows=[first + rest for first, rest in zip(names, numbers, strict=True)],
         footer=table.footer,
     )

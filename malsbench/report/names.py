@@ -1,6 +1,6 @@
 """Short names for the variants that take the paper's text literally. Stored labels stay."""
 
-from malsbench.store.labels import variant_label
+from malsbench.store.labels import Label
 
 AS_PRINTED_SHARE = 0.8
 _CLIPPED: dict[str, object] = {"blx_cut": False}
@@ -12,7 +12,7 @@ AS_PRINTED_CHANGES = {
     "ma-ssw": _FIG_2 | {"subset_evals": 50},
 }
 _NAMES = {
-    variant_label(name, changes | {"ls_share": AS_PRINTED_SHARE}): f"{name} (as printed)"
+    str(Label.of_variant(name, changes | {"ls_share": AS_PRINTED_SHARE})): f"{name} (as printed)"
     for name, changes in AS_PRINTED_CHANGES.items()
 }
 

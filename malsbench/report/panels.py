@@ -20,7 +20,9 @@ from malsbench.numerics.summary import ROUNDING
 from malsbench.report.style import LETTER, SMALL, Look, shortened, with_legend
 
 LINE_HEIGHT = 0.115  # inches, of a line of the smallest type
+TICKS_WIDTH = 0.2  # inches, for ticks of two digits
 _TALLEST = 16  # powers of ten. f7 starts near 1e300, which would flatten all that follows.
+_PENALTY = 1e300  # a larger value stands for infinity, and must not stretch an axis
 _FAR = 10  # lengths of an axis: a line to a point beyond this looks the same, and may overflow
 _MARGIN = 0.06  # of an axis's length, at each end
 _TITLE, _TICKS, _NAME = 0.19, 0.19, 0.18  # inches above a panel, below it, and for an axis's name
@@ -47,7 +49,7 @@ class Axis(NamedTuple):
 def axis_for(values: ArrayLike, floor: float | None, most_ticks: int = 4) -> Axis:
     """An axis for these values. It is logarithmic if there is a floor, and none is negative."""
     finite = np.asarray(values, float)
-    finite = finite[np.isfinite(finite)] if np.isfinite(finite).any() else np.ones(1)
+    finite = finite[abs(finite) < _PENALTY] if (abs(finite) < _PENALTY).any() else np.ones(1)
     if not floor or finite.min() < -ROUNDING:
         ticks = MaxNLocator(most_ticks - 1).tick_values(finite.min(), finite.max())
         margin = _MARGIN * (ticks[-1] - ticks[0])
@@ -99,12 +101,6 @@ class Panel:
         artist.set_clip_box(TransformedBbox(self._box, self._figure.dpi_scale_trans))
         self._figure.add_artist(artist)
 
-    def ticks_inside(self, ticks: Mapping[int, str]) -> None:
-        """Write the vertical axis's ticks inside the frame."""
-        for tick, text in ticks.items():
-            place = self._inches(self._x.low, tick)[1]
-            self._text(self._box.x0 + 0.03, place, text, va="center", color="#666")
-
     def line(self, xs: ArrayLike, ys: ArrayLike, **style: Any) -> None:
         self._add(Line2D(xs, ys, **style))
 
@@ -134,7 +130,7 @@ class Panel:
         heights = {x: self._inches(self._x.low, y)[1] for x, y in ends.items()}
         labels = sorted(heights, key=heights.__getitem__)
         places = spread_out([heights[label] for label in labels], self._box.y0, self._box.y1)
-        edge = self._box.x1 if side > 0 else self._box.x0
+        edge = self._box.x1 if side > 0 else self._box.x0 - TICKS_WIDTH
         for label, place in zip(labels, places, strict=True):
             look, inches = looks[label], self._figure.dpi_scale_trans
             xs, ys = edge + side * np.array([0, 0.1, 0.16]), [heights[label], place, place]
@@ -159,7 +155,7 @@ def names_width(labels: Sequence[str]) -> float:
     return 0.3 + LETTER * max(len(shortened(label)) for label in labels)
 
 
-class Grid(NamedTuple):
+class PanelGrid(NamedTuple):
     """How a figure's panels are laid out. All lengths are in inches."""
 
     columns: int
@@ -171,7 +167,7 @@ class Grid(NamedTuple):
 
 
 def sheet(
-    width: float, count: int, grid: Grid, names: tuple[str, str], legend: Mapping[str, Artist]
+    width: float, count: int, grid: PanelGrid, names: tuple[str, str], legend: Mapping[str, Artist]
 ) -> tuple[Figure, list[Bbox]]:
     """A figure with a legend and the names of both axes, and the boxes for `count` panels."""
     columns = min(grid.columns, count)

@@ -37,7 +37,7 @@ def boxes(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
             continue
         errors = np.concatenate(list(samples.values()))
         smallest = errors[errors > 0].min(initial=np.inf)
-        wide = errors.min() >= 0 and errors.max() > _WIDE_RANGE * smallest
+        wide = errors.min() >= 0 and errors.max() / _WIDE_RANGE > smallest
         floor = LOWEST_DRAWN if analysis.pool.suite or wide else None
         caption = (
             f"{setting}: the median and the quartiles, with whiskers to the best and worst run. "

@@ -1,54 +1,51 @@
 """Writes a page with its figures and LaTeX tables into a folder."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from malsbench.files.writing import file_stems, write_file
-from malsbench.report.document import Picture, Section, Table
-from malsbench.report.images import Drawer
-from malsbench.report.latex import latex_table
-from malsbench.report.templating import render
+from malsbench.report.document import Section, Table, assets_in, pictures_in
+from malsbench.report.images import Images, drawn
+from malsbench.report.latex import MACROS, latex_table
+from malsbench.report.templating import render, source
 
 _INDEX = ".written"
 
 
-def _assets(blocks: Iterable[object]) -> Iterator[Table | Picture]:
-    for block in blocks:
-        if isinstance(block, Section):
-            yield from _assets(block.blocks)
-        elif isinstance(block, Table | Picture):
-            yield block
-
-
-def pictures_in(blocks: Iterable[object]) -> dict[str, Picture]:
-    """The pictures in these blocks and their sections, by name."""
-    return {asset.name: asset for asset in _assets(blocks) if isinstance(asset, Picture)}
-
-
 def page_files(
-    name: str, title: str, sections: list[Section], drawer: Drawer
+    name: str,
+    title: str,
+    sections: list[Section],
+    images: Iterable[tuple[str, Images]] | None = None,
+    tex: Mapping[str, str] | None = None,
 ) -> dict[str, str | bytes]:
-    """The content of a page, its LaTeX tables and its figures, by their paths."""
-    tables = {asset.name: asset for asset in _assets(sections) if isinstance(asset, Table)}
-    pictures = pictures_in(sections)
-    files: dict[str, str | bytes] = {}
+    """The content of a page, its LaTeX tables and its figures, by their paths.
+
+    The figures are drawn now, unless their `images` are on the way. `tex` has LaTeX for some names.
+    """
+    tables = {asset.name: asset for asset in assets_in(sections) if isinstance(asset, Table)}
+    files: dict[str, str | bytes] = {f"latex/{MACROS}": source(MACROS)}
     for key, stem in file_stems(tables).items():
-        files[f"latex/{stem}.tex"] = latex_table(tables[key], stem)
-    images = drawer.finish(pictures)
-    files[name] = render("page.html", title=title, sections=sections, images=images)
-    for key, stem in file_stems(pictures).items():
-        files[f"figures/{stem}.png"] = images[key].png
-        files[f"figures/{stem}.pdf"] = images[key].pdf
-        if column_pdf := images[key].column_pdf:
+        files[f"latex/{stem}.tex"] = latex_table(tables[key], stem, tex or {})
+    by_name = dict(images or _drawn_now(sections))
+    files[name] = render("page.html", title=title, sections=sections, images=by_name)
+    for key, stem in file_stems(by_name).items():
+        files[f"figures/{stem}.png"] = by_name[key].png
+        files[f"figures/{stem}.pdf"] = by_name[key].pdf
+        if column_pdf := by_name[key].column_pdf:
             files[f"figures/one-column/{stem}.pdf"] = column_pdf
     return files
 
 
+def _drawn_now(blocks: Iterable[object]) -> dict[str, Images]:
+    with drawn(pictures_in(blocks)) as images:
+        return dict(images)
+
+
 def fragment(title: str, blocks: list[Any]) -> str:
     """HTML for a notebook, which has its own styles."""
-    images = Drawer().finish(pictures_in(blocks))
-    return render("fragment.html", title=title, blocks=blocks, images=images)
+    return render("fragment.html", title=title, blocks=blocks, images=_drawn_now(blocks))
 
 
 def publish(folder: Path, page: str, files: Mapping[str, str | bytes]) -> None:

@@ -7,7 +7,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from malsbench.report.panels import LINE_HEIGHT, Axis, Grid, Panel, names_width, sheet
+from malsbench.report.panels import (
+    LINE_HEIGHT,
+    TICKS_WIDTH,
+    Axis,
+    Panel,
+    PanelGrid,
+    names_width,
+    sheet,
+)
 from malsbench.report.style import (
     COLUMN_WIDTH,
     LETTER,
@@ -37,9 +45,9 @@ def rank_chart(
     labels = list(dict.fromkeys(label for c in comparisons for label in c.ranks.index))
     first, last = comparisons[0].ranks, comparisons[-1].ranks
     on_left = first.drop(last.index, errors="ignore")
-    left = names_width(list(on_left.index)) if len(on_left) else 0.25
+    left = TICKS_WIDTH + (names_width(list(on_left.index)) if len(on_left) else 0.05)
     height = max(1.8, 1.5 * LINE_HEIGHT * len(labels))
-    grid = Grid(1, height, left, names_width(labels), below=LINE_HEIGHT)
+    grid = PanelGrid(1, height, left, names_width(labels), below=LINE_HEIGHT)
     titles, x_name = setting_titles(comparisons), ""
     for word, name in (("D = ", "dimension"), ("milestone ", "evaluations")):
         if all(text.startswith(word) and "," not in text for text in titles):
@@ -50,16 +58,14 @@ def rank_chart(
         x_name += " (number of algorithms)"
     figure, (box,) = sheet(width, 1, grid, (x_name, "mean rank (1 is best)"), {})
     x = Axis(
-        -0.45 if len(on_left) else -0.15,
+        -0.15,
         len(comparisons) - 0.85,
         {i: t.replace(", ", "\n") for i, t in enumerate(titles)},
     )
     worst = max(c.ranks.max() for c in comparisons)
     ranks = range(1, int(worst + 0.5) + 1, 1 + len(labels) // 20)
-    y = Axis(worst + 0.5, 0.6, {float(rank): "" if len(on_left) else str(rank) for rank in ranks})
+    y = Axis(worst + 0.5, 0.6, {float(rank): str(rank) for rank in ranks})
     panel = Panel(figure, box, title, x, y)
-    if len(on_left):  # the names take the place of the ticks, which go inside
-        panel.ticks_inside({rank: str(rank) for rank in ranks})
     for _, same_field in groupby(enumerate(comparisons), lambda pair: set(pair[1].ranks.index)):
         places, found = zip(*same_field, strict=True)
         for label in found[0].ranks.index:
@@ -76,7 +82,9 @@ def _named_bars(
 ) -> Figure:
     ranks = comparison.ranks
     names = {float(i): f"{shortened(x)}  {rank:.2f}" for i, (x, rank) in enumerate(ranks.items())}
-    grid = Grid(1, 1.5 * LINE_HEIGHT * len(ranks), 0.1 + LETTER * max(map(len, names.values())))
+    grid = PanelGrid(
+        1, 1.5 * LINE_HEIGHT * len(ranks), 0.1 + LETTER * max(map(len, names.values()))
+    )
     figure, (box,) = sheet(width, 1, grid, (f"{comparison.setting}: mean rank (1 is best)", ""), {})
     ticks = {float(rank): str(rank) for rank in range(1, len(ranks) + 1, 1 + len(ranks) // 10)}
     panel = Panel(

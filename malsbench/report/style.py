@@ -15,7 +15,6 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 from malsbench.algorithms.registry import REGISTRY
-from malsbench.report.font import font_families
 from malsbench.report.names import as_shown
 
 WIDTH = 6.85  # inches: 174 mm, a journal's page
@@ -25,9 +24,9 @@ SMALL = 7  # points, the smallest type
 _COLOURS = (
     *("#0072B2", "#88CCEE", "#44AA99", "#117733", "#999933", "#DDCC77"),
     *("#D55E00", "#999999", "#AA4499", "#444444", "#332288", "#882255"),
-    *("#E69F00", "#CC6677", "#6699CC"),
+    *("#E69F00", "#CC6677", "#6699CC", "#661100", "#000000"),
 )
-_MARKERS = "osD^v<>PX*hpdH8"
+_MARKERS = "osD^v<>PX*hpdH8ov"
 _HATCHES = (
     "",
     "/////",
@@ -75,7 +74,10 @@ def tint(colour: str) -> str:
 
 
 def looks(
-    families: Mapping[str, str], main: Sequence[str], leaders: Sequence[str] = ()
+    families: Mapping[str, str],
+    main: Sequence[str],
+    leaders: Sequence[str] = (),
+    colours: Mapping[str, str] | None = None,
 ) -> dict[str, Look]:
     """Give each algorithm the look that it has in every figure of a report.
 
@@ -98,7 +100,10 @@ def looks(
         result[label] = result[name]._replace(
             colour=tint(result[name].colour), hatch=next(hatches[name]), leading=False
         )
-    return {label: result[label] for label in families}
+    chosen = {
+        x: result[x]._replace(colour=colour) for x, colour in (colours or {}).items() if x in result
+    }
+    return {label: chosen.get(label, result[label]) for label in families}
 
 
 @contextmanager
@@ -106,7 +111,6 @@ def drawing() -> Iterator[None]:
     """Apply our settings to the figures that are made in here, whatever the user's are."""
     settings = {
         "text.parse_math": False,
-        "font.family": font_families(),
         "font.size": 8,
         "axes.titlesize": 8,
         "figure.labelsize": 8,

@@ -1,17 +1,19 @@
 """The tables of an analysis."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from malsbench.report.conclusions import VIEW_NAMES
-from malsbench.report.document import Cell, Table, number, p_value, scientific, verdict
+from malsbench.report.digits import ScoreFormat
+from malsbench.report.document import CONTROL, Cell, Table, number, p_value, verdict
 from malsbench.sources.observations import NO_DIM, cpus_by_dim
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison, Setting
-from malsbench.stats.nonparametric import Wilcoxon, mean_ranks
 from malsbench.suites.suite import Suite
+
+_CLOCKS = {"wall": "wall time", "cpu": "CPU time", "": "seconds"}
 
 
 def rank_table(
@@ -31,7 +33,10 @@ def rank_table(
     table = Table(name, caption, ["algorithm", *setting_titles(comparisons)], [])
     table.rows = [[label, *(cell(c, label) for c in comparisons)] for label in labels]
     if any(cell.aside for row in table.cells() for cell in row):
-        table.caption += " In brackets is the 95% interval, from a bootstrap over the runs."
+        table.wording += (
+            " In brackets is the 95% interval, from a bootstrap over the runs. It covers the noise "
+            "of the runs only, and not the choice of functions."
+        )
     return table
 
 
@@ -56,16 +61,19 @@ def control_table(name: str, comparisons: Sequence[Comparison]) -> Table:
         if duel is None:
             return Cell("control" if label == comparison.control else "-")
         p = p_value(duel.p_adjusted, comparison.options.alpha, digits=2)
-        return Cell(f"{duel.wins}/{duel.ties}/{duel.losses}", duel.significant, p)
+        return Cell(f"{duel.wins}/{duel.ties}/{duel.losses}", bool(duel.significant), p)
 
     controls = list(dict.fromkeys(c.control for c in comparisons))
     labels = [label for label in _by_last_rank(comparisons) if [label] != controls]
     caption = (
-        f"{controls[0] if len(controls) == 1 else 'The control'} against each rival: its "
-        "wins/ties/losses over the functions, and Wilcoxon's p with Holm's correction."
+        f"{CONTROL if len(controls) == 1 else 'The control'} against each rival: its "
+        "wins/ties/losses over the functions, and Wilcoxon's p with Holm's correction over "
+        + ("its rivals." if all(c.has_named_control for c in comparisons) else "all pairs.")
     )
     rows: list[list[Cell | str]] = [[x, *(cell(c, x) for c in comparisons)] for x in labels]
-    return Table(name, caption, ["rival", *setting_titles(comparisons)], rows)
+    return Table(
+        name, caption, ["rival", *setting_titles(comparisons)], rows, control="".join(controls[:1])
+    )
 
 
 def _rows_of_ranks(
@@ -80,11 +88,11 @@ def _rows_of_ranks(
 
 def class_table(comparison: Comparison, suite: Suite) -> Table:
     """The mean ranks on each class of functions that the suite's competition tells apart."""
-    scores, ranks = comparison.scores, {"all": comparison.ranks}
+    scores, ranks = comparison.costs.keys().rank(axis=1), {"all": comparison.ranks}
     for name, numbers in suite.classes.items():
         own = scores[scores.index.isin(map(suite.label, numbers))]
         if len(own):
-            ranks[f"{name} ({len(own)})"] = mean_ranks(own)
+            ranks[f"{name} ({len(own)})"] = own.mean()
     rows = _rows_of_ranks(comparison, ranks.values())
     caption = (
         f"{comparison.setting}: mean ranks by class, with the number of functions in brackets."
@@ -94,7 +102,7 @@ def class_table(comparison: Comparison, suite: Suite) -> Table:
 
 def sensitivity_table(comparison: Comparison) -> Table:
     """The mean ranks under each view of the data."""
-    views = comparison.views
+    views = comparison.ranks_by_view
     rows = _rows_of_ranks(comparison, views.values())
     caption = f"{comparison.title}: the mean ranks under other views of the same results."
     header = ["algorithm", *(VIEW_NAMES[view] for view in views)]
@@ -104,7 +112,12 @@ def sensitivity_table(comparison: Comparison) -> Table:
 def omnibus_table(name: str, comparisons: Sequence[Comparison], alpha: float) -> Table:
     """Iman-Davenport's test, with a row for each comparison."""
     rows: list[list[Cell | str]] = [
-        [c.title, *map(number, test[:3]), p_value(test.p, alpha), verdict(test.significant)]
+        [
+            c.title,
+            *map(number, (test.friedman, test.statistic, test.critical)),
+            p_value(test.p, alpha),
+            verdict(test.significant),
+        ]
         for c in comparisons
         if (test := c.omnibus)
     ]
@@ -128,79 +141,79 @@ def holm_table(comparison: Comparison, alpha: float) -> Table:
     tests[control] = ["control", "", "", "", ""]
     return Table(
         f"holm {comparison.setting} {comparison.group}",
-        f"{comparison.title}: mean ranks, and Holm's test against {control}.",
+        f"{comparison.title}: mean ranks, and Holm's test against {CONTROL}.",
         ["algorithm", "rank", "z", "p", "threshold", "adjusted p", "significant"],
         [[label, number(rank), *tests[label]] for label, rank in ranks.items()],
+        control=control,
     )
 
 
-def wilcoxon_table(comparison: Comparison, alpha: float, only: str | None = None) -> Table:
-    """Wilcoxon's test of every pair, or of `only` one algorithm against each of the others."""
-    tests = comparison.wilcoxon
-    if only is not None:
-        turned = [Wilcoxon(t.second, t.first, t.r_minus, t.r_plus, *t[4:]) for t in tests]
-        tests = [test for test in tests + turned if test.first == only]
+def wilcoxon_table(comparison: Comparison, alpha: float) -> Table:
+    """Wilcoxon's test of every pair."""
     rows: list[list[Cell | str]] = [
         [
             *(test.first, test.second, f"{test.r_plus:.10g}", f"{test.r_minus:.10g}"),
-            *(number(test.critical, 0), p_value(test.p, alpha), verdict(test.significant)),
-            p_value(test.p_adjusted, alpha),
+            *(number(test.critical, 0), p_value(test.p, alpha), p_value(test.p_adjusted, alpha)),
+            verdict(test.significant),
         ]
-        for test in tests
+        for test in comparison.wilcoxon
     ]
     return Table(
         f"wilcoxon {comparison.setting} {comparison.group}",
         f"{comparison.title}: Wilcoxon's test. R+ sums the ranks where the first is better. The "
-        "verdict follows p. The adjusted p has Holm's correction over all pairs.",
-        ["first", "second", "R+", "R-", "critical", "p", "significant", "adjusted p"],
+        "verdict follows the adjusted p, which has Holm's correction over all pairs. It is empty "
+        "if the functions are too few for any.",
+        ["first", "second", "R+", "R-", "critical", "p", "adjusted p", "significant"],
         rows,
         text_columns=2,
     )
 
 
-def score_format(analysis: Analysis, scores: pd.Series) -> Callable[..., str]:
-    """Errors are in exponent notation. Other scores are plain, if they are all of a usual size."""
-    sizes = scores.abs()
-    plain = not analysis.pool.suite and not ((sizes >= 1e6) | (sizes > 0) & (sizes < 1e-3)).any()
-
-    def shown(score: float, short: bool = False) -> str:
-        if math.isnan(score) or score == 0:
-            return scientific(score)
-        return f"{score:.{3 if short else 6}g}" if plain else f"{score:.{1 if short else 2}e}"
-
-    return shown
+def best_scores(scores: pd.DataFrame, maximize: bool) -> pd.Series:
+    """The best finite score of each row. It is NaN where there is nothing to compare it with."""
+    finite = scores.where(scores.abs() < math.inf)
+    return (finite.max(axis=1) if maximize else finite.min(axis=1)).where(scores.count(axis=1) > 1)
 
 
-def score_table(analysis: Analysis, setting: Setting, labels: Sequence[str], name: str) -> Table:
+def score_table(
+    analysis: Analysis,
+    setting: Setting,
+    labels: Sequence[str],
+    name: str,
+    digits: int | None = None,
+) -> Table:
     """The scores, with a row for each function and a column for each algorithm."""
     options = analysis.options
     scores = analysis.table(setting, options.measure, labels)
     runs = analysis.table(setting, "runs", labels).reindex(scores.index)
-    best = scores.max(axis=1) if options.maximize else scores.min(axis=1)
-    shown = score_format(analysis, scores.stack())
-
-    def cell(score: float, best: float, count: float) -> Cell:
-        is_best = score == best and scores.shape[1] > 1
-        return Cell(shown(score), is_best, "" if math.isnan(count) else f"{count:g}")
-
-    rows: list[list[Cell | str]] = [
-        [function, *(cell(score, top, count) for score, count in zip(row, counts, strict=True))]
-        for function, top, row, counts in zip(
-            scores.index, best, scores.to_numpy(), runs.to_numpy(), strict=True
+    usual = ScoreFormat.of(scores.stack(), bool(analysis.pool.suite), digits)
+    rows: list[list[Cell | str]] = []
+    for (function, best), row, counts in zip(
+        best_scores(scores, options.maximize).items(),
+        scores.to_numpy(),
+        runs.to_numpy(),
+        strict=True,
+    ):
+        shown = usual.telling_apart((score, best) for score in row)
+        asides = ("" if math.isnan(count) else f"{count:g}" for count in counts)
+        cells = (
+            Cell(shown.text(x), x == best, aside) for x, aside in zip(row, asides, strict=True)
         )
-    ]
+        rows.append([function, *cells])
     what = f"{options.measure} {'error' if analysis.pool.suite else 'score'}"
     caption = f"{setting}: {what}, with the number of runs in brackets where it is known."
     return Table(f"{name} {setting}", caption, ["function", *scores.columns], rows)
 
 
 def time_tables(times: pd.DataFrame, labels: Sequence[str]) -> list[Table]:
-    """The mean times of the runs, and the local search's share of them."""
+    """The mean times of the runs, with the algorithm's own part and the local search's share."""
     tables = []
     for early_stop, rows in times.groupby("early_stop"):
         kind = "with early stops" if early_stop else "without early stops"
+        clock = " or ".join(_CLOCKS[name] for name in rows["clock"].unique())
         for column, what, form in (
             ("seconds", "Mean seconds per run", "{:.3g}"),
+            ("algorithm_seconds", "Mean seconds per run outside the objective", "{:.3g}"),
             ("ls_percent", "Local search's share of the time, in percent", "{:.1f}"),
         ):
             table = rows[rows[column] > 0].pivot(index="algorithm", columns="dim", values=column)
@@ -209,7 +222,7 @@ def time_tables(times: pd.DataFrame, labels: Sequence[str]) -> list[Table]:
                 for label in labels
                 if label in table.index
             ]
-            header = ["algorithm", *(f"D = {dim}" for dim in table.columns)]
-            caption = f"{what}, {kind}, on {cpus_by_dim(rows)}."
+            header = ["algorithm", *(str(Setting(dim)) for dim in table.columns)]
+            caption = f"{what}, {kind}, in {clock} on {cpus_by_dim(rows)}."
             tables.append(Table(f"time {column} {kind}", caption, header, body))
     return [table for table in tables if table.rows]

@@ -1,65 +1,94 @@
 """The table that reviewers expect: mean ± std, the best in bold, and a test's mark."""
 
 import math
+from typing import Any
 
 import pandas as pd
 
-from malsbench.report.document import Cell, Table, number
-from malsbench.report.tables import score_format
+from malsbench.report.digits import ScoreFormat
+from malsbench.report.document import CONTROL, Cell, Table, number
+from malsbench.report.tables import best_scores
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Setting
-from malsbench.stats.per_function import BETTER, SAME, WORSE
+from malsbench.stats.per_function import BETTER, RANK_SUM, SAME, WELCH, WORSE
 
 _MARKS = {BETTER: "+", SAME: "=", WORSE: "−"}
 _TOO_FEW = "?"
 
 
-def usual_table(analysis: Analysis, per_function: pd.DataFrame, setting: Setting) -> Table:
-    """Each function's mean and deviation, marked by the rank-sum test against the control."""
-    options, whole = analysis.options, analysis.whole_at(setting)
+def usual_table(
+    analysis: Analysis, per_function: pd.DataFrame, setting: Setting, digits: int | None
+) -> Table:
+    """Each function's mean and deviation, marked by its test against the control."""
+    measure, whole = analysis.options.measure, analysis.whole_at(setting)
     here = (per_function["dim"] == setting.dim) & (per_function["milestone"] == setting.milestone)
-    results = per_function[here]
-    present = set(results["algorithm"])
-    labels = [label for label in analysis.by_rank(setting) if label in present]
-    shown = score_format(analysis, results[options.measure])
-    cells: dict[str, dict[str, Cell]] = {}
-    best = results.groupby("function")[options.measure].agg("max" if options.maximize else "min")
-    for result in results.itertuples():
-        score = getattr(result, options.measure)
-        has_spread = options.measure == "mean" and not math.isnan(result.std)
-        spread = shown(result.std, short=True) if has_spread else ""
-        is_best = len(labels) > 1 and score == best[result.function]
-        sign = "" if math.isnan(result.p) else _MARKS.get(result.verdict, _TOO_FEW)
-        cell = Cell(shown(score), is_best, sign=sign, spread=spread)
-        cells.setdefault(result.function, {})[result.algorithm] = cell
-    rows: list[list[Cell | str]] = [
-        [function, *(row.get(label, "-") for label in labels)] for function, row in cells.items()
-    ]
+    results = per_function[here].assign(score=per_function[measure])
+    labels = [label for label in analysis.by_rank(setting) if label in set(results["algorithm"])]
+    usual = ScoreFormat.of(results["score"], bool(analysis.pool.suite), digits)
+    best = best_scores(analysis.table(setting, measure, labels), analysis.options.maximize)
+    control, rows = whole.control if whole else "", list[list[Cell | str]]()
+    for function, of_function in results.groupby("function", sort=False):
+        cells = _cells(list(of_function.itertuples()), best[function], control, usual, measure)
+        rows.append([function, *(cells.get(label, "-") for label in labels)])
     by_label = results.groupby("algorithm")
     footer: list[list[Cell | str]] = []
     if results["runs"].notna().any():
         footer.append(["runs", *(_range(by_label.get_group(x)["runs"]) for x in labels)])
-    if tested := (results["verdict"] != "").any():
+    if (results["verdict"] != "").any():
         footer.append(["+/=/−", *(_tally(by_label.get_group(x)["verdict"]) for x in labels)])
     if whole:
         ranks = whole.ranks.reindex(labels)
         footer.append(["mean rank", *(Cell(number(r), r == ranks.min()) for r in ranks)])
-    what = "error" if analysis.pool.suite else "score"
-    caption = f"{setting}: {options.measure} {what}"
+    caption, header = _caption(analysis, setting, results), ["function", *labels]
+    return Table(
+        f"per-function {setting}",
+        caption,
+        header,
+        rows + footer,
+        footer=len(footer),
+        control=control,
+    )
+
+
+def _cells(
+    results: list[Any], best: float, control: str, usual: ScoreFormat, measure: str
+) -> dict[str, Cell]:
+    """One function's cells. The best score is bold, unless a test finds its algorithm worse."""
+    of_control = next((x.score for x in results if x.algorithm == control), math.nan)
+    marked = [(x.score, of_control) for x in results if x.verdict in (BETTER, WORSE)]
+    shown = usual.telling_apart([*marked, *((x.score, best) for x in results)])
+    is_control_beaten = any(result.verdict == BETTER for result in results)
+    cells = {}
+    for x in results:
+        is_worse = is_control_beaten if x.algorithm == control else x.verdict == WORSE
+        cells[x.algorithm] = Cell(
+            shown.text(x.score),
+            marked=x.score == best and not is_worse,
+            sign="" if math.isnan(x.p) else _MARKS.get(x.verdict, _TOO_FEW),
+            spread=usual.spread(x.std) if measure == "mean" and not math.isnan(x.std) else "",
+        )
+    return cells
+
+
+def _caption(analysis: Analysis, setting: Setting, results: pd.DataFrame) -> str:
+    """Says what the cells hold, and which tests have set the marks."""
+    options = analysis.options
+    caption = f"{setting}: {options.measure} {'error' if analysis.pool.suite else 'score'}"
     if options.measure == "mean" and results["std"].notna().any():
         caption += " ± standard deviation"
-    caption += ", with the best of each row in bold." if len(labels) > 1 else "."
-    if tested and whole:
+    caption += ", with the best of each row in bold." if results["algorithm"].nunique() > 1 else "."
+    names = {RANK_SUM: "exact rank-sum test", WELCH: "Welch's test for typed means"}
+    tested = set(results["test"][results["verdict"] != ""])
+    if tested:
         caption += (
-            f" + marks an algorithm that is better than {whole.control}, − one that is worse, and "
-            "= one for which no difference was found (exact rank-sum test, "
-            f"α = {options.alpha:g}, not adjusted for "
-            "the number of tests). The row +/=/− counts these wins, ties and losses."
+            f" + marks an algorithm that is better than {CONTROL}, − one that is worse, and = one "
+            f"for which no difference was found ({', or '.join(names[x] for x in names if x in tested)}, "
+            f"α = {options.alpha:g}, not adjusted for the number of tests). The row +/=/− counts "
+            "these marks. A best score is not bold if the test finds its algorithm worse."
         )
     if (results["p"].notna() & (results["verdict"] == "")).any():
         caption += f" {_TOO_FEW} marks runs that are too few for any verdict."
-    header = ["function", *labels]
-    return Table(f"per-function {setting}", caption, header, rows + footer, footer=len(footer))
+    return caption
 
 
 def _range(counts: pd.Series) -> str:

@@ -1,4 +1,4 @@
-"""The curves and the best points of the runs in a frame of observations."""
+"""The curves, the best points and the logs of the runs in a frame of observations."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -8,10 +8,11 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.sources.observations import from_studies
-from malsbench.store.curves import read_curves, read_points
+from malsbench.store.attachments import LOGS
+from malsbench.store.curves import read_curves, read_logs, read_points
 from malsbench.store.stored import StoredStudy
 
-_OF_A_CURVE = ["algorithm", "function", "dim", "run"]
+_OF_A_RUN = ["algorithm", "function", "dim", "run"]
 
 
 def attached(
@@ -45,7 +46,36 @@ def curve_rows(
     found = [curve for curve in curves if curve is not None]
     if not found or not from_studies(frame).any():
         raise InputError("Only studies have curves. Give the folder of one.")
-    lengths = [0 if curve is None else len(curve) for curve in curves]
-    keys = rows[["suite", "seed", *_OF_A_CURVE]].iloc[np.repeat(np.arange(len(rows)), lengths)]
+    keys = _repeated(rows, [0 if curve is None else len(curve) for curve in curves])
     evaluations, errors = np.concatenate(found).T
-    return keys.assign(evaluations=evaluations.astype(int), error=errors).reset_index(drop=True)
+    return keys.assign(evaluations=evaluations.astype(int), error=errors)
+
+
+def log_rows(
+    rows: pd.DataFrame, frame: pd.DataFrame, studies: Mapping[str, StoredStudy]
+) -> pd.DataFrame:
+    """A row for each value that a run has logged. `rows` is `frame` as users get it."""
+    logs = [log or [] for log in attached(frame, studies, read_logs)]
+    if not any(logs):
+        raise InputError("These runs have logged nothing. Call problem.log(name=value) in yours.")
+    entries = pd.DataFrame([x for log in logs for x in log], columns=LOGS.values)
+    return _repeated(rows, list(map(len, logs))).join(entries)
+
+
+def _repeated(rows: pd.DataFrame, counts: list[int]) -> pd.DataFrame:
+    """The keys of each run, so many times."""
+    keys = rows[["suite", "seed", *_OF_A_RUN]].iloc[np.repeat(np.arange(len(rows)), counts)]
+    return keys.reset_index(drop=True)
+
+
+def grids_of(frame: pd.DataFrame, studies: Mapping[str, StoredStudy]) -> dict[str, dict[str, Any]]:
+    """For each algorithm that a grid has made, the values of the parameters that it varied."""
+
+    def records(study: StoredStudy) -> list[Any]:
+        return [study.manifest.algorithms[key.algorithm] for key in study.rows]
+
+    firsts = frame.drop_duplicates("algorithm")
+    pairs = zip(firsts["algorithm"], attached(firsts, studies, records), strict=True)
+    return {
+        x: {name: one.parameters[name] for name in one.grid} for x, one in pairs if one and one.grid
+    }

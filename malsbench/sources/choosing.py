@@ -1,14 +1,16 @@
 """The observations that --alg, --dim and --func ask for."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from malsbench.algorithms.registry import built_in_name
 from malsbench.errors import InputError, listed, unknown_name
 from malsbench.lists import split_list
+from malsbench.notes import Note, left_out
 from malsbench.sources.observations import NO_DIM
-from malsbench.store.labels import split_label, tagged
+from malsbench.store.labels import Label
 from malsbench.suites.registry import DEFAULT
 from malsbench.suites.selection import function_range, parse_dims
 from malsbench.suites.suite import Suite
@@ -21,17 +23,21 @@ class NothingChosen(InputError):
 def match_label(wanted: str, labels: Sequence[str]) -> list[str]:
     """The labels that a name on the command line stands for, in any of its spellings."""
 
-    def plain(label: str) -> tuple[str, list[str]]:
-        name, settings = split_label(label.lower().replace(".py:", ":"))
-        name = name.rpartition("/")[2] if ":" in name else name
-        return built_in_name(name) or name, sorted(settings.replace(" ", "").split(","))
+    def plain(label: str) -> Label:
+        read = Label.read(label.lower().replace(".py:", ":"))
+        name = read.name.strip().rpartition("/")[2] if ":" in read.name else read.name.strip()
+        settings = sorted(setting.replace(" ", "") for setting in read.settings)
+        return Label(built_in_name(name) or name, tuple(settings), read.revision, read.tag)
 
     for found in (
         [label for label in labels if label == wanted],
         [label for label in labels if plain(label) == plain(wanted)],
-        [label for label in labels if plain(label)[0] == (built_in_name(wanted) or wanted)],
-        [label for label in labels if label.startswith(f"{wanted} (")],
-        [label for label in labels if plain(label.rpartition(" (")[0]) == plain(wanted)],
+        [
+            label
+            for label in labels
+            if replace(plain(label), settings=()) == Label(built_in_name(wanted) or wanted)
+        ],
+        [label for label in labels if replace(plain(label), tag="") == plain(wanted)],
         [label for label in labels if label.endswith(f":{wanted}")],
     ):
         if found:
@@ -52,11 +58,11 @@ def named_algorithms(
         name for item in given for name in ([item] if item in known else split_list([item]))
     ):
         found += [old[name]] if name in old else match_label(name, labels)
-    namesakes = [tagged(label, tag) for label in found for tag in tags]
-    for tag in filter(None, tags):  # SHADE-ILS (published), for our shade-ils
-        theirs = (label for label in labels if label.endswith(tagged("", tag)))
-        namesakes += [x for x in theirs if built_in_name(x.removesuffix(tagged("", tag))) in found]
-    return list(dict.fromkeys(label for label in found + namesakes if label in labels))
+    for label in list(map(Label.read, labels)):  # SHADE-ILS (published), for our shade-ils
+        untagged = str(replace(label, tag=""))
+        if label.tag in filter(None, tags) and {untagged, built_in_name(untagged)} & set(found):
+            found.append(str(label))
+    return list(dict.fromkeys(label for label in found if label in labels))
 
 
 def select(
@@ -65,35 +71,46 @@ def select(
     dims: Sequence[str],
     functions: Sequence[str],
     suite: Suite | None,
-    notes: list[str],
-) -> pd.DataFrame:
-    """An algorithm that is named alone brings its variants, to be compared with them."""
+) -> tuple[pd.DataFrame, list[Note]]:
+    """The chosen observations. An algorithm that is named alone brings its variants."""
+    notes = []
     if algorithms:
         variants = frame["family"].isin(algorithms if len(algorithms) == 1 else [])
         frame = frame[frame["algorithm"].isin(algorithms) | variants]
         if frame.empty:
             raise NothingChosen(f"There are no results of {listed(algorithms)}.")
     if wanted := parse_dims(dims):
-        undated = frame["dim"] == NO_DIM
-        if undated.any():
-            files = listed(frame["source"][undated].unique())
-            fate = f"taken as D = {wanted[0]}" if len(wanted) == 1 else "left out"
-            notes.append(f"{files}: no dimension is stated, so with --dim it is {fate}.")
-            if len(wanted) == 1:
-                frame = frame.assign(dim=frame["dim"].mask(undated, wanted[0]))
-        there = sorted(set(frame["dim"]) - {NO_DIM})
-        if absent := [dim for dim in wanted if dim not in there]:
-            message = f"There are no results at D = {listed(absent)}"
-            if absent == wanted:
-                raise NothingChosen(f"{message}. These have D = {listed(there) or 'none'}.")
-            notes.append(f"{message}.")
-        frame = frame[frame["dim"].isin(wanted)]
+        if suite and suite.has_fixed_dims:
+            raise NothingChosen(f"{suite.title} are ranked together. Choose some with --func.")
+        frame, notes = _at_dims(frame, wanted)
     if functions:
         frame = frame[frame["function"].isin(_named_functions(frame, functions, suite or DEFAULT))]
-    return frame
+    return frame, notes
+
+
+def _at_dims(frame: pd.DataFrame, wanted: list[int]) -> tuple[pd.DataFrame, list[Note]]:
+    """The observations at these dimensions. A single one is given to those that state none."""
+    notes = []
+    if (undated := frame["dim"] == NO_DIM).any():
+        start = (
+            f"{listed(frame['source'][undated].unique())}: no dimension is stated, so with --dim"
+        )
+        if len(wanted) == 1:
+            notes.append(Note(f"{start} it is taken as D = {wanted[0]}."))
+            frame = frame.assign(dim=frame["dim"].mask(undated, wanted[0]))
+        else:
+            notes.append(left_out(f"{start} it is left out."))
+    there = sorted(set(frame["dim"]) - {NO_DIM})
+    if absent := [dim for dim in wanted if dim not in there]:
+        message = f"There are no results at D = {listed(absent)}"
+        if absent == wanted:
+            raise NothingChosen(f"{message}. These have D = {listed(there) or 'none'}.")
+        notes.append(Note(f"{message}."))
+    return frame[frame["dim"].isin(wanted)], notes
 
 
 def _named_functions(frame: pd.DataFrame, given: Sequence[str], suite: Suite) -> list[str]:
+    """The functions that are given by name, by number or in ranges."""
     there = {name.lower(): name for name in frame["function"].unique()}
     aliases = {one.name.lower(): suite.label(n).lower() for n, one in suite.functions.items()}
     chosen = []

@@ -8,11 +8,11 @@ import pandas as pd
 from malsbench.errors import InputError
 from malsbench.files.grid import Grid, cell_text
 from malsbench.sources.observations import NO_DIM, UNKNOWN_IN_TABLES, Origin, from_studies
-from malsbench.store.labels import family
+from malsbench.store.labels import Label
 
 NAME = "the DataFrame"
 _FIRST = ["algorithm", "function", "dim", "run", "error", "milestone"]
-_INTERNAL = ["text", "superseded", "family", "position"]
+_INTERNAL = ["text", "superseded", "last_used", "family", "position"]
 
 
 def for_users(observations: pd.DataFrame) -> pd.DataFrame:
@@ -34,7 +34,7 @@ def is_loaded(frame: pd.DataFrame) -> bool:
 def from_users(frame: pd.DataFrame) -> pd.DataFrame:
     """Turn a frame that `load` gave, and the user may have changed, back into observations."""
     defaults = UNKNOWN_IN_TABLES | {"origin": Origin.TABLE, "source": NAME, "line": 0, "tag": ""}
-    defaults |= {"dim": NO_DIM, "milestone": "", "count": math.nan, "text": ""}
+    defaults |= {"dim": NO_DIM, "milestone": "", "count": math.nan, "text": "", "spread": math.nan}
     frame = frame.reset_index(drop=True).drop(columns="x", errors="ignore")
     if frame.empty or frame[["algorithm", "function"]].isna().any(axis=None):
         raise InputError(f"{NAME} is empty, or a row lacks its algorithm or function.")
@@ -43,9 +43,12 @@ def from_users(frame: pd.DataFrame) -> pd.DataFrame:
     for name in ("algorithm", "function", "run", "milestone", "seed"):
         frame[name] = frame[name].astype(object).map(_text)
     frame["error"] = pd.to_numeric(frame["error"], errors="coerce").astype(float)
-    frame["error"] = frame["error"].where(frame["error"].abs() < math.inf)
+    frame["error"] = frame["error"].where(frame["error"] > -math.inf)
+    frame["budget"] = frame["budget"].where(
+        frame["budget"] > 0, frame["evals_per_dim"] * frame["dim"]
+    )
     frame.loc[(frame["run"] != "") | from_studies(frame), "count"] = 1.0
-    families = {label: family(label) for label in frame["algorithm"].unique()}
+    families = {label: str(Label.read(label).family) for label in frame["algorithm"].unique()}
     return frame.assign(family=frame["algorithm"].map(families)).astype({"dim": int, "line": int})
 
 

@@ -5,21 +5,23 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from malsbench.errors import InputError
+from malsbench.files.grid import Grid
+from malsbench.notes import Account
 from malsbench.sources import frames
-from malsbench.sources.hints import Hints
-from malsbench.sources.observations import Origin
-from malsbench.sources.paths import find_sources
+from malsbench.sources.hints import Choices
+from malsbench.sources.paths import TableFile, contents_of
+from malsbench.sources.reading import Reading, joined
 from malsbench.sources.revisions import label_revisions
-from malsbench.sources.table_files import Table, TableReader
-from malsbench.store.labels import family, revision_label, tagged
-from malsbench.store.stored import RUNS, StoredStudy, read_study
+from malsbench.sources.studies import read_folder
+from malsbench.sources.table_files import read_tables
+from malsbench.store.labels import Label
 
 
 class Source(NamedTuple):
@@ -41,43 +43,17 @@ def parse_source(given: str | os.PathLike[str] | pd.DataFrame) -> Source:
     return Source(Path(rest).expanduser(), tag.strip())
 
 
-@dataclass
-class Reading:
-    """All that was read from the sources, with an account of how."""
-
-    observations: pd.DataFrame = field(default_factory=pd.DataFrame)
-    sources: list[str] = field(default_factory=list)  # how each was read
-    notes: list[str] = field(default_factory=list)
-    studies: dict[str, StoredStudy] = field(default_factory=dict)  # by the column `source`
-    maximising: list[str] = field(default_factory=list)  # the sources where higher is better
-
-    def add(self, other: "Reading") -> None:
-        """Take in the tables that another reading holds."""
-        self.observations = pd.concat([self.observations, other.observations], ignore_index=True)
-        self.sources += other.sources
-        self.notes += other.notes
-
-
-def read_sources(
-    sources: Sequence[Source],
-    measure: str = "mean",
-    columns: Sequence[str] = (),
-    encoding: str | None = None,
-) -> Reading:
-    """Read all the sources. `columns` and `encoding` are as their flags give them."""
-    reading, hints, by_tag = Reading(), Hints(columns), defaultdict(list)
+def read_sources(sources: Sequence[Source], choices: Choices | None = None) -> Reading:
+    """Read all the sources. `choices` say how their tables are to be read."""
+    choices, by_tag = choices or Choices(), defaultdict(list)
     for source in sources:
         by_tag[source.tag].append(source.given)
-    found = []
-    for tag, given in by_tag.items():
-        if parts := _read(given, TableReader(hints, measure, encoding, reading.notes), reading):
-            found.append(_tagged(pd.concat(parts, ignore_index=True), tag))
-    hints.check_all_used()
-    if not found:
+    reading = joined(_tagged(_read(given, choices), tag) for tag, given in by_tag.items())
+    choices.hints.check_all_used()
+    if reading.observations.empty:
         raise InputError(
             f"{sources[0].given} has no finished runs yet. Make some with `malsbench run`."
         )
-    reading.observations = pd.concat(found, ignore_index=True)
     return reading
 
 
@@ -94,76 +70,34 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 @_without_garbage_collection()
-def _read(
-    given: list[Path | pd.DataFrame], reader: TableReader, reading: Reading
-) -> list[pd.DataFrame]:
-    paths = [one for one in given if isinstance(one, Path)]
-    found = {
-        path.resolve(): (path, optional)
-        for one in paths
-        for path, optional in find_sources(one, reading.notes)
-    }
-    parts = [part for path, _ in found.values() if path.is_dir() for part in _study(path, reading)]
-    if parts:
-        parts = [label_revisions(pd.concat(parts, ignore_index=True), reading.notes)]
-    tables = [Table(path, optional) for path, optional in found.values() if not path.is_dir()]
+def _read(given: list[Path | pd.DataFrame], choices: Choices) -> Reading:
+    """Read the sources of one tag: first the studies, and then all the tables together."""
+    contents = [contents_of(path) for path in given if isinstance(path, Path)]
+    folders = {folder.resolve(): folder for one in contents for folder in one.studies}
+    studies = joined(map(read_folder, folders.values()))
+    if len(studies.observations):
+        runs, notes = label_revisions(studies.observations)
+        studies = replace(studies, observations=runs, notes=studies.notes + notes)
+    parts = [Reading(notes=[note for one in contents for note in one.notes]), studies]
+    files = {table.path.resolve(): table for one in contents for table in one.tables}
+    tables: list[TableFile | Grid] = list(files.values())
     for frame in (one for one in given if not isinstance(one, Path)):
         if frames.is_loaded(frame):
-            parts.append(frames.from_users(frame))
-            reading.sources.append(f"{frames.NAME}: {len(frame)} results")
+            account = Account(frames.NAME, f"{len(frame)} results")
+            parts.append(Reading(frames.from_users(frame), [account]))
         else:
-            tables.append(Table(frames.as_grid(frame)))
-    if tables:
-        frame, described = reader.read(tables)
-        parts.append(frame)
-        reading.sources += described
-        reading.maximising += reader.maximising
-    return parts
+            tables.append(frames.as_grid(frame))
+    return joined([*parts, read_tables(tables, choices)] if tables else parts)
 
 
-def _tagged(frame: pd.DataFrame, tag: str) -> pd.DataFrame:
-    labels = {label: tagged(label, tag) for label in frame["algorithm"].unique()}
-    frame["algorithm"] = frame["algorithm"].map(labels)
-    frame["family"] = frame["algorithm"].map({label: family(label) for label in labels.values()})
-    frame["tag"] = frame["tag"].fillna("") if "tag" in frame and not tag else tag
-    return frame
-
-
-def _study(folder: Path, reading: Reading) -> list[pd.DataFrame]:
-    study = read_study(folder)
-    if study.torn:
-        reading.notes.append(f"The last line of {folder / RUNS} is incomplete, and is left out.")
-    protocol = study.protocol
-    data = f"{protocol.shifts} shifts"
-    if protocol.suite.own:
-        data = f"revision {protocol.shifts} of {protocol.suite.title}"
-    reading.sources.append(
-        f"{folder}: a study of {len(study.rows)} runs; {protocol.evals_per_dim}·D evaluations, "
-        f"{data}, seed {protocol.seed}"
-    )
-    reading.studies[str(folder / RUNS)] = study
-    if not study.rows:
-        return []
-    frame = pd.DataFrame([row.cells() for row in study.rows], columns=protocol.columns)
-    revisions = {label: entry["revision"] for label, entry in study.algorithms.items()}
-    plain = {x: x.removesuffix(revision_label("", r)) for x, r in revisions.items()}
-    cpus = {key: str(entry.get("cpu", "")) for key, entry in study.environments.items()}
-    return [
-        frame.assign(
-            **protocol.described() | {"seed": str(protocol.seed)},
-            origin=Origin.STUDY,
-            shipped=folder.resolve().name.startswith("reference"),
-            run=frame["run"].astype(str),
-            algorithm=frame["algorithm"].map(plain),
-            revision=frame["algorithm"].map(revisions),
-            superseded=frame["algorithm"].map(plain) != frame["algorithm"],
-            cpu=frame["environment"].map(cpus),
-            source=str(folder / RUNS),
-            line=study.lines,
-            milestone="",
-            text="",
-            count=1.0,
-            has_minimum=[study.has_minimum(row.key) for row in study.rows],
-            position=range(len(study.rows)),
+def _tagged(reading: Reading, tag: str) -> Reading:
+    """The reading with each algorithm's tag in its label, and with its family."""
+    frame = reading.observations
+    if len(frame):
+        texts = {x: str(Label(x, tag=tag)) for x in frame["algorithm"].unique()}
+        frame["algorithm"] = frame["algorithm"].map(texts)
+        frame["family"] = frame["algorithm"].map(
+            {x: str(Label.read(x).family) for x in texts.values()}
         )
-    ]
+        frame["tag"] = frame["tag"].fillna("") if "tag" in frame and not tag else tag
+    return reading

@@ -1,22 +1,24 @@
-"""What --column states of a table, and the questions that it can settle."""
+"""What the user has said about how tables are to be read, and the questions that this settles."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
-from malsbench.errors import InputError, Question, unknown_name
+from malsbench.errors import Flag, InputError, Question, unknown_name
+from malsbench.lists import split_list
 
-ROLES = ("algorithm", "function", "dim", "run", "milestone", "iteration", "score", "ignore")
+ROLES = ("algorithm", "function", "dim", "run", "milestone", "iteration", "score", "std", "ignore")
 _MOST_REMEMBERED = 200  # names, among which a misspelt one is looked for
 
 
 class Hints:
-    """The roles that the user has stated, by name. It notes which names were met."""
+    """The roles that --column states, and the tables that --table picks. It notes which were met."""
 
-    def __init__(self, given: Iterable[str] = ()) -> None:
+    def __init__(self, columns: Iterable[str] = (), tables: Iterable[str] = ()) -> None:
         self._roles: dict[str, str] = {}
         self._seen: dict[str, None] = {}
         self._used: set[str] = set()
         self._wanted: list[str] = []
-        for item in given:
+        for item in columns:
             role, _, names = (part.strip() for part in item.partition("="))
             if not names:
                 raise InputError(f"Write --column ROLE=NAME, as in score=Mean, not {item!r}.")
@@ -25,6 +27,10 @@ class Hints:
             self._wanted.append(names)
             for name in (names, *_parts(names)):
                 self._roles[name.lower()] = role.lower()
+        numbers = split_list(tables)
+        if not all(number.isdecimal() for number in numbers):
+            raise InputError(f"--table takes the tables' numbers, as in 2,3, not {numbers}.")
+        self.tables, self.has_met_tables = sorted(map(int, numbers)), False
 
     @property
     def are_given(self) -> bool:
@@ -32,7 +38,7 @@ class Hints:
 
     def role(self, *names: str) -> str | None:
         """The role stated for something that goes by any of these names."""
-        for name in filter(None, names):
+        for name in filter(None, names if self._wanted else ()):
             if len(self._seen) < _MOST_REMEMBERED:
                 self._seen[name] = None
             if name.lower() in self._roles:
@@ -41,6 +47,9 @@ class Hints:
         return None
 
     def check_all_used(self) -> None:
+        """Refuse a statement that fits nothing, since it must be misspelt."""
+        if self.tables not in ([], [1]) and not self.has_met_tables:
+            raise InputError("--table is for a file with several tables, and none was given.")
         for names in (names for names in self._wanted if names.lower() not in self._used):
             for name in _parts(names):
                 if name.lower() not in self._used:
@@ -49,13 +58,22 @@ class Hints:
                     raise unknown_name("name for --column:", name, self._seen)
 
 
+@dataclass(frozen=True)
+class Choices:
+    """All the options that bear on how a table is read."""
+
+    hints: Hints = field(default_factory=Hints)
+    measure: str = "mean"
+    encoding: str | None = None
+
+
 def _parts(names: str) -> list[str]:
     """A+B is two names, but IGD+ is one."""
     parts = [part.strip() for part in names.split("+")]
     return parts if all(parts) else [names]
 
 
-def answer(role: str, names: Iterable[str]) -> list[str]:
+def stating(role: str, names: Iterable[str]) -> list[str]:
     """The values of --column that give these names a role."""
     names = list(dict.fromkeys(names))
     if any("+" in name for name in names):
@@ -64,6 +82,6 @@ def answer(role: str, names: Iterable[str]) -> list[str]:
 
 
 def question(place: str, doubt: str, *answers: str | Sequence[str]) -> Question:
-    """A doubt about a table. Each answer is one or more values of --column."""
+    """A doubt about a table. Each answer is one or more values of --column, the likeliest first."""
     columns = ([one] if isinstance(one, str) else one for one in answers)
-    return Question(f"{place}: {doubt}", [[("column", x) for x in one] for one in columns])
+    return Question(f"{place}: {doubt}", [[Flag("column", x) for x in one] for one in columns])

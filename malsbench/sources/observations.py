@@ -4,6 +4,7 @@
     run                                    "" for a score that sums up runs
     count                                  the runs behind the score; NaN if unknown
     error, text                            the score, or NaN and what stood there
+    spread                                 the deviation of a score that sums up runs, or NaN
     origin, source, line, tag              where it is from
     family                                 the algorithm of which it is a variant, or itself
 
@@ -20,9 +21,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from malsbench.errors import listed
+from malsbench.store.protocol import OK
 from malsbench.suites.suite import Suite
 
 NO_DIM = 0
+PUBLISHED_TAGS = "published", "paper"  # of the figures that --published adds
 CELL = ["algorithm", "function", "dim", "milestone"]
 RUN = [*CELL, "seed", "run"]
 
@@ -33,10 +36,13 @@ class Origin(StrEnum):
 
 
 UNKNOWN_IN_TABLES = {
-    **dict.fromkeys(("evaluations", "seconds", "ls_seconds"), math.nan),
+    **dict.fromkeys(("evaluations", "seconds", "ls_seconds", "objective_seconds"), math.nan),
     "position": -1,  # among the rows of its study, if that was read from its folder
     **dict.fromkeys(("suite", "seed", "shifts", "revision", "environment", "cpu"), ""),
-    "evals_per_dim": 0,
+    **dict.fromkeys(("clock", "problem"), ""),  # a user's problem, as study.json describes it
+    **dict.fromkeys(("evals_per_dim", "budget"), 0),
+    **dict.fromkeys(("solved", "last_used"), 0.0),
+    "status": OK,
     "early_stop": True,
     "has_minimum": True,  # otherwise its "error" is just the best value
     "shipped": False,  # its study is one of those that come with malsbench
@@ -60,6 +66,7 @@ class Pool:
     families: dict[str, str]  # the algorithms in their order, each with the one it is a variant of
     suite: Suite | None
     solved: float | None  # errors below this were counted as 0
+    grids: dict[str, dict[str, Any]]  # for each variant of a grid, its values there
 
 
 def single_runs(runs: pd.DataFrame) -> dict[tuple[Any, ...], NDArray[np.float64]]:
@@ -69,6 +76,10 @@ def single_runs(runs: pd.DataFrame) -> dict[tuple[Any, ...], NDArray[np.float64]
     runs = runs.iloc[np.argsort(numbers.to_numpy(float), kind="stable")]
     errors = runs["error"].to_numpy()
     return {cell: errors[rows] for cell, rows in runs.groupby(CELL, sort=False).indices.items()}
+
+
+def failed_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs["status"] != OK]
 
 
 def cpus_by_dim(frame: pd.DataFrame) -> str:

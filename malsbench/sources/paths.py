@@ -2,14 +2,17 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from malsbench.errors import InputError, listed
 from malsbench.files.grid import MAX_TABLE_BYTES, TABLE_SUFFIXES
 from malsbench.files.text import MEGABYTE
+from malsbench.notes import Note, left_out
 from malsbench.sources.formats import unread
-from malsbench.sources.formats.cec_folders import has_competition_name
+from malsbench.sources.formats.cec_folders import has_competition_name, may_be_of_an_entrant
 from malsbench.sources.formats.iohprofiler import is_iohprofiler_file
-from malsbench.store.stored import MANIFEST, RUNS
+from malsbench.store.manifest import MANIFEST
+from malsbench.store.stored import RUNS
 
 _TEXT_SUFFIXES = (".md", ".markdown", ".tex", ".txt", ".dat")  # which may hold anything
 _OUR_PAGES = ("report.html", "paper.html")
@@ -17,15 +20,31 @@ _OUR_PAGES = ("report.html", "paper.html")
 _MOST_TABLES, _MOST_TEXT_BYTES = 2000, 10 * MEGABYTE
 
 
-def find_sources(path: Path, notes: list[str]) -> list[tuple[Path, bool]]:
-    """A file; or a folder's studies at any depth, and its tables. True marks a mere candidate."""
+class TableFile(NamedTuple):
+    """A file that is to be read as tables."""
+
+    path: Path
+    may_be_anything: bool = False  # it was only found in a folder, and is text
+
+
+class Contents(NamedTuple):
+    """What a path stands for."""
+
+    studies: list[Path]
+    tables: list[TableFile]
+    notes: list[Note]
+
+
+def contents_of(path: Path) -> Contents:
+    """A file; or a folder's studies at any depth, and its tables."""
     if not path.exists():
         raise InputError(
             f"{path} does not exist. Check the path, or make results with `malsbench run`."
         )
+    if path.name in (RUNS, MANIFEST) and path.with_name(MANIFEST).exists():
+        return Contents([path.parent], [], [])
     if not path.is_dir():
-        ours = path.name in (RUNS, MANIFEST) and path.with_name(MANIFEST).exists()
-        return [(path.parent if ours else path, False)]
+        return Contents([], [TableFile(path)], [])
     studies, files = _contents(path)
     tables = _tables_among(files, path, thorough=not studies)
     others = sorted(set(files) - set(tables))
@@ -39,10 +58,16 @@ def find_sources(path: Path, notes: list[str]) -> list[tuple[Path, bool]]:
             "file."
         )
     _check_size(path, tables)
-    if others:
-        names = listed((file.relative_to(path) for file in others), most=30)
-        notes.append(f"Left out of {path}: {names}. To read such a file too, name it.")
-    return [(study, False) for study in studies] + [(x, _is_candidate(x)) for x in tables]
+    if any(map(has_competition_name, tables)) and (
+        odd := list(filter(may_be_of_an_entrant, others))
+    ):
+        raise InputError(
+            f"{listed(odd, 2)} may hold an entrant's results, but cannot be read as the others. "
+            "Save such files as text, as NAME_function_D.txt, or move them out of the folder."
+        )
+    names = listed((file.relative_to(path) for file in others), most=30)
+    notes = [left_out(f"Left out of {path}: {names}. To read such a file too, name it.")]
+    return Contents(studies, [TableFile(x, _is_candidate(x)) for x in tables], notes * bool(others))
 
 
 def _is_candidate(path: Path) -> bool:
@@ -54,14 +79,14 @@ def _contents(top: Path) -> tuple[list[Path], list[Path]]:
     studies, files, ours = [], [], list[Path]()
     for name, subfolders, names in os.walk(top):
         folder = Path(name)
+        subfolders[:] = [x for x in subfolders if not x.startswith(".")]
         if MANIFEST in names:
             studies.append(folder)
         if MANIFEST in names or not set(_OUR_PAGES).isdisjoint(names):
             ours.append(folder)
         if any(map(is_iohprofiler_file, map(Path, names))):
             subfolders[:] = [x for x in subfolders if not x.startswith("data_f")]
-        hidden = any(part.startswith(".") for part in folder.relative_to(top).parts)
-        if not hidden and not any(folder.is_relative_to(one) for one in ours):
+        if not any(folder.is_relative_to(one) for one in ours):
             files += [folder / x for x in names if not x.startswith((".", "~$"))]
     return sorted(studies), sorted(files)
 
@@ -76,6 +101,8 @@ def _tables_among(files: list[Path], folder: Path, thorough: bool) -> list[Path]
         or has_competition_name(file)
         or is_iohprofiler_file(file)
     ]
+    if any(map(has_competition_name, found)):  # some entrants have folders of their own
+        return sorted({*found, *filter(has_competition_name, files)})
     if found or not thorough:
         return found
     below: dict[str, list[Path]] = {}
@@ -85,10 +112,12 @@ def _tables_among(files: list[Path], folder: Path, thorough: bool) -> list[Path]
     found = [
         x for name, inside in below.items() for x in _tables_among(inside, folder / name, True)
     ]
-    return found or [file for file in own if file.suffix.lower() in _TEXT_SUFFIXES]
+    exports = [file for file in own if file.suffix.lower() in (".json", ".zip")]
+    return found or [file for file in own if file.suffix.lower() in _TEXT_SUFFIXES] or exports
 
 
 def _check_size(folder: Path, tables: list[Path]) -> None:
+    """Refuse a folder that holds logs, before any is read."""
     sizes = {path: path.stat().st_size for path in tables if path.exists()}
     text = sum(size for path, size in sizes.items() if _is_candidate(path))
     free = sum(not (has_competition_name(x) or is_iohprofiler_file(x)) for x in tables)

@@ -7,7 +7,9 @@ import pandas as pd
 
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import InputError, listed
+from malsbench.notes import Note, Weight, left_out
 from malsbench.numerics.summary import ROUNDING
+from malsbench.sources.conditions import under_equal_conditions
 from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
 from malsbench.sources.suites import at_milestones
 from malsbench.suites.suite import Suite
@@ -16,40 +18,58 @@ _MOST_NAMED = 20
 
 
 def pool(
-    frame: pd.DataFrame,
-    suite: Suite | None,
-    named: Sequence[str],
-    notes: list[str],
-    solved: float | None = None,
-) -> Pool:
+    frame: pd.DataFrame, suite: Suite | None, named: Sequence[str], solved: float | None = None
+) -> tuple[Pool, list[Note]]:
     """Gather the observations that may be compared, each run once.
 
-    `named` are the labels that --alg asked for. Errors below `solved`, or else below the suite's
-    own level, count as 0.
+    `named` are the labels that --alg asked for. Errors below `solved`, or else below the level at
+    which the runs could stop, count as 0.
     """
-    frame = _one_protocol(frame, suite, notes)
-    functions = list(frame["function"].unique())
-    if suite and suite.own:
-        position = {name: i for i, name in enumerate(suite.function_names)}
-        functions.sort(key=lambda name: position.get(name, len(position)))
-    elif all(name[:1] == "f" and name[1:].isdecimal() for name in functions):
-        functions.sort(key=lambda name: int(name[1:]))
-    frame = _with_scores(frame, notes)
-    timed = frame[from_studies(frame)]
-    if suite and not suite.solved:  # there is no level at which its runs could have stopped
-        timed = timed.assign(early_stop=False)
-    timed = _timed(timed, notes)
-    frame, replicas = (at_milestones(part, suite) for part in without_replicas(frame))
-    if solved is None and suite:
-        solved = suite.solved
-    if solved:
+    frame, on_conditions = under_equal_conditions(frame, suite)
+    functions = _in_order(list(frame["function"].unique()), suite)
+    if suite and suite.has_fixed_dims:  # each function has its own, and all are ranked together
+        frame = frame.assign(dim=NO_DIM)
+    frame, on_scores = _with_scores(frame)
+    level = max(frame["solved"].max(), (suite and suite.solved) or 0.0) if suite else 0.0
+    timed = frame[from_studies(frame)].dropna(subset="seconds")
+    timed, on_times = _timed(timed if level else timed.assign(early_stop=False))
+    frame, replicas = (at_milestones(x, suite) for x in without_replicas(frame, are_alike=True))
+    if solved := level if solved is None else solved:
         frame, replicas = _floored(frame, solved), _floored(replicas, solved)
     if not (ours := from_studies(frame)).all():
         # A table names no seed. Its run 3 of an algorithm that we ran too must meet our run 3.
         seeds = frame["algorithm"].map(frame[ours].groupby("algorithm")["seed"].first().to_dict())
         frame = frame.assign(seed=frame["seed"].where(ours, seeds.astype(object).fillna("")))
-    runs = _without_summaries(_each_run_once(frame, notes))
-    return Pool(runs, timed, replicas, functions, _families(runs, named), suite, solved)
+    frame, on_repeats = _each_run_once(frame)
+    runs = _without_summaries(frame)
+    found = Pool(
+        runs, timed, replicas, functions, _families(runs, named), suite, solved or None, {}
+    )
+    return found, [*on_conditions, *on_scores, *on_times, *on_repeats, *_records(runs, suite)]
+
+
+def _in_order(functions: list[str], suite: Suite | None) -> list[str]:
+    """The functions by their numbers, as their suite lists them, or else as they were found."""
+    if suite and not suite.numbered:
+        position = {name: i for i, name in enumerate(suite.function_names)}
+        return sorted(functions, key=lambda name: position.get(name, len(position)))
+    if all(name[:1] == "f" and name[1:].isdecimal() for name in functions):
+        return sorted(functions, key=lambda name: int(name[1:]))
+    return functions
+
+
+def _records(runs: pd.DataFrame, suite: Suite | None) -> list[Note]:
+    """A note for each function on which a run has gone below the value that errors count from."""
+    if suite is None or suite.numbered:
+        return []
+    below = runs[
+        from_studies(runs) & runs["has_minimum"].astype(bool) & (runs["error"] < -ROUNDING)
+    ]
+    what = "stated minimum" if suite.own else "best known value"
+    return [
+        Note(f"{x.algorithm} has beaten the {what} of {x.function}, by {-x.error:.3g}.")
+        for x in below.sort_values("error").drop_duplicates("function").itertuples()
+    ]
 
 
 def _floored(frame: pd.DataFrame, level: float) -> pd.DataFrame:
@@ -58,15 +78,19 @@ def _floored(frame: pd.DataFrame, level: float) -> pd.DataFrame:
     return frame.assign(error=frame["error"].mask(solved, 0.0))
 
 
-def without_replicas(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def without_replicas(
+    frame: pd.DataFrame, are_alike: bool = False
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Where studies share a cell and a seed, the one with more runs has it, or on a tie the user's.
 
     Also returns the other runs, but for those of a study that only timed them without early stops.
+    `are_alike` says that functions of one name are known to be the same problem.
     """
     ours = frame[from_studies(frame)]
     if ours["source"].nunique() < 2:
         return frame, ours[:0]
-    key = [*CELL, "seed", "suite", "evals_per_dim", "shifts"]
+    key = [*CELL, "seed", "suite", "budget", "data"]
+    ours = ours.assign(data="" if are_alike else ours["problem"] + ours["shifts"])
     ours = ours.assign(size=ours.groupby([*key, "source"])["run"].transform("size"))
     ranked = ours.sort_values(["size", "shipped"], ascending=[False, True], kind="stable")
     first = ranked.groupby(key)[["source", "early_stop"]].transform("first")
@@ -75,18 +99,22 @@ def without_replicas(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return frame.drop(ranked.index[beaten]), replicas
 
 
-def _timed(ours: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Seconds compare only on one CPU, so each dimension keeps the one that covers the most."""
-    keys = ["early_stop", "dim", "cpu"]
+def _timed(ours: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
+    """Seconds compare only on one CPU and one clock, so each dimension keeps the commonest."""
+    keys, notes = ["early_stop", "dim", "cpu", "clock"], []
     cover = ours.drop_duplicates([*keys, "algorithm", "function"]).groupby(keys).size()
     chosen = cover.sort_values(ascending=False, kind="stable").reset_index()[keys]
-    kept = ours.merge(chosen.drop_duplicates(keys[:2]))
-    if ours["cpu"].nunique() > 1:
+    kept = ours.merge(chosen.drop_duplicates(["early_stop", "dim"]))
+    if len(kept) < len(ours):
         notes.append(
-            "The runs are from several CPUs. All their errors count, but the times are only "
-            f"those on {cpus_by_dim(kept)}."
+            Note(
+                "The runs were timed on several CPUs or by several clocks. All their errors count, "
+                f"but the times are only the {listed(kept['clock'].unique())} times on "
+                f"{cpus_by_dim(kept)}.",
+                Weight.ROUTINE,
+            )
         )
-    return kept.drop_duplicates([*RUN, "early_stop"])
+    return kept.drop_duplicates([*RUN, "early_stop"]), notes
 
 
 def _families(runs: pd.DataFrame, named: Sequence[str]) -> dict[str, str]:
@@ -101,37 +129,6 @@ def _families(runs: pd.DataFrame, named: Sequence[str]) -> dict[str, str]:
     )
 
 
-def _conditions(budget: int, shifts: str, suite: Suite | None) -> str:
-    data = f"revision {shifts} of the suite" if suite and suite.own else f"{shifts} shifts"
-    return f"{budget}·D evaluations and {data}"
-
-
-def _one_protocol(frame: pd.DataFrame, suite: Suite | None, notes: list[str]) -> pd.DataFrame:
-    """Keep only the runs with the commonest budget and shifts. A tag's runs are judged apart."""
-    ours, protocols = from_studies(frame), {}
-    unstated = ~ours & (frame["suite"] == "")
-    if ours.any() and unstated.any():
-        notes.append(
-            f"{listed(frame['source'][unstated].unique(), 4)}: no budget or shifts are stated. "
-            "Check that they match those of the studies."
-        )
-    for tag, tagged in frame[ours].groupby("tag"):
-        groups = tagged.groupby(["evals_per_dim", "shifts"])
-        ((budget, shifts), _), *others = sorted(groups, key=lambda group: -len(group[1]))
-        kept = protocols[tag] = _conditions(budget, shifts, suite)
-        for (budget, shifts), rows in others:
-            notes.append(
-                f"Left out {len(rows)} runs with {_conditions(budget, shifts, suite)}: most "
-                f"runs have {kept}. To analyse them, name only "
-                f"{listed(rows['source'].unique())}, or give them a tag."
-            )
-            frame = frame.drop(rows.index)
-    if len(set(protocols.values())) > 1:
-        each = (f"{tag or 'the untagged'} had {text}" for tag, text in protocols.items())
-        notes.append(f"The studies ran under different conditions: {'; '.join(each)}.")
-    return frame
-
-
 def _place(row: pd.Series) -> str:
     return f"{row['source']}, line {row['line']}"
 
@@ -141,16 +138,21 @@ def _cell(row: pd.Series) -> str:
     return f"{row['algorithm']} on {row['function']}{at_dim}"
 
 
-def _with_scores(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    unread = frame[frame["error"].isna()]
+def _with_scores(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
+    """The observations whose score could be read."""
+    unread, notes = frame[frame["error"].isna()], []
     for _, row in unread.head(_MOST_NAMED).iterrows():
-        found = f"{row['text']!r}, not a finite number" if row["text"] else "missing"
-        notes.append(f"{_place(row)}: the score of {_cell(row)} is {found}. It is not ranked.")
+        found = f"{row['text']!r}, not a number" if row["text"] else "missing"
+        notes.append(
+            left_out(f"{_place(row)}: the score of {_cell(row)} is {found}. It is not ranked.")
+        )
     if len(unread) > _MOST_NAMED:
-        notes.append(f"{len(unread) - _MOST_NAMED} more scores are missing or unreadable.")
+        notes.append(
+            left_out(f"{len(unread) - _MOST_NAMED} more scores are missing or unreadable.")
+        )
     if len(unread) == len(frame):
         raise InputError(f"No score could be read. {notes[-1] if notes else ''}")
-    return frame.drop(unread.index)
+    return frame.drop(unread.index), notes
 
 
 def _clash(first: pd.Series, second: pd.Series) -> InputError:
@@ -162,18 +164,17 @@ def _clash(first: pd.Series, second: pd.Series) -> InputError:
     )
 
 
-def _each_run_once(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _each_run_once(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     """A table may repeat a run, but not with another error."""
     again = frame.duplicated(RUN)
     if not again.any():
-        return frame
+        return frame, []
     repeats = frame[frame.duplicated(RUN, keep=False)]
     firsts = frame.loc[repeats.assign(row=repeats.index).groupby(RUN)["row"].transform("first")]
     differing = np.flatnonzero(~np.isclose(repeats["error"], firsts["error"], 1e-12, 0))
     if len(differing):
         raise _clash(firsts.iloc[differing[0]], repeats.iloc[differing[0]])
-    notes.append(f"{again.sum()} results were found twice, and count once, as first found.")
-    return frame[~again]
+    return frame[~again], [Note(f"{again.sum()} results were found twice, and count once.")]
 
 
 def _without_summaries(frame: pd.DataFrame) -> pd.DataFrame:

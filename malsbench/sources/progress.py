@@ -35,7 +35,7 @@ def progress_of(
     stored = attached(runs[["source", "position"]], studies, stored_curves)
     curves = [curve or StoredCurve(None) for curve in stored]  # a table's rows have no curves
     at_checkpoints = runs[[*checkpoint_columns(suite), "error"]].to_numpy(float)
-    budgets = (runs["evals_per_dim"] * runs["dim"]).to_numpy(int)
+    budgets = runs["budget"].to_numpy(int)
     spent, has_minimum = runs["evaluations"].to_numpy(float), runs["has_minimum"].to_numpy(bool)
     found: dict[int, dict[tuple[str, str], Progress]] = {}
     cells = runs.groupby(["dim", "algorithm", "function"]).indices

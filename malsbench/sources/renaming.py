@@ -45,4 +45,5 @@ def renamed(pool: Pool, names: Mapping[str, str]) -> Pool:
         for key in ("runs", "timed", "replicas")
     }
     families = {names.get(x, x): names.get(of, of) for x, of in pool.families.items()}
-    return replace(pool, families=families, **frames)
+    grids = {names.get(label, label): values for label, values in pool.grids.items()}
+    return replace(pool, families=families, grids=grids, **frames)

@@ -1,80 +1,101 @@
 """Which suite each observation is of. Suites are never pooled, though both have an f1."""
 
 import math
+from pathlib import Path
 
 import pandas as pd
 
-from malsbench.errors import listed
+from malsbench.errors import Flag, Question, listed
+from malsbench.notes import Note
 from malsbench.numerics.summary import ROUNDING
-from malsbench.sources.gathering import Reading
 from malsbench.sources.observations import NO_DIM, from_studies
+from malsbench.sources.reading import Reading
 from malsbench.suites.own import suite_of_names
-from malsbench.suites.registry import DEFAULT, SUITES
+from malsbench.suites.registry import DEFAULT, SUITES, suite_named
 from malsbench.suites.suite import Suite
 
 
-def by_suite(reading: Reading) -> dict[Suite | None, pd.DataFrame]:
-    """The observations of each suite.
-
-    A table joins the studies whose suite has exactly its functions, or else the first.
-    """
-    frame, suites = reading.observations, _suites_of(reading)
-    present = [suite for suite in suites.values() if (frame["suite"] == suite.name).any()]
-    if not present:
-        return {DEFAULT if _is_of(frame, DEFAULT) else None: frame}
-    names = frame["suite"].copy()
-    for _, rows in frame[names == ""].groupby("source"):
-        fitting = [suite for suite in (*present, DEFAULT) if _is_of(rows, suite)]
-        names[rows.index] = (fitting or present)[0].name
-    parts = {suite: frame[names == name] for name, suite in suites.items()}
-    return {s: _with_defaults(rows, s, reading.notes) for s, rows in parts.items() if len(rows)}
-
-
-def _suites_of(reading: Reading) -> dict[str, Suite]:
+def suites_in(reading: Reading) -> dict[str, Suite]:
     """Our suites, and then the users' own among the observations, by name."""
     frame, suites = reading.observations, dict(SUITES)
     described = [study.protocol.suite for study in reading.studies.values()]
-    for name in frame["suite"].unique():
+    for name in frame["suite"].unique() if len(frame) else ():
         if name and name not in suites:
-            in_order = [
-                x for suite in described if suite.name == name for x in suite.function_names
-            ]
-            suites[name] = suite_of_names(
-                name, [*in_order, *frame["function"][frame["suite"] == name]]
-            )
+            in_order = [x for one in described if one.name == name for x in one.function_names]
+            found = frame["function"][frame["suite"] == name].unique()
+            suites[name] = suite_of_names(name, [*in_order, *found])
     return suites
 
 
-def _is_of(frame: pd.DataFrame, suite: Suite) -> bool:
-    same_functions = set(frame["function"].unique()) == set(suite.function_names)
-    return same_functions and not (frame["error"] < -ROUNDING).any()
+def suite_called(given: str, suites: dict[str, Suite]) -> Suite:
+    """The suite that --suite names, which may be a user's own."""
+    own = {name: one for one in suites.values() if one.own for name in (one.name, one.title)}
+    return own.get(Path(given).name.replace(".py:", ":")) or suite_named(given)
 
 
-def _with_defaults(frame: pd.DataFrame, suite: Suite, notes: list[str]) -> pd.DataFrame:
+def suite_of_each_row(reading: Reading, named: str | None, must_be_sure: bool) -> pd.Series:
+    """The name of each observation's suite, or "" if it has none.
+
+    A table belongs to a suite whose functions are exactly its own, or else to the `named` one.
+    Otherwise it joins the first study, unless we `must_be_sure`, as for published figures.
+    """
+    frame, suites = reading.observations, suites_in(reading)
+    names = frame["suite"].copy()
+    present = [suite for name, suite in suites.items() if (names == name).any()]
+    unstated = frame[names == ""]
+    for source, rows in unstated.groupby("source") if present else [("the tables", unstated)]:
+        fitting = [suite for suite in present if _is_of(rows, suite, frame)]
+        fitting += [suite_called(named, suites)] if named else []
+        fitting += [suite for suite in (DEFAULT, SUITES["real"]) if _is_of(rows, suite, frame)]
+        if must_be_sure and not fitting:
+            possible = [x for x in SUITES.values() if rows["function"].isin(x.function_names).all()]
+            possible.sort(key=lambda suite: len(suite.functions))
+            raise Question(
+                f"Published figures are for one suite, and it is not certain which {source} has. "
+                "Name it with --suite, or leave out --published.",
+                [[Flag("suite", suite.name)] for suite in possible],
+            )
+        names[rows.index] = next((suite.name for suite in (*fitting, *present)), "")
+    return names
+
+
+def _is_of(table: pd.DataFrame, suite: Suite, everything: pd.DataFrame) -> bool:
+    """Whether a table has all of a suite's functions, or just those that its studies have."""
+    studied = set(everything["function"][everything["suite"] == suite.name].unique())
+    has_them = set(table["function"].unique()) in (set(suite.function_names), studied)
+    return has_them and not (suite.solved and (table["error"] < -ROUNDING).any())
+
+
+def by_suite(reading: Reading, named: str | None) -> dict[Suite | None, pd.DataFrame]:
+    """The observations of each suite."""
+    names, suites = suite_of_each_row(reading, named, False), suites_in(reading)
+    parts = {suites.get(name): reading.observations[names == name] for name in (*suites, "")}
+    return {suite: rows for suite, rows in parts.items() if len(rows)}
+
+
+def with_defaults(frame: pd.DataFrame, suite: Suite | None) -> tuple[pd.DataFrame, list[Note]]:
     """A table need not state the only dimension of its suite, nor its last milestone."""
-    for key, absent, usual, meant in (
-        ("dim", NO_DIM, suite.dims[0], len(suite.dims) == 1),
-        ("milestone", "", str(suite.evals_per_dim * suite.dims[0]), bool(suite.milestones)),
-    ):
-        lacking = ~from_studies(frame) & (frame[key] == absent)
-        if meant and lacking.any():
-            sources = listed(frame["source"][lacking].unique(), 3)
-            notes.append(f"{sources}: no {key} is stated, so it is taken as {usual}.")
-            frame = frame.assign(**{key: frame[key].mask(lacking, usual)})
-    return frame
+    notes = []
+    if suite and len(suite.dims) == 1:
+        usual = {"dim": (NO_DIM, suite.dims[0])}
+        if suite.milestones:
+            usual["milestone"] = "", str(suite.evals_per_dim * suite.dims[0])  # type: ignore[assignment]
+        for key, (absent, value) in usual.items():
+            if (lacking := ~from_studies(frame) & (frame[key] == absent)).any():
+                sources = listed(frame["source"][lacking].unique(), 3)
+                notes.append(Note(f"{sources}: no {key} is stated, so it is taken as {value}."))
+                frame = frame.assign(**{key: frame[key].mask(lacking, value)})
+    return frame, notes
 
 
 def at_milestones(frame: pd.DataFrame, suite: Suite | None) -> pd.DataFrame:
-    """A row for each of a run's milestones. Only the last keeps the run's time."""
-    if not (suite and suite.milestones):
+    """A row for each of a run's milestones at which its error is known. The last keeps its time."""
+    if not (suite and suite.milestones and from_studies(frame).any()):
         return frame
     ours, parts = frame[from_studies(frame)], []
     for percent in suite.milestones:
-        spent = ours["evals_per_dim"].astype(int) * ours["dim"] * percent // 100
-        earlier = (
-            {"error": ours[f"error_at_{percent}pct"], "seconds": math.nan}
-            if percent < 100 and len(ours)
-            else {}
-        )
-        parts.append(ours.assign(milestone=spent.astype(str), **earlier))
+        rows = ours.assign(milestone=(ours["budget"].astype(int) * percent // 100).astype(str))
+        if percent < 100:
+            rows = rows.assign(error=ours[f"error_at_{percent}pct"], seconds=math.nan)
+        parts.append(rows.dropna(subset="error"))
     return pd.concat([*parts, frame[~from_studies(frame)]], ignore_index=True)

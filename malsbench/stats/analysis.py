@@ -11,9 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from malsbench.errors import InputError, listed
-from malsbench.numerics.summary import Summary, describe_errors
-from malsbench.sources.observations import CELL, Pool, single_runs
-from malsbench.stats.comparison import Comparison, Options, Setting, compare
+from malsbench.notes import Account, Note, Weight, left_out
+from malsbench.numerics.summary import describe_errors
+from malsbench.sources.observations import CELL, PUBLISHED_TAGS, Pool, failed_runs, single_runs
+from malsbench.stats.comparison import ALL, WITH_PUBLISHED, Comparison, Options, Setting, compare
 from malsbench.stats.uncertainty import Samples
 
 MAX_ALGORITHMS = 200
@@ -28,9 +29,8 @@ class Analysis:
     options: Options
     cells: pd.DataFrame  # as errors.csv, with a milestone
     labels: list[str]
-    notes: list[str]
-    routine_notes: set[str] = field(default_factory=set)  # those of the notes that tables show too
-    sources: list[str] = field(default_factory=list)  # how each was read
+    notes: list[Note] = field(default_factory=list)
+    sources: list[Account] = field(default_factory=list)
     entered: dict[Setting, list[str]] = field(default_factory=dict)  # in the main comparison
     main: list[Comparison] = field(default_factory=list)
     variants: dict[str, list[Comparison]] = field(default_factory=dict)
@@ -46,7 +46,7 @@ class Analysis:
 
     def whole_at(self, setting: Setting) -> Comparison | None:
         """The main comparison there, on all functions."""
-        return next((c for c in self.main if c.setting == setting and c.group == "all"), None)
+        return next((c for c in self.main if c.setting == setting and c.group == ALL), None)
 
     @property
     def last_settings(self) -> dict[int, Setting]:
@@ -62,10 +62,12 @@ class Analysis:
     @cached_property
     def samples(self) -> dict[Setting, Samples]:
         """The errors of the single runs at each setting."""
-        found: dict[Setting, dict[tuple[str, str], NDArray[np.float64]]] = defaultdict(dict)
-        for (label, function, *setting), errors in single_runs(self.pool.runs).items():
-            found[Setting(*setting)][label, function] = errors
-        return dict(found)
+        return _by_setting(self.pool.runs)
+
+    @cached_property
+    def failures(self) -> dict[Setting, Samples]:
+        """The same, of the runs that have failed."""
+        return _by_setting(failed_runs(self.pool.runs))
 
     @cached_property
     def times(self) -> pd.DataFrame:
@@ -76,14 +78,21 @@ class Analysis:
         return [x for x in self.labels if any(x in there for there in self.entered.values())]
 
 
-def analyse(pool: Pool, options: Options, named: Sequence[str], notes: list[str]) -> Analysis:
-    """`named` are the labels that --alg asked for."""
-    analysis = tabulate(pool, options, notes)
+def _by_setting(runs: pd.DataFrame) -> dict[Setting, Samples]:
+    found: dict[Setting, dict[tuple[str, str], NDArray[np.float64]]] = defaultdict(dict)
+    for (label, function, *setting), errors in single_runs(runs).items():
+        found[Setting(*setting)][label, function] = errors
+    return dict(found)
+
+
+def analyse(pool: Pool, options: Options, named: Sequence[str]) -> Analysis:
+    """All the comparisons of a pool. `named` are the labels that --alg asked for."""
+    analysis = tabulate(pool, options)
     _add_comparisons(analysis, [*named, *filter(None, [options.control])])
     return analysis
 
 
-def tabulate(pool: Pool, options: Options, notes: list[str]) -> Analysis:
+def tabulate(pool: Pool, options: Options) -> Analysis:
     """The error tables, with no comparison yet."""
     labels = list(pool.families)
     settings = _settings(pool)
@@ -92,7 +101,7 @@ def tabulate(pool: Pool, options: Options, notes: list[str]) -> Analysis:
             f"There are {len(labels)} algorithms and {len(settings)} dimensions or milestones; the "
             f"limits are {MAX_ALGORITHMS} and {MAX_SETTINGS}. Narrow them with --alg or --dim."
         )
-    return Analysis(pool, options, _summarise(pool.runs), labels, notes)
+    return Analysis(pool, options, _summarise(pool.runs, options.assume_runs), labels)
 
 
 def _settings(pool: Pool) -> list[Setting]:
@@ -101,33 +110,44 @@ def _settings(pool: Pool) -> list[Setting]:
 
 
 def _add_comparisons(analysis: Analysis, named: Sequence[str]) -> None:
-    pool, labels, notes = analysis.pool, analysis.labels, analysis.notes
-    everywhere = _main_entrants(pool, labels, named)
+    """At each setting, compare the algorithms, and then the variants of each among themselves."""
+    pool, labels, notes = analysis.pool, analysis.labels, list[Note]()
+    everywhere = _main_labels(pool, labels, named)
+    published = set(pool.runs["algorithm"][pool.runs["tag"].isin(PUBLISHED_TAGS)])
     for setting in _settings(pool):
         scores = analysis.table(setting, analysis.options.measure, labels)
-        before = len(notes)
-        entered = analysis.entered[setting] = _main_entrants(pool, list(scores.columns), named)
+        entered = analysis.entered[setting] = _main_labels(pool, list(scores.columns), named)
         if absent := [label for label in everywhere if label not in entered]:
-            notes.append(f"{setting}: no results of {listed(absent)}, so left out there.")
+            text = f"{setting}: no results of {listed(absent)}, so left out there."
+            notes.append(Note(text, Weight.ROUTINE))
         by_role = sorted(labels, key=lambda label: label not in everywhere)
-        _note_unequal_runs(analysis.table(setting, "runs", by_role), setting, notes)
-        analysis.routine_notes.update(notes[before:])
-        analysis.main += _comparisons(analysis, setting, scores[entered])
+        notes += _on_unequal_runs(analysis.table(setting, "runs", by_role), setting)
+        found, on_gaps = _comparisons(analysis, setting, scores[entered], published)
+        analysis.main += found
+        notes += on_gaps
+        if (control := analysis.options.control) and found and not found[0].has_named_control:
+            notes.append(Note(f"{setting}: {control} is absent, so the best there is the control."))
         for name, members in _families(pool, list(scores.columns)).items():
             if len(members) > 1 and members != entered:
-                found = _comparisons(analysis, setting, scores[members])
+                found, on_gaps = _comparisons(analysis, setting, scores[members], published)
                 analysis.variants.setdefault(name, []).extend(found)
+                notes += on_gaps
     analysis.variants = {name: found for name, found in analysis.variants.items() if found}
-    notes[:] = dict.fromkeys(notes)
+    analysis.notes = list(dict.fromkeys(notes))
 
 
-def _summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    errors, counts = runs["error"].to_numpy(), runs["count"].to_numpy()
-    rows = [
-        (*cell, counts[index].sum(), *describe_errors(errors[index].tolist())[1:])
-        for cell, index in runs.groupby(CELL, sort=False).indices.items()
-    ]
-    return pd.DataFrame(rows, columns=[*CELL, *Summary._fields[3:]])
+def _summarise(runs: pd.DataFrame, assume_runs: int | None) -> pd.DataFrame:
+    """A row for each cell. A typed score keeps its typed deviation."""
+    is_typed, rows = runs["spread"].notna() & (runs["run"] == ""), []
+    counts = (
+        runs["count"].mask(is_typed & runs["count"].isna(), assume_runs or np.nan).to_numpy(float)
+    )
+    errors, spreads = runs["error"].to_numpy(), runs["spread"].where(is_typed).to_numpy(float)
+    for cell, index in runs.groupby(CELL, sort=False).indices.items():
+        _, mean, median, least, most, std = describe_errors(errors[index].tolist())
+        std = spreads[index[0]] if len(index) == 1 else std
+        rows.append((*cell, counts[index].sum(), mean, median, least, most, std))
+    return pd.DataFrame(rows, columns=[*CELL, "runs", "mean", "median", "min", "max", "std"])
 
 
 def _families(pool: Pool, labels: list[str]) -> dict[str, list[str]]:
@@ -137,56 +157,68 @@ def _families(pool: Pool, labels: list[str]) -> dict[str, list[str]]:
     return families
 
 
-def _main_entrants(pool: Pool, labels: list[str], named: Sequence[str]) -> list[str]:
+def _main_labels(pool: Pool, labels: list[str], named: Sequence[str]) -> list[str]:
     """A variant joins if it was named, if its default is absent, or if there is nobody else."""
     if len(_families(pool, labels)) == 1:
         return labels
     return [x for x in labels if x in named or pool.families[x] not in set(labels) - {x}]
 
 
-def _comparisons(analysis: Analysis, setting: Setting, scores: pd.DataFrame) -> list[Comparison]:
+def _comparisons(
+    analysis: Analysis, setting: Setting, scores: pd.DataFrame, published: set[str]
+) -> tuple[list[Comparison], list[Note]]:
+    """The comparison on all functions, and those on each group of them.
+
+    Published figures with gaps take no function from the others. They get a comparison of their own.
+    """
+    own = [label for label in scores.columns if label not in published]
+    scores, notes, groups = scores.dropna(how="all", subset=own or None), [], {}
+    gappy = [x for x in scores.columns if x in published and scores[x].isna().any()]
+    if gappy and scores.shape[1] - len(gappy) > 1:
+        groups[WITH_PUBLISHED], scores = _complete(scores, setting)[0], scores.drop(columns=gappy)
+        text = f"{setting}: {listed(gappy)} lack some functions, and are ranked only on the others."
+        notes.append(Note(text))
     if scores.shape[1] < 2:
-        return []
-    scores = _complete(scores.dropna(how="all"), setting, analysis.notes)
-    if scores.shape[1] < 2 or scores.empty:
-        return []
-    control = analysis.options.control
-    if control and control not in scores and set(scores) <= set(analysis.entered[setting]):
-        analysis.notes.append(f"{setting}: {control} is absent, so the best there is the control.")
-    groups = {"all": scores}
-    if suite := analysis.pool.suite:
-        groups |= {name: scores[scores.index.isin(suite.group(name))] for name in suite.groups}
-    samples = analysis.samples.get(setting)
-    return [
-        compare(rows, setting, name, analysis.options, samples)
-        for name, rows in groups.items()
-        if len(rows)
+        return [], notes
+    scores, on_gaps = _complete(scores, setting)
+    suite, runs = (
+        analysis.pool.suite,
+        (analysis.samples.get(setting), analysis.failures.get(setting)),
+    )
+    parts = {x: scores[scores.index.isin(suite.group(x))] for x in suite.groups} if suite else {}
+    comparisons = [
+        compare(rows, setting, name, analysis.options, *runs)
+        for name, rows in {ALL: scores, **groups, **parts}.items()
+        if len(rows) and rows.shape[1] > 1
     ]
+    return comparisons, notes + on_gaps
 
 
-def _complete(scores: pd.DataFrame, setting: Setting, notes: list[str]) -> pd.DataFrame:
+def _complete(scores: pd.DataFrame, setting: Setting) -> tuple[pd.DataFrame, list[Note]]:
     """Ranks need a full table. A gap costs its function, unless the algorithm is mostly gaps."""
-    counts = scores.count()
+    counts, texts = scores.count(), []
     for label in counts.index[counts < counts.median() / 2]:
-        notes.append(
+        texts.append(
             f"{setting}: {label} has only {counts[label]} of {len(scores)} functions, so it is "
             "left out there. Use --func to compare it on those."
         )
         scores = scores.drop(columns=label).dropna(how="all")
     for label in scores.columns[scores.isna().any()]:
         lacking = listed(scores.index[scores[label].isna()])
-        notes.append(f"{setting}: {label} has no score on {lacking}, so that is left out for all.")
-    return scores.dropna()
+        texts.append(f"{setting}: {label} has no score on {lacking}, so that is left out for all.")
+    return scores.dropna(), list(map(left_out, texts))
 
 
-def _note_unequal_runs(runs: pd.DataFrame, setting: Setting, notes: list[str]) -> None:
-    if runs.max().max() > runs.min().min():
-        by_count = defaultdict(list)
-        for label in runs.columns[runs.notna().any()]:
-            ends = dict.fromkeys((runs[label].min(), runs[label].max()))
-            by_count[" to ".join(f"{end:g}" for end in ends)].append(label)
-        counts = "; ".join(f"{n} of {listed(names, most=5)}" for n, names in by_count.items())
-        notes.append(f"{setting}: unequal numbers of runs: {counts}.")
+def _on_unequal_runs(runs: pd.DataFrame, setting: Setting) -> list[Note]:
+    """A note with each algorithm's number of runs, if those differ."""
+    if not runs.max().max() > runs.min().min():
+        return []
+    by_count = defaultdict(list)
+    for label in runs.columns[runs.notna().any()]:
+        ends = dict.fromkeys((runs[label].min(), runs[label].max()))
+        by_count[" to ".join(f"{end:g}" for end in ends)].append(label)
+    counts = "; ".join(f"{n} of {listed(names, most=5)}" for n, names in by_count.items())
+    return [Note(f"{setting}: unequal numbers of runs: {counts}.", Weight.ROUTINE)]
 
 
 def time_table(timed: pd.DataFrame) -> pd.DataFrame:
@@ -194,8 +226,10 @@ def time_table(timed: pd.DataFrame) -> pd.DataFrame:
     keys = ["algorithm", "dim", "early_stop"]
     groups = timed.groupby(keys)
     # Each function weighs the same, however many runs it has so far.
-    means = timed.groupby([*keys, "function"])[["seconds", "ls_seconds", "evaluations"]].mean()
-    means = means.groupby(keys).mean()
+    measured = ["seconds", "ls_seconds", "objective_seconds", "evaluations"]
+    means = timed.groupby([*keys, "function"])[measured].mean().groupby(keys).mean()
+    is_known = groups["objective_seconds"].count() == groups.size()
+    in_objective = means["objective_seconds"].where(is_known)
     return pd.DataFrame(
         {
             "runs": groups.size(),
@@ -204,5 +238,8 @@ def time_table(timed: pd.DataFrame) -> pd.DataFrame:
             "ls_percent": 100 * means["ls_seconds"] / means["seconds"],
             "microseconds_per_evaluation": 1e6 * means["seconds"] / means["evaluations"],
             "cpu": groups["cpu"].first(),
+            "clock": groups["clock"].first(),
+            "objective_seconds": in_objective,
+            "algorithm_seconds": means["seconds"] - in_objective,
         }
     ).reset_index()

@@ -1,22 +1,27 @@
 """One comparison: some algorithms on some functions at one dimension, with all the tests."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from malsbench.sources.observations import NO_DIM
 from malsbench.stats import nonparametric, uncertainty
+from malsbench.stats.costs import Costs, costs_of
 from malsbench.stats.nonparametric import Duel, Holm, ImanDavenport, Wilcoxon
-from malsbench.stats.uncertainty import Samples
+from malsbench.stats.uncertainty import Samples, View
+
+ALL, WITH_PUBLISHED = "all", "with published"  # groups of functions, beside a suite's own
 
 
 class Setting(NamedTuple):
     """A dimension, and perhaps a milestone: a number of evaluations at which errors were taken."""
 
-    dim: int
+    dim: int = NO_DIM
     milestone: str = ""
 
     def __str__(self) -> str:
@@ -45,6 +50,7 @@ class Options:
     alpha: float = 0.05
     control: str | None = None
     maximize: bool = False
+    assume_runs: int | None = None  # behind each typed mean and deviation
     by_table: bool = False  # Wilcoxon's test goes by the critical value, as in the paper
 
     @property
@@ -55,19 +61,14 @@ class Options:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The ranks and the tests of some algorithms on some functions, at one setting."""
+    """The ranks and the tests of a full table of scores. Each is computed when it is first used."""
 
+    scores: pd.DataFrame  # a row per function, and a column per algorithm
     setting: Setting
     group: str
-    scores: pd.DataFrame  # a row per function, and a column per algorithm
     options: Options
-    ranks: pd.Series  # best first
-    control: str
-    omnibus: ImanDavenport | None  # it needs three algorithms and two functions
-    holm: list[Holm]
-    wilcoxon: list[Wilcoxon]
-    duels: list[Duel]  # the control against each rival, in the order of their ranks
     samples: Samples = field(repr=False)  # the single runs behind the scores, where they are known
+    failures: Samples = field(repr=False)  # those of them that have failed
 
     @property
     def functions(self) -> int:
@@ -76,23 +77,80 @@ class Comparison:
     @property
     def title(self) -> str:
         plural = "function" if self.functions == 1 else "functions"
-        scope = f"{self.functions} {plural}" if self.group == "all" else self.group
+        scope = f"{self.functions} {plural}" if self.group == ALL else self.group
         return f"{self.setting}, {scope}"
+
+    @cached_property
+    def costs(self) -> Costs:
+        has_infinite = np.isinf(self.scores.to_numpy(float)).any() or self.options.measure != "mean"
+        partly_feasible = [x for x in self.samples.items() if has_infinite and np.isinf(x[1]).any()]
+        return costs_of(self.scores, partly_feasible, self.options.measure, self.options.sign)
+
+    @cached_property
+    def ranks(self) -> pd.Series:
+        """The mean ranks, the best first."""
+        return self.costs.mean_ranks().sort_values(kind="stable")
+
+    @property
+    def has_named_control(self) -> bool:
+        return self.options.control in self.scores.columns
+
+    @property
+    def control(self) -> str:
+        return str(self.options.control if self.has_named_control else self.ranks.index[0])
+
+    @property
+    def tests_adjusted_for(self) -> int:
+        """The number of pairs over which the control's tests are adjusted."""
+        count = len(self.ranks)
+        return count - 1 if self.has_named_control else math.comb(count, 2)
+
+    @cached_property
+    def omnibus(self) -> ImanDavenport | None:
+        """Iman-Davenport's test, which needs three algorithms and two functions."""
+        if len(self.ranks) < 3 or self.functions < 2:
+            return None
+        return nonparametric.iman_davenport(self.ranks, self.functions, self.options.alpha)
+
+    @cached_property
+    def holm(self) -> list[Holm]:
+        if self.omnibus is None:
+            return []
+        alpha, control = self.options.alpha, self.control
+        return nonparametric.holm(self.ranks, self.functions, alpha, control, self.omnibus.p)
+
+    @cached_property
+    def wilcoxon(self) -> list[Wilcoxon]:
+        pairs = list(combinations(self.scores.columns, 2))
+        return nonparametric.wilcoxon(self.costs, pairs, self.options.alpha, self.options.by_table)
+
+    @cached_property
+    def duels(self) -> list[Duel]:
+        """The control against each rival, in the order of their ranks."""
+        return self.duels_on(self.costs)
+
+    def duels_on(self, costs: Costs) -> list[Duel]:
+        """The same control's duels, under another view of the data."""
+        ranked = costs.among(self.ranks.index)
+        return nonparametric.duels(ranked, self.control, self.options.alpha, self.has_named_control)
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
         """The low and high end of each algorithm's mean rank."""
         measure, sign = self.options.measure, self.options.sign
-        return uncertainty.rank_intervals(self.scores, self.samples, measure, sign)
+        return uncertainty.rank_intervals(self.costs, self.samples, measure, sign)
 
     @cached_property
-    def views(self) -> dict[str, pd.Series]:
-        """The mean ranks under each view of the data. The first is the one that is reported."""
-        options, lowest = self.options, self.scores.min(axis=None)
-        are_errors = not options.maximize and lowest > -uncertainty.USUAL_FLOOR
-        return uncertainty.ranks_by_view(
-            self.scores, self.samples, options.measure, options.sign, are_errors
-        )
+    def views(self) -> dict[View, Costs]:
+        """The costs under each view of the data. The first is the one that is reported."""
+        measure, sign = self.options.measure, self.options.sign
+        return uncertainty.costs_by_view(self.scores, self.costs, self.samples, measure, sign)
+
+    @cached_property
+    def ranks_by_view(self) -> dict[View, pd.Series]:
+        """Logarithms are not among them, since they change no rank."""
+        views = (view for view in self.views if view is not View.LOGARITHMS)
+        return {view: self.views[view].mean_ranks() for view in views}
 
 
 def compare(
@@ -101,23 +159,12 @@ def compare(
     group: str,
     options: Options,
     samples: Samples | None = None,
+    failures: Samples | None = None,
 ) -> Comparison:
-    """Rank and test the columns of a full table of scores."""
-    costs, n, alpha = options.sign * scores, len(scores), options.alpha
-    ranks = nonparametric.mean_ranks(costs).sort_values(kind="stable")
-    control = str(options.control if options.control in ranks.index else ranks.index[0])
-    omnibus, holm = None, []
-    if len(ranks) > 2 and n > 1:
-        omnibus = nonparametric.iman_davenport(ranks, n, alpha)
-        holm = nonparametric.holm(ranks, n, alpha, control, omnibus.significant)
-    pairs = list(combinations(costs.columns, 2))
-    wilcoxon = nonparametric.wilcoxon(costs, pairs, alpha, options.by_table)
-    duels = nonparametric.duels(costs[ranks.index], control, alpha)
-    own = {
-        (label, function): errors
-        for (label, function), errors in (samples or {}).items()
-        if label in scores.columns and function in scores.index
-    }
-    return Comparison(
-        setting, group, scores, options, ranks, control, omnibus, holm, wilcoxon, duels, own
+    """The comparison of the columns of a full table of scores, with those runs that are its own."""
+    labels, functions = set(scores.columns), set(scores.index)
+    own = (
+        {cell: x for cell, x in (runs or {}).items() if cell[0] in labels and cell[1] in functions}
+        for runs in (samples, failures)
     )
+    return Comparison(scores, setting, group, options, *own)

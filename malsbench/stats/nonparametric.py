@@ -1,17 +1,17 @@
-"""Friedman's ranks, and the Iman-Davenport, Holm and Wilcoxon tests (Section 5).
-
-A score table has a row per function and a column per algorithm, and lower is better.
-"""
+"""Friedman's ranks, and the Iman-Davenport, Holm and Wilcoxon tests (Section 5)."""
 
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import combinations, count
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
+
+from malsbench.stats.costs import Costs
 
 _EXACT_UP_TO = 1000  # functions; beyond, Wilcoxon's distribution is taken as normal
 
@@ -41,7 +41,7 @@ class Wilcoxon(NamedTuple):
     r_minus: float
     critical: float  # NaN if so few functions can show nothing
     p: float
-    significant: bool  # by p, which does not depend on who else takes part
+    significant: bool | None  # by the adjusted p. None if no data could have reached α.
     p_adjusted: float  # by Holm's method, over all the pairs that were tested together
 
 
@@ -54,14 +54,9 @@ class Duel(NamedTuple):
     ties: int
     losses: int
     p: float  # Wilcoxon's
-    p_adjusted: float  # by Holm's method, over the control's rivals
-    significant: bool  # by the adjusted p
+    p_adjusted: float  # by Holm's method, over the control's rivals or over all pairs
+    significant: bool | None  # by the adjusted p. None if no data could have reached α.
     ahead: bool  # the control has the larger sum of ranks
-
-
-def mean_ranks(scores: pd.DataFrame) -> pd.Series:
-    """Each algorithm's rank, averaged over the functions. 1 is the best, and ties share ranks."""
-    return scores.rank(axis=1).mean()
 
 
 def iman_davenport(ranks: pd.Series, n: int, alpha: float) -> ImanDavenport:
@@ -91,18 +86,18 @@ def holm_adjusted(p_values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def holm(ranks: pd.Series, n: int, alpha: float, control: str, allowed: bool) -> list[Holm]:
-    """Test each mean rank against the control's. `allowed` is the verdict of Iman-Davenport."""
+def holm(ranks: pd.Series, n: int, alpha: float, control: str, omnibus_p: float) -> list[Holm]:
+    """Test each mean rank against the control's. `omnibus_p` is Iman-Davenport's."""
     z = (ranks.drop(control) - ranks[control]) / rank_error(len(ranks), n)
     names = sorted(z.index, key=lambda name: -abs(z[name]))
     p_values = [math.erfc(abs(z[name]) / math.sqrt(2)) for name in names]
     rows = []
     for step, adjusted in enumerate(holm_adjusted(p_values)):
         name, threshold = names[step], alpha / (len(names) - step)
-        significant = allowed and adjusted <= alpha
-        rows.append(
-            Holm(control, name, float(z[name]), p_values[step], threshold, adjusted, significant)
-        )
+        if adjusted <= alpha < omnibus_p:  # Holm's test may reject only after Iman-Davenport's
+            adjusted = omnibus_p
+        found = float(z[name]), p_values[step], threshold, adjusted, adjusted <= alpha
+        rows.append(Holm(control, name, *found))
     return rows
 
 
@@ -159,6 +154,8 @@ def wilcoxon_critical(n: int, alpha: float) -> float:
 
 def _average_ranks(sizes: NDArray[np.float64]) -> NDArray[np.float64]:
     """Sizes that agree to 11 digits tie: in floating point, 0.3 − 0.2 is not 0.2 − 0.1."""
+    if not len(sizes):
+        return sizes
     order = np.argsort(sizes)
     ordered = sizes[order]
     tie = np.r_[0, np.cumsum(ordered[1:] * (1 - 1e-11) > ordered[:-1])]
@@ -168,34 +165,59 @@ def _average_ranks(sizes: NDArray[np.float64]) -> NDArray[np.float64]:
     return ranks
 
 
+def functions_needed(tests: int, alpha: float) -> int:
+    """The fewest functions on which one of so many of Wilcoxon's tests can be significant.
+
+    The smallest two-sided p on n functions is 2 / 2ⁿ, and Holm's method multiplies it by `tests`.
+    """
+    return next(n for n in count(1) if tests * math.ldexp(2, -n) <= alpha)
+
+
+def _signed_ranks(lead: NDArray[np.float64], in_share: NDArray[np.float64]) -> tuple[Any, Any]:
+    """The ranks and signs of differences. One in the share of infeasible runs outranks any other."""
+    by_share, ranks = in_share != 0, np.empty(len(lead))
+    ranks[~by_share] = _average_ranks(np.abs(lead[~by_share]))
+    ranks[by_share] = (~by_share).sum() + _average_ranks(np.abs(in_share[by_share]))
+    return ranks, np.sign(np.where(by_share, in_share, lead))
+
+
 def wilcoxon(
-    scores: pd.DataFrame, pairs: Sequence[tuple[str, str]], alpha: float, by_table: bool = False
+    costs: Costs, pairs: Sequence[tuple[str, str]], alpha: float, by_table: bool = False
 ) -> list[Wilcoxon]:
     """The signed-rank test for each pair. The ranks of zero differences are split evenly.
 
     `by_table` judges as the paper does, by the critical value of a table that knows no ties.
     """
-    n, columns = len(scores), {name: scores[name].to_numpy(float) for name in scores}
-    critical, rows = wilcoxon_critical(n, alpha), []
+    n, tests = len(costs.values), []
+    values, shares = (dict(zip(x.columns, x.to_numpy(float).T, strict=True)) for x in costs)
     for first, second in pairs:
-        lead = columns[second] / 2 - columns[first] / 2  # halved, so that it cannot overflow
-        ranks, signs = _average_ranks(np.abs(lead)), np.sign(lead)
+        lead = values[second] / 2 - values[first] / 2  # halved, so that it cannot overflow
+        ranks, signs = _signed_ranks(lead, shares[second] - shares[first])
         r_plus = float(ranks @ (signs + 1) / 2)
         r_minus = n * (n + 1) / 2 - r_plus
         p = tabled_p(min(r_plus, r_minus), n) if by_table else exact_p(ranks, signs)
-        rows.append(Wilcoxon(first, second, r_plus, r_minus, critical, p, p <= alpha, p))
-    adjusted = holm_adjusted([row.p for row in rows])
-    return [row._replace(p_adjusted=p) for row, p in zip(rows, adjusted, strict=True)]
+        tests.append((first, second, r_plus, r_minus, wilcoxon_critical(n, alpha), p))
+    can_tell = n >= functions_needed(len(pairs), alpha)
+    return [
+        Wilcoxon(*test, adjusted <= alpha if can_tell else None, adjusted)
+        for test, adjusted in zip(tests, holm_adjusted([test[-1] for test in tests]), strict=True)
+    ]
 
 
-def duels(scores: pd.DataFrame, control: str, alpha: float) -> list[Duel]:
-    """Test the control against each other column, by Wilcoxon's exact p and Holm's correction."""
-    pairs = [(control, rival) for rival in scores.columns if rival != control]
-    ours, rows = scores[control].to_numpy(), []
-    for test in wilcoxon(scores, pairs, alpha):
-        theirs = scores[test.second].to_numpy()
+def duels(costs: Costs, control: str, alpha: float, was_named: bool) -> list[Duel]:
+    """Test the control against each other column, by Wilcoxon's exact p and Holm's correction.
+
+    A control that was picked for its rank has won a contest of all pairs, so all of them count.
+    """
+    rivals = [name for name in costs.values.columns if name != control]
+    pairs = [(control, rival) for rival in rivals] + (
+        [] if was_named else [*combinations(rivals, 2)]
+    )
+    keys, rows = costs.keys(), []
+    for test in wilcoxon(costs, pairs, alpha)[: len(rivals)]:
+        ours, theirs = keys[control].to_numpy(), keys[test.second].to_numpy()
         record = int((ours < theirs).sum()), int((ours == theirs).sum()), int((ours > theirs).sum())
-        verdict = test.p_adjusted <= alpha, test.r_plus > test.r_minus
+        verdict = test.significant, test.r_plus > test.r_minus
         rows.append(Duel(control, test.second, *record, test.p, test.p_adjusted, *verdict))
     return rows
 

@@ -1,53 +1,87 @@
-"""Each algorithm against the control on each function, by the rank-sum test on single runs."""
+"""Each algorithm against the control on each function: by single runs, or by typed means."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy import special
 
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Options
 from malsbench.stats.rank_sum import can_reach, rank_sum
 
+BETTER, SAME, WORSE = "better", "same", "worse"
+NO_VERDICT = ""  # beside a p, the runs are too few. Without one, there was nothing to test.
+RANK_SUM, WELCH = "rank-sum", "Welch"
+
+
+class Judgement(NamedTuple):
+    """One algorithm against the control, on one function."""
+
+    p: float = math.nan
+    verdict: str = NO_VERDICT
+    a12: float = math.nan
+    test: str = ""
+
+
 COLUMNS = [
     *("dim", "function", "algorithm", "runs", "mean", "std", "median"),
-    *("p", "verdict", "milestone", "a12"),
+    *Judgement._fields,
+    "milestone",
 ]
-BETTER, SAME, WORSE = "better", "same", "worse"
-NO_VERDICT = ""  # beside a p, the runs are too few. Without one, there are no single runs.
 
 
 def per_function(analysis: Analysis) -> pd.DataFrame:
     """The rows of per_function.csv, for the algorithms of the main comparisons."""
-    rows = []
-    cells = {tuple(cell[:4]): cell for cell in analysis.cells.itertuples(index=False)}
+    rows, options = [], analysis.options
+    cells = {(x.algorithm, x.function, x.dim, x.milestone): x for x in analysis.cells.itertuples()}
     for setting, labels in analysis.entered.items():
         whole, samples = analysis.whole_at(setting), analysis.samples.get(setting, {})
         for function in analysis.pool.functions:
-            of_control = samples.get((whole.control, function)) if whole else None
-            for label in labels:
-                cell = cells.get((label, function, *setting))
-                if cell is None:
-                    continue
-                p, verdict, a12 = math.nan, NO_VERDICT, math.nan
-                own = samples.get((label, function))
-                if own is not None and of_control is not None and own is not of_control:
-                    p, verdict, a12 = _judge(own, of_control, analysis.options)
-                summary = cell.runs, cell.mean, cell.std, cell.median
-                rows.append(
-                    (setting.dim, function, label, *summary, p, verdict, setting.milestone, a12)
-                )
+            control = cells.get((whole.control, function, *setting)) if whole else None
+            for cell in filter(None, (cells.get((x, function, *setting)) for x in labels)):
+                judgement = Judgement()
+                if control and cell is not control:
+                    runs = [samples.get((one.algorithm, function)) for one in (cell, control)]
+                    if runs[0] is not None and runs[1] is not None:
+                        judgement = _by_runs(runs[0], runs[1], options)
+                    elif options.assume_runs:
+                        judgement = _by_means(cell, control, options)
+                summary = cell.algorithm, cell.runs, cell.mean, cell.std, cell.median
+                rows.append((setting.dim, function, *summary, *judgement, setting.milestone))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _judge(
-    own: NDArray[np.float64], of_control: NDArray[np.float64], options: Options
-) -> tuple[float, str, float]:
-    """The p, the verdict and A12 of an algorithm's runs against the control's."""
-    p, a12 = rank_sum(options.sign * own, options.sign * of_control)
-    if not can_reach(options.alpha, len(own), len(of_control)):
-        return p, NO_VERDICT, a12
+def _by_runs(own: NDArray[np.float64], control: NDArray[np.float64], options: Options) -> Judgement:
+    """The rank-sum test. An infeasible run is the worst, whichever way scores count."""
+    p, a12 = rank_sum(*(np.where(np.isinf(x), np.inf, options.sign * x) for x in (own, control)))
+    if not can_reach(options.alpha, len(own), len(control)):
+        return Judgement(p, NO_VERDICT, a12, RANK_SUM)
+    return Judgement(p, _word(p, a12 > 0.5, options), a12, RANK_SUM)
+
+
+def _by_means(own: Any, control: Any, options: Options) -> Judgement:
+    """Welch's test, where both cells have a mean, a deviation and several runs."""
+    figures = [(cell.mean, cell.std, cell.runs) for cell in (own, control)]
+    if not np.isfinite(figures).all() or min(own.runs, control.runs) < 2:
+        return Judgement()
+    p = welch_p(*figures[0], *figures[1])
+    is_better = options.sign * own.mean < options.sign * control.mean
+    return Judgement(p, _word(p, is_better, options), test=WELCH)
+
+
+def _word(p: float, is_better: bool, options: Options) -> str:
     if p > options.alpha:
-        return p, SAME, a12
-    return p, BETTER if a12 > 0.5 else WORSE, a12
+        return SAME
+    return BETTER if is_better else WORSE
+
+
+def welch_p(mean_1: float, std_1: float, n_1: int, mean_2: float, std_2: float, n_2: int) -> float:
+    """The two-sided p of Welch's test. It neither overflows nor underflows."""
+    errors = std_1 / math.sqrt(n_1), std_2 / math.sqrt(n_2)
+    if not (spread := math.hypot(*errors)):
+        return float(mean_1 == mean_2)
+    degrees = 1 / ((errors[0] / spread) ** 4 / (n_1 - 1) + (errors[1] / spread) ** 4 / (n_2 - 1))
+    return 2 * float(special.stdtr(degrees, -abs(mean_1 - mean_2) / spread))

@@ -5,28 +5,18 @@ The definitions are those of COCO (Hansen et al., 2021) and IOHanalyzer.
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from malsbench.sources.progress import Progress
+
 COLUMNS = ["dim", "function", "algorithm", "target", "runs", "successes", "success_rate", "ert"]
 
 
-class Runs(Protocol):
-    """The runs of one algorithm on one function, as sources.progress gives them."""
-
-    @property
-    def evaluations(self) -> NDArray[np.int64]: ...
-    @property
-    def errors(self) -> NDArray[np.float64]: ...
-    @property
-    def spent(self) -> NDArray[np.float64]: ...
-
-
 def expected_running_times(
-    runs: Runs, targets: NDArray[np.float64]
+    runs: Progress, targets: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """For each target, the runs that reach it, and the expected evaluations to reach it (ERT).
 
@@ -41,7 +31,7 @@ def expected_running_times(
 
 
 def running_time_table(
-    cells: Mapping[int, Mapping[tuple[str, str], Runs]], targets: NDArray[np.float64]
+    cells: Mapping[int, Mapping[tuple[str, str], Progress]], targets: NDArray[np.float64]
 ) -> pd.DataFrame:
     """A row for each dimension, function, algorithm and target."""
     rows = []
@@ -56,7 +46,7 @@ def running_time_table(
 
 
 def shares_reached(
-    functions: Sequence[Runs], targets: NDArray[np.float64]
+    functions: Sequence[Progress], targets: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """Counts of evaluations, and the share of the targets reached by then, as a mean over the runs.
 

@@ -1,98 +1,79 @@
-"""What a run leaves beside its row: its curve in curves.csv, and its best point in points.csv.
+"""What a run leaves beside its row: its curve, its best point, and the numbers that it logged.
 
-They are written before the row, and count only once the row is there. So after a crash there may
-be lines too many, which `tidy` removes, but a row never lacks its own.
+They are written before the row, and count only once the row is there. Lines are removed only when
+their run is about to be made, or has moved to another label.
 """
 
-import codecs
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
-from malsbench.errors import InputError
-from malsbench.files.writing import FileInUse, csv_text, remove_file, write_file
-from malsbench.store.appending import append, existing_parts, waiting_file
+from malsbench.files.writing import AsTyped, csv_text, remove_file, write_file
+from malsbench.store.migration import parts_of
 from malsbench.store.protocol import RunKey
+from malsbench.store.sheets import KeyReader, Sheet, read_sheet
+from malsbench.store.stored import StoredStudy
+
+_TEXT_COLUMN = "name"  # any other column after the key holds numbers
 
 
 class Attachment(NamedTuple):
     """A file whose lines start with the key of a run."""
 
     file_name: str
-    values: tuple[str, ...]  # the columns after the key. Their cells hold no comma.
+    values: tuple[str, ...]  # the columns after the key
 
     @property
-    def header(self) -> str:
-        return csv_text([(*RunKey._fields, *self.values)])
+    def columns(self) -> tuple[str, ...]:
+        return *RunKey._fields, *self.values
 
-    def add(self, folder: Path, key: RunKey, rows: Iterable[Sequence[object]], sync: bool) -> None:
-        start = _start_of(key).decode()
-        lines = "".join(f"{start},{','.join(map(str, row))}\n" for row in rows)
-        append(folder / self.file_name, self.header, lines, sync)
+    def by_run(self, study: StoredStudy) -> dict[RunKey, list[list[str]]]:
+        """The values on each run's lines."""
+        found: dict[RunKey, list[list[str]]] = {}
+        for key, cells in self._lines(study, self._sheets(study)):
+            if key:
+                found.setdefault(key, []).append(cells[len(key) :])
+        return found
 
-    def lines(self, folder: Path) -> Iterator[tuple[bytes, bytes]]:
-        """The key and the values of each whole line, as they are written."""
-        for path in existing_parts(folder / self.file_name):
-            with path.open("rb") as file:
-                header = file.readline().removeprefix(codecs.BOM_UTF8).rstrip()
-                if not self.header.encode().startswith(header):  # a torn header is no fault
-                    raise InputError(
-                        f"{path} is not as malsbench wrote it. Restore it from a copy, or move it "
-                        "away. The study's errors do not depend on it."
-                    )
-                for line in file:
-                    if line.endswith(b"\n"):
-                        start = line.rsplit(b",", len(self.values))[0]
-                        yield start, line[len(start) :].rstrip()
+    def revise(
+        self, study: StoredStudy, dropped: Collection[RunKey], copied: Mapping[RunKey, RunKey]
+    ) -> None:
+        """Drop the lines of some runs, copy some to new keys, and leave the file fit for more."""
+        sheets = self._sheets(study)
+        lines = list(self._lines(study, sheets))
+        kept = [(key, cells) for key, cells in lines if key not in dropped]
+        kept += [(copied[key], cells) for key, cells in lines if key in copied]
+        if kept != lines or len(sheets) > 1 or not all(sheet.is_as_written for sheet in sheets):
+            rows = ([*(key or ()), *map(AsTyped, cells[len(key or ()) :])] for key, cells in kept)
+            path = study.folder / self.file_name
+            write_file(path, csv_text([self.columns, *rows]), durable=True)
+            for other in parts_of(path)[1:]:
+                remove_file(other)
 
-    def tidy(self, folder: Path, keys: Iterable[RunKey]) -> None:
-        """Leave only the whole lines of these runs, each once, and all in the main file."""
-        path, wanted = folder / self.file_name, set(map(_start_of, keys))
-        size = sum(
-            len(start) + len(rest) + 1 for start, rest in self.lines(folder) if start in wanted
-        )
-        parts = existing_parts(path)
-        is_clean = sum(part.stat().st_size - len(self.header) for part in parts) == size
-        if is_clean and waiting_file(path) not in parts:
-            return
-        try:
-            self._write(path, (line for line in self.lines(folder) if line[0] in wanted))
-        except FileInUse:
-            if not is_clean:  # otherwise new lines can go on waiting
-                raise
+    def _sheets(self, study: StoredStudy) -> list[Sheet]:
+        return [read_sheet(path, self.columns) for path in parts_of(study.folder / self.file_name)]
 
-    def copy(self, folder: Path, new_keys: Mapping[RunKey, RunKey]) -> None:
-        """Give each new key the lines of its old one, in place of any that it had."""
-        path = folder / self.file_name
-        if existing_parts(path) and new_keys:
-            renamed = {_start_of(old): _start_of(new) for old, new in new_keys.items()}
-            replaced = set(renamed.values())
-            kept = [line for line in self.lines(folder) if line[0] not in replaced]
-            copies = [(renamed[start], rest) for start, rest in kept if start in renamed]
-            self._write(path, kept + copies)
-
-    def _write(self, path: Path, lines: Iterable[tuple[bytes, bytes]]) -> None:
-        body = b"".join(dict.fromkeys(start + rest + b"\n" for start, rest in lines))
-        write_file(path, self.header.encode() + body, durable=True)
-        remove_file(waiting_file(path))
+    def _lines(
+        self, study: StoredStudy, sheets: Sequence[Sheet]
+    ) -> Iterator[tuple[RunKey | None, list[str]]]:
+        """Each whole line's key, or None if it is not of this study, and its cells in our form."""
+        for sheet in sheets:
+            key_of, places = KeyReader(study.manifest, sheet), sheet.places(self.columns)
+            keys: dict[tuple[str, ...], RunKey] = {}  # most lines repeat the key before them
+            for line, row in sheet.rows.items():
+                if line == sheet.unended:
+                    continue
+                cells = [row[i] if i < len(row) else "" for i in places]
+                if sheet.separator != ",":
+                    for i, name in enumerate(self.values, len(RunKey._fields)):
+                        cells[i] = cells[i] if name == _TEXT_COLUMN else cells[i].replace(",", ".")
+                if (start := tuple(cells[: len(RunKey._fields)])) not in keys:
+                    with suppress(ValueError, IndexError):
+                        keys[start] = key_of(row)
+                yield keys.get(start), cells
 
 
 CURVES = Attachment("curves.csv", ("evaluations", "error"))
 POINTS = Attachment("points.csv", ("x",))  # the coordinates, with spaces between them
-ATTACHMENTS = CURVES, POINTS
-
-
-def _start_of(key: RunKey) -> bytes:
-    return csv_text([key]).rstrip("\n").encode()
-
-
-def values_by_run(
-    attachment: Attachment, folder: Path, keys: Iterable[RunKey]
-) -> dict[RunKey, list[bytes]]:
-    """For those of the runs that have any, the text after the key on each of their lines."""
-    wanted = {_start_of(key): key for key in keys}
-    found: dict[RunKey, list[bytes]] = {}
-    for start, rest in attachment.lines(folder):
-        if start in wanted:
-            found.setdefault(wanted[start], []).append(rest[1:])
-    return found
+LOGS = Attachment("logs.csv", ("evaluations", "name", "value"))
+ATTACHMENTS = CURVES, POINTS, LOGS

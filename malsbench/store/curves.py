@@ -1,4 +1,4 @@
-"""A run's curve: its best error so far, against the evaluations spent."""
+"""A run's curve, which is its best error so far against the evaluations, its point and its log."""
 
 import math
 import warnings
@@ -10,13 +10,15 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from malsbench.store.attachments import CURVES, POINTS, values_by_run
+from malsbench.errors import InputError
+from malsbench.store.attachments import CURVES, LOGS, POINTS
 from malsbench.store.protocol import Row, RunKey
 from malsbench.store.stored import StoredStudy
 
 Curve: TypeAlias = list[tuple[int, float]]  # evaluations, and the best error after so many
+Logged: TypeAlias = list[tuple[int, str, float]]  # evaluations, a name, and its value then
 
-_GROWTH = 1.05  # from one look at the best error to the next, so a level is seen at most 5% late
+GROWTH = 1.05  # from one look at the best error to the next, so a level is seen at most 5% late
 _ROUNDED = 1e-5  # how far a spreadsheet's rounding may have moved an error, relative to it
 
 
@@ -31,7 +33,7 @@ def looks(budget: int, percents: tuple[int, ...]) -> list[int]:
     counts, count = set(checkpoint_evaluations(budget, percents)), 1
     while count < budget:
         counts.add(count)
-        count = max(count + 1, math.floor(count * _GROWTH))
+        count = max(count + 1, math.floor(count * GROWTH))
     return sorted(counts)
 
 
@@ -54,16 +56,16 @@ class StoredCurve(NamedTuple):
 
 def stored_curves(study: StoredStudy) -> list[StoredCurve]:
     """The curve of each of the study's rows."""
-    lines = values_by_run(CURVES, study.folder, (row.key for row in study.rows))
+    lines = CURVES.by_run(study)
     return [
-        _parsed(lines[row.key], row) if row.key in lines else StoredCurve(None)
-        for row in study.rows
+        _parsed(lines[key], row) if key in lines else StoredCurve(None)
+        for key, row in study.rows.items()
     ]
 
 
 def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
     """Each row's curve, or else its checkpoints. It warns of curves that are damaged."""
-    pairs = list(zip(study.rows, stored_curves(study), strict=True))
+    pairs = list(zip(study.rows.values(), stored_curves(study), strict=True))
     if damaged := [row.key for row, curve in pairs if curve.damaged]:
         first = damaged[0]
         warnings.warn(
@@ -73,20 +75,18 @@ def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
             stacklevel=1,
         )
     return [
-        _of_checkpoints(study, row) if curve.points is None else curve.points
+        curve_of_checkpoints(study, row) if curve.points is None else curve.points
         for row, curve in pairs
     ]
 
 
-def _parsed(lines: list[bytes], row: Row) -> StoredCurve:
+def _parsed(lines: list[list[str]], row: Row) -> StoredCurve:
     """Parse a run's lines.
 
     They are damaged if they are no numbers, if their errors rise, or if they do not end as the row.
     """
     with suppress(ValueError):
-        cells = b",".join(dict.fromkeys(lines)).split(b",")
-        curve = np.array(list(map(float, cells))).reshape(-1, 2)
-        curve = curve[curve[:, 0].argsort(kind="stable")]  # a spreadsheet may have sorted the lines
+        curve = np.array(sorted({(float(count), float(error)) for count, error in lines}))
         spent, error = curve[-1]
         ends_right = spent == row.evaluations and math.isclose(error, row.error, rel_tol=_ROUNDED)
         if ends_right and (curve[1:, 1] <= curve[:-1, 1]).all():
@@ -94,11 +94,9 @@ def _parsed(lines: list[bytes], row: Row) -> StoredCurve:
     return StoredCurve(None, damaged=True)
 
 
-def _of_checkpoints(study: StoredStudy, row: Row) -> NDArray[np.float64]:
+def curve_of_checkpoints(study: StoredStudy, row: Row) -> NDArray[np.float64]:
     protocol = study.protocol
-    counts = checkpoint_evaluations(
-        protocol.evals_per_dim * row.key.dim, protocol.suite.checkpoints
-    )
+    counts = checkpoint_evaluations(protocol.budget(row.key.dim), protocol.suite.checkpoints)
     seen = dict(zip(counts, row.checkpoints, strict=True)).items()
     earlier = [(n, error) for n, error in seen if n < row.evaluations and math.isfinite(error)]
     return np.array([*earlier, (row.evaluations, row.error)], float)
@@ -106,11 +104,27 @@ def _of_checkpoints(study: StoredStudy, row: Row) -> NDArray[np.float64]:
 
 def read_points(study: StoredStudy) -> list[NDArray[np.float64] | None]:
     """Each row's best point, or None where it was not kept."""
-    stored = values_by_run(POINTS, study.folder, (row.key for row in study.rows))
+    stored = POINTS.by_run(study)
 
     def point(key: RunKey) -> NDArray[np.float64] | None:
         with suppress(KeyError, ValueError):
-            return np.array(list(map(float, stored[key][-1].split())))
+            return np.array(list(map(float, stored[key][-1][0].split())))
         return None
 
-    return [point(row.key) for row in study.rows]
+    return [point(key) for key in study.rows]
+
+
+def read_logs(study: StoredStudy) -> list[Logged]:
+    """The numbers that each row's algorithm has logged, in the order of the evaluations."""
+    stored = LOGS.by_run(study)
+    try:
+        return [
+            sorted(
+                ((int(float(n)), name.lstrip("'"), float(x or "nan")) for n, name, x in lines),
+                key=lambda entry: entry[0],
+            )
+            for lines in (stored.get(key, []) for key in study.rows)
+        ]
+    except ValueError as error:
+        path = study.folder / LOGS.file_name
+        raise InputError(f"{path} is damaged ({error}). Restore it, or move it away.") from None

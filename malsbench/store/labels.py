@@ -1,53 +1,57 @@
-"""The labels that results carry: ma-ssw, its variant ma-ssw[ls_share=0.8], and ma-ssw@1."""
+"""The labels that results carry, as in ma-ssw[ls_share=0.8]@1 (theirs)."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.algorithms.revisions import DIGEST_LENGTH
-from malsbench.errors import InputError
-from malsbench.lists import split_list
+
+_WRITTEN = re.compile(
+    r"(?P<name>.*?)(?:\[(?P<settings>[^\[\]=]+=[^\[\]]*)\])?"
+    r"(?:@(?P<revision>[0-9a-f+]+))?(?: \((?P<tag>.+)\))?",
+    re.DOTALL,
+)
 
 
-def parse_settings(items: Iterable[str]) -> dict[str, str]:
-    """The values of items such as ls_share=0.8, as texts, by their names."""
-    settings = {}
-    for item in split_list(items):
-        name, equals, value = item.partition("=")
-        if not equals or not name.strip():
-            raise InputError(f"{item!r} is not a setting. Write NAME=VALUE, as in ls_share=0.8.")
-        settings[name.strip().replace("-", "_")] = value.strip()
-    return settings
+@dataclass(frozen=True)
+class Label:
+    """An algorithm's name, with all that sets some of its runs apart from the others."""
 
+    name: str
+    settings: tuple[str, ...] = ()  # each as NAME=VALUE, for the parameters that were changed
+    revision: str = ""  # only if it is not the latest
+    tag: str = ""  # of the source, if the user gave one
 
-def split_label(label: str) -> tuple[str, str]:
-    """ma-ssw[ls_share=0.8] as ("ma-ssw", "ls_share=0.8"). A default has no second part."""
-    match = re.fullmatch(r"([^\[\]]+)\[([^\[\]=]+=[^\[\]]*)\]", label)
-    return (match[1].strip(), match[2]) if match else (label, "")
+    def __str__(self) -> str:
+        settings = f"[{','.join(self.settings)}]" if self.settings else ""
+        revision = f"@{self.revision}" if self.revision else ""
+        return f"{self.name}{settings}{revision}" + (f" ({self.tag})" if self.tag else "")
 
+    @property
+    def family(self) -> "Label":
+        """The algorithm of which this is the default, a variant or an old revision."""
+        return Label(self.name, tag=self.tag)
 
-def family(label: str) -> str:
-    """The algorithm of which a label is the default, a variant or an old revision."""
-    if tag := re.fullmatch(r"(.+[\]0-9a-f])( \(.+\))", label):
-        return family(tag[1]) + tag[2]
-    name = split_label(re.sub(r"@[0-9a-f+]+$", "", label))[0]
-    is_users = ":" in name or re.search(rf"@[0-9a-f]{{{DIGEST_LENGTH}}}$", label)
-    return name if name in REGISTRY or is_users else split_label(label)[0]
+    def at(self, revision: str) -> "Label":
+        return replace(self, revision=revision)
 
+    @classmethod
+    def of_variant(cls, name: str, changes: Mapping[str, object]) -> "Label":
+        return cls(name, tuple(f"{key}={shown(value)}" for key, value in sorted(changes.items())))
 
-def tagged(label: str, tag: str) -> str:
-    return f"{label} ({tag})" if tag else label
-
-
-def revision_label(label: str, revision: str) -> str:
-    return f"{label}@{revision}"
+    @classmethod
+    def read(cls, text: str) -> "Label":
+        """The label that a file or a user has written. In Top@5, the @5 is part of the name."""
+        parts = _WRITTEN.fullmatch(text)
+        assert parts is not None
+        name, revision, tag = parts["name"], parts["revision"] or "", parts["tag"] or ""
+        if revision and not (name in REGISTRY or ":" in name or len(revision) == DIGEST_LENGTH):
+            return cls(text[: parts.end("revision")], tag=tag)
+        settings = parts["settings"].split(",") if parts["settings"] else []
+        return cls(name, tuple(settings), revision, tag)
 
 
 def shown(value: object) -> str:
+    """A parameter's value, as a label or a command has it."""
     return value if isinstance(value, str) else str(value).lower()
-
-
-def variant_label(name: str, changes: Mapping[str, object]) -> str:
-    """The label of an algorithm with changed parameters, as in ma-ssw[ls_share=0.8]."""
-    listed = ",".join(f"{key}={shown(value)}" for key, value in sorted(changes.items()))
-    return f"{name}[{listed}]" if changes else name

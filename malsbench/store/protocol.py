@@ -3,35 +3,35 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from malsbench.errors import InputError
 from malsbench.suites.registry import DEFAULT
 from malsbench.suites.suite import Suite
+from malsbench.validation import TRUTH, whole_number
 
 BUILT_IN_SHIFTS = "built-in"
-MAX_EVALS_PER_DIM = 10**8
-
-
-def check_whole(name: str, value: object, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
-    return value
+OK, FAILED = "ok", "failed"
+# What a user may choose, in a config or by a flag
+CHOICES = {
+    "seed": whole_number(0, 2**63 - 1),
+    "evals_per_dim": whole_number(1, 10**8),
+    "evals": whole_number(1, 10**13),
+    "early_stop": TRUTH,
+}
 
 
 @dataclass(frozen=True)
 class Protocol:
     """The conditions that all runs of a study share."""
 
-    seed: int = 0
-    evals_per_dim: int = DEFAULT.evals_per_dim
-    early_stop: bool = True
-    shifts: str = BUILT_IN_SHIFTS  # or the digest of a file's vectors, or an own suite's revision
     suite: Suite = DEFAULT
+    seed: int = 0
+    evals_per_dim: int | None = DEFAULT.evals_per_dim
+    evals: int | None = None  # a budget for every dimension, in place of `evals_per_dim`
+    early_stop: bool = True
+    solved: float | None = DEFAULT.solved  # where a run stops early. Smaller errors count as 0.
+    shifts: str = BUILT_IN_SHIFTS  # or the digest of a file's vectors, or of an own suite's files
 
-    def __post_init__(self) -> None:
-        check_whole("seed", self.seed, 0, 2**63 - 1)
-        check_whole("evals_per_dim", self.evals_per_dim, 1, MAX_EVALS_PER_DIM)
-        if not isinstance(self.early_stop, bool):
-            raise InputError(f"early_stop must be true or false, not {self.early_stop!r}.")
+    def budget(self, dim: int) -> int:
+        return self.evals or (self.evals_per_dim or 0) * dim
 
     def described(self) -> dict[str, object]:
         """As study.json has it."""
@@ -40,7 +40,8 @@ class Protocol:
     @property
     def columns(self) -> tuple[str, ...]:
         """Of runs.csv."""
-        return *RunKey._fields, *Row._fields[1:5], *checkpoint_columns(self.suite), "environment"
+        measured = "error", "evaluations", "seconds", "ls_seconds", *checkpoint_columns(self.suite)
+        return *RunKey._fields, *measured, "environment", "objective_seconds", "status"
 
 
 def checkpoint_columns(suite: Suite) -> list[str]:
@@ -63,13 +64,17 @@ class Row(NamedTuple):
     """A line of runs.csv."""
 
     key: RunKey
-    error: float
+    error: float  # inf if the run found no finite value
     evaluations: int
     seconds: float
     ls_seconds: float
     checkpoints: tuple[float, ...]
     environment: str  # a key of study.json's "environments"
+    objective_seconds: float = float("nan")  # the part of `seconds` in the objective, if known
+    status: str = OK
     extras: tuple[str, ...] = ()  # in the columns that the user has added
 
     def cells(self) -> list[object]:
-        return [*self.key, *self[1:5], *self.checkpoints, self.environment]
+        """In the order of `Protocol.columns`."""
+        measured = self.error, self.evaluations, self.seconds, self.ls_seconds, *self.checkpoints
+        return [*self.key, *measured, self.environment, self.objective_seconds, self.status]

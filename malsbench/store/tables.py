@@ -13,8 +13,9 @@ from malsbench.store.stored import StoredStudy
 def summarise(study: StoredStudy) -> list[Summary]:
     """The mean, median and spread of each algorithm's errors on each function."""
     suite, cells = study.protocol.suite, defaultdict(list)
-    for key, error in {row.key: row.error for row in study.rows}.items():
-        solved = suite.solved and -ROUNDING <= error < suite.solved and study.has_minimum(key)
+    for key, row in study.rows.items():
+        level, error = study.protocol.solved, row.error
+        solved = level and -ROUNDING <= error < level and study.has_minimum(key)
         cells[key.algorithm, key.function, key.dim].append(0.0 if solved else error)
     position = {name: i for i, name in enumerate(suite.function_names)}
     order = sorted(cells, key=lambda cell: (cell[0], position.get(cell[1], 0), cell[2]))

@@ -1,14 +1,14 @@
 """Finds the algorithms and the suites that a study names, ours and the user's, each only once."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from malsbench.algorithms.registry import REGISTRY, built_in_name
 from malsbench.errors import InputError, unknown_name
-from malsbench.store.labels import parse_settings
-from malsbench.study.entrants import Entrant, check_settings, our_entrant, users_entrant
+from malsbench.lists import as_list, parse_settings
+from malsbench.study.variants import Variant, check_settings, our_variant, users_variant
 from malsbench.user.algorithm import user_algorithm
 from malsbench.user.code import Code, code_named, code_of
 from malsbench.user.programs.program import program
@@ -32,11 +32,11 @@ class Catalogue:
         self, programs: Mapping[str, Spec], dependencies: Dependencies, dims: Sequence[int]
     ) -> None:
         self._programs, self._dependencies, self._dims = programs, dependencies, dims
-        self._entrants: dict[tuple[object, Path], Entrant] = {}
+        self._variants: dict[tuple[object, Path], Variant] = {}
         self._suites: dict[tuple[object, Path], UserSuite] = {}
         self._owners: list[str] = []  # the names under which the user's code was loaded
 
-    def entrant(self, spec: Spec) -> Entrant:
+    def variant(self, spec: Spec) -> Variant:
         """From a function, `ma-ssw`, `file.py:name` or a program's name, and perhaps `[a=0.8]`."""
         if callable(spec.given):
             return self._once(
@@ -50,27 +50,28 @@ class Catalogue:
         check_settings(settings, [plain])
         return plain.with_settings(settings)
 
-    def _once(self, key: object, folder: Path, make: Callable[[], Entrant]) -> Entrant:
-        if (key, folder) not in self._entrants:
-            self._entrants[key, folder] = make()
-        return self._entrants[key, folder]
+    def _once(self, key: object, folder: Path, make: Callable[[], Variant]) -> Variant:
+        if (key, folder) not in self._variants:
+            self._variants[key, folder] = make()
+        return self._variants[key, folder]
 
-    def _named(self, name: str, folder: Path) -> Entrant:
+    def _named(self, name: str, folder: Path) -> Variant:
+        """The program, the user's function or our algorithm that has this name."""
         if name in self._programs:
             _check_free(name)
             command, home = self._programs[name]
-            return users_entrant(program(name, command, home, self._files_of([name])))
+            return users_variant(program(name, command, home, self._files_of([name])))
         if ":" in name:
             return self._python(code_named(name, folder))
         if name.lower().endswith(".py"):
             raise InputError(f"Name the function in the file too, as in {name}:my_algorithm.")
         if not built_in_name(name):
             raise unknown_name("algorithm", name, [*REGISTRY, *self._programs])
-        return our_entrant(name)
+        return our_variant(name)
 
-    def _python(self, code: Code) -> Entrant:
+    def _python(self, code: Code) -> Variant:
         _check_free(code.label)
-        return users_entrant(user_algorithm(code, self._files_of(_spellings(code))))
+        return users_variant(user_algorithm(code, self._files_of(_spellings(code))))
 
     def own_suite(self, spec: Spec) -> UserSuite | None:
         """The user's suite that a spec stands for. None if it should be one of ours."""
@@ -132,9 +133,3 @@ def parse_dependencies(given: object, folder: Path) -> Dependencies:
         texts = map(str, as_list(given))
         pairs = [("", x) if (folder / x).exists() else x.rpartition("=")[::2] for x in texts]
     return [(owner, folder / Path(path).expanduser()) for owner, path in pairs]
-
-
-def as_list(value: object) -> list[Any]:
-    """One item, or several, as a list."""
-    several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-    return list(value) if several else [value]  # type: ignore[call-overload]

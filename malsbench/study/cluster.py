@@ -13,17 +13,15 @@ import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import malsbench
 from malsbench.errors import InputError
-from malsbench.study.outcomes import Failed, News, Outcome
+from malsbench.study.outcomes import News, Outcome, Refused
+from malsbench.study.task import Task
 from malsbench.study.workers import Event, IdleWorkers
 from malsbench.system.processes import POLL_SECONDS, ready_pipes
-from malsbench.user.faults import describe
-
-if TYPE_CHECKING:
-    from malsbench.study.plan import Task
+from malsbench.user.failures import describe
 
 _CONNECT_SECONDS = 5
 # The scheduler holds every submitted task, with the user's files, until it is done.
@@ -74,7 +72,8 @@ class DaskWorkers:
                 self._client.close(timeout=1)
                 raise InputError(fault)
 
-    def run(self, tasks: list["Task"]) -> Iterator[Event]:
+    def run(self, tasks: list[Task]) -> Iterator[Event]:
+        """Submit the runs in their order, some at a time, and yield what happens to them."""
         waiting, topic = deque(enumerate(tasks)), f"malsbench-{uuid.uuid4().hex}"
         submitted: dict[Any, Task] = {}
         most = _MAX_SUBMITTED
@@ -109,7 +108,7 @@ class DaskWorkers:
         except Exception as error:
             if future.cancelled() or self._client.status != "running":
                 raise self._lost() from None
-            return Failed(describe(error))
+            return Refused(describe(error))
         return outcome
 
     def _has_workers(self) -> bool:
@@ -157,7 +156,7 @@ def _execute(
     from distributed.worker import get_worker, thread_state
 
     if difference := _difference("its worker", _versions(), (python, version)):  # it joined late
-        return Failed(difference)
+        return Refused(difference)
     dask, worker = get_worker(), _IDLE.take(serves)
     worker.begin(task)
     message: News | Outcome = News.WAITING

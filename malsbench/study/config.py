@@ -1,6 +1,6 @@
 """Study configs in TOML, and the flags that narrow or override them."""
 
-import tomllib
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -8,27 +8,32 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from malsbench.errors import InputError, unknown_name
-from malsbench.files.text import MEGABYTE, read_text
-from malsbench.lists import split_list
-from malsbench.store.labels import split_label
-from malsbench.store.protocol import Protocol, check_whole
-from malsbench.study.catalogue import Catalogue, Spec, as_list, parse_dependencies, parse_programs
-from malsbench.study.entrants import Entrant, check_settings, our_entrant
+from malsbench.files.text import read_toml
+from malsbench.lists import as_list, split_list
+from malsbench.store.labels import Label
+from malsbench.store.protocol import CHOICES, Protocol
+from malsbench.study.catalogue import Catalogue, Spec, parse_dependencies, parse_programs
+from malsbench.study.variants import Variant, check_settings, our_variant
 from malsbench.suites.registry import DEFAULT, suite_named
 from malsbench.suites.selection import parse_dims, parse_functions
 from malsbench.user.suite import UserSuite
+from malsbench.validation import TEXT, TRUTH, checked_table, described, whole_number
 
-MAX_CONFIG_BYTES = 1 * MEGABYTE
 MAX_RUNS = 10_000
+MAX_PLANNED_RUNS = 1_000_000
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("configs/*.toml"))}
-_PROTOCOL_KEYS = ("seed", "evals_per_dim", "early_stop")
 _CHOICE_KEYS = ("alg", "program", "dim", "func", "runs")  # as flags, these narrow a config
-_SWITCHES = ("remember", "keep_points")
-_KEYS = (
-    *("description", "suite", *_CHOICE_KEYS, "set", "shifts", "depends_on", "folder"),
-    *_SWITCHES,
-    *_PROTOCOL_KEYS,
-)
+_LISTS = described(Any, "one item or a list")  # what the items mean is checked where they are used
+_KEYS = {
+    **dict.fromkeys(("suite", "alg", "program", "dim", "func", "depends_on"), _LISTS),
+    **dict.fromkeys(("description", "shifts"), TEXT),
+    **dict.fromkeys(("remember", "keep_points"), TRUTH),
+    **CHOICES,
+    "runs": whole_number(1, MAX_RUNS),
+    "set": described(dict[str, Any], "a table, as in set = { ls_share = 0.8 }"),
+    "grid": described(dict[str, Any], "a table, as in grid = { ls_share = [0.2, 0.8] }"),
+    "folder": described(str, "a plain name, such as timing", pattern=r"^\w[\w-]*$"),
+}
 
 
 @dataclass(frozen=True)
@@ -39,14 +44,20 @@ class Part:
     dims: tuple[int, ...]
     functions: tuple[int, ...]
     own_suite: UserSuite | None = None
-    entrants: tuple[Entrant, ...] = ()
+    variants: tuple[Variant, ...] = ()
     runs: int = 25
     runs_are_a_cap: bool = False  # a [[part]] that states its runs can only be narrowed
     settings: Mapping[str, object] = field(default_factory=dict)
+    grid: Mapping[str, list[str]] = field(default_factory=dict)
     shifts: Path | None = None
     folder: str = ""  # inside the output folder
     remember: bool = True  # the functions redo only the parts of a point that changed
     keep_points: bool = False
+
+    @property
+    def size(self) -> int:
+        """Its number of runs."""
+        return len(self.variants) * max(1, len(self.dims)) * len(self.functions) * self.runs
 
 
 class _Table(NamedTuple):
@@ -69,16 +80,6 @@ class _Table(NamedTuple):
             raise InputError(f"{self.file}: {error}" if self.file else str(error)) from None
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path, MAX_CONFIG_BYTES).replace("\xa0", " "))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Text needs straight quotes, as in "
-            """alg = ["ma-ssw"], and a Windows path single ones."""
-        ) from None
-
-
 def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     """The parts of a study. `flags` has the keys of a config, for the flags that were given."""
     top, tables = _read_config(config) if config is not None else (_Table({}), [])
@@ -86,12 +87,12 @@ def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     catalogue = _catalogue([top, *tables, given])
     parts = [_part(top, table, given, catalogue) for table in tables or [_Table({})]]
     chosen = _updated(_blank_like(parts[0]), given, catalogue)
-    if config is not None or not chosen.entrants:
-        parts = [replace(p, entrants=p.entrants or (our_entrant("ma-ssw"),)) for p in parts]
-    every = [*chosen.entrants, *(one for part in parts for one in part.entrants)]
-    check_settings([name for part in parts for name in part.settings], every)
-    if chosen.entrants:
-        parts = _choose_entrants(parts, chosen.entrants, keep_others="alg" not in flags)
+    if config is not None or not chosen.variants:
+        parts = [replace(p, variants=p.variants or (our_variant("ma-ssw"),)) for p in parts]
+    every = [*chosen.variants, *(one for part in parts for one in part.variants)]
+    check_settings([name for part in parts for name in (*part.settings, *part.grid)], every)
+    if chosen.variants:
+        parts = _choose_variants(parts, chosen.variants, keep_others="alg" not in flags)
     for key, name in (("dim", "dims"), ("func", "functions")):
         if key in flags:
             parts = _choose(parts, name, getattr(chosen, name))
@@ -100,12 +101,11 @@ def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     if "runs" in flags:
         caps = [part.runs if part.runs_are_a_cap else MAX_RUNS for part in parts]
         parts = [replace(p, runs=min(chosen.runs, cap)) for p, cap in zip(parts, caps, strict=True)]
-    check_settings(chosen.settings, [one for part in parts for one in part.entrants])
+    check_settings(
+        [*chosen.settings, *chosen.grid], [one for part in parts for one in part.variants]
+    )
     catalogue.check_dependencies_were_used()
-    return [
-        replace(part, entrants=tuple(one.with_settings(part.settings) for one in part.entrants))
-        for part in parts
-    ]
+    return list(map(_with_variants, parts))
 
 
 def _read_config(config: str) -> tuple[_Table, list[_Table]]:
@@ -128,8 +128,9 @@ def _catalogue(tables: list[_Table]) -> Catalogue:
     programs, dependencies, dims = dict[str, Spec](), list[tuple[str, Path]](), set[int]()
     for table in tables:
         with table.blamed():
-            for key in set(table.values).difference(_KEYS):
-                raise unknown_name("key", key, (*_KEYS, "part"))
+            checked_table(table.values, _KEYS)
+            if {"evals", "evals_per_dim"} <= set(table.values):
+                raise InputError("evals and evals_per_dim both set the budget. Give one of them.")
             programs |= parse_programs(table.values.get("program", ()), table.folder)
             dependencies += parse_dependencies(table.values.get("depends_on", ()), table.folder)
             if "dim" in table.values:
@@ -144,7 +145,7 @@ def _part(top: _Table, table: _Table, flags: _Table, catalogue: Catalogue) -> Pa
         name = naming.values.get("suite", DEFAULT.name)
         own = catalogue.own_suite(Spec(name, naming.folder))
         suite = own.suite if own else suite_named(name)
-    protocol = Protocol(evals_per_dim=suite.evals_per_dim, suite=suite)
+    protocol = Protocol(suite, evals_per_dim=suite.evals_per_dim, solved=suite.solved)
     part = Part(protocol, suite.dims, tuple(suite.functions), own)
     part = _updated(_updated(part, top, catalogue), table, catalogue)
     return replace(part, runs_are_a_cap="runs" in table.values)
@@ -161,7 +162,7 @@ def _updated(part: Part, table: _Table, catalogue: Catalogue) -> Part:
             if key not in ("alg", "program", "suite", "depends_on"):
                 part = _with_value(part, key, value, table.folder)
         if specs := _algorithms_of(table):
-            part = replace(part, entrants=tuple(map(catalogue.entrant, specs)))
+            part = replace(part, variants=tuple(map(catalogue.variant, specs)))
     return part
 
 
@@ -171,42 +172,58 @@ def _algorithms_of(table: _Table) -> list[Spec]:
     items = [x for item in given for x in ([item] if callable(item) else split_list([item]))]
     if "alg" in table.values and not items:
         raise InputError("alg is empty. Give at least one, or leave it out.")
-    named = {split_label(item)[0] for item in items if isinstance(item, str)}
+    named = {Label.read(item).name for item in items if isinstance(item, str)}
     programs = parse_programs(table.values.get("program", ()), table.folder)
     items += [name for name in programs if name not in named]
     return [Spec(item, table.folder) for item in items]
 
 
 def _with_value(part: Part, key: str, value: Any, folder: Path) -> Part:
-    changes: dict[str, Any] = {key: value}
+    """The part with the value of one key, whose paths start from `folder`."""
+    suite, changes = part.protocol.suite, dict[str, Any]()
     if key == "dim":
-        return replace(part, dims=tuple(parse_dims(_items(key, value))))
-    if key == "func":
+        if suite.has_fixed_dims:
+            raise InputError(
+                f"Each problem of the suite {suite.name} has one dimension of its own, which "
+                "`malsbench list` shows. Leave out --dim, and choose problems with --func."
+            )
+        changes["dims"] = tuple(parse_dims(_items(key, value)))
+    elif key == "func":
         _items(key, value)
         orders = part.own_suite.orders() if part.own_suite else ()
-        numbers = parse_functions(as_list(value), part.protocol.suite, orders)
-        return replace(part, functions=tuple(numbers))
-    if key == "runs":
-        return replace(part, runs=check_whole(key, value, 1, MAX_RUNS))
-    if key == "set":
-        if not isinstance(value, dict):
-            raise InputError("set must be a table, as in set = { ls_share = 0.8 }.")
-        return replace(part, settings={**part.settings, **value})
-    if key in _PROTOCOL_KEYS:
-        return replace(part, protocol=replace(part.protocol, **changes))
-    if key in _SWITCHES:
-        if not isinstance(value, bool):
-            raise InputError(f"{key} must be true or false, not {value!r}.")
-        return replace(part, **changes)
-    if not isinstance(value, str):
-        raise InputError(f"{key} must be text in quotes, not {value!r}.")
-    if key == "shifts":
-        return replace(part, shifts=folder / Path(value).expanduser())
-    if key == "folder":
-        if not value.replace("-", "_").isidentifier():
-            raise InputError(f"folder must be a plain name, such as timing, not {value!r}.")
-        return replace(part, folder=value)
-    return part  # a description
+        changes["functions"] = tuple(parse_functions(as_list(value), suite, orders))
+    elif key == "set":
+        changes["settings"] = {**part.settings, **value}
+    elif key == "grid":
+        changes["grid"] = {**part.grid, **{x: _items(f"The grid of {x}", value[x]) for x in value}}
+    elif key in CHOICES:
+        other_budget = {"evals": {"evals_per_dim": None}, "evals_per_dim": {"evals": None}}
+        changes["protocol"] = replace(part.protocol, **{key: value}, **other_budget.get(key, {}))
+    elif key == "shifts":
+        changes[key] = folder / Path(value).expanduser()
+    elif key != "description":
+        changes[key] = value
+    return replace(part, **changes)
+
+
+def _with_variants(part: Part) -> Part:
+    """The part with its settings applied, and with a variant for each point of its grid."""
+    for name in {name.lower() for name in part.grid}.intersection(map(str.lower, part.settings)):
+        raise InputError(f"{name} is given twice, to set and in the grid. Give it once.")
+    for one in part.variants:
+        points = math.prod(len(x) for name, x in part.grid.items() if one.parameter_named(name))
+        if (size := points * replace(part, variants=(one,)).size) > MAX_PLANNED_RUNS:
+            raise too_many_runs(size)
+    found = (
+        x for one in part.variants for x in one.with_settings(part.settings).on_grid(part.grid)
+    )
+    return replace(part, variants=tuple({one.label: one for one in found}.values()))
+
+
+def too_many_runs(size: int) -> InputError:
+    return InputError(
+        f"That is {size:,} runs, and the limit is {MAX_PLANNED_RUNS:,}. Split the study."
+    )
 
 
 def _items(key: str, value: object) -> list[str]:
@@ -229,16 +246,20 @@ def _choose(parts: list[Part], name: str, wanted: tuple[int, ...]) -> list[Part]
     return narrowed
 
 
-def _choose_entrants(
-    parts: list[Part], wanted: tuple[Entrant, ...], keep_others: bool
+def _choose_variants(
+    parts: list[Part], wanted: tuple[Variant, ...], keep_others: bool
 ) -> list[Part]:
     """Narrow the parts to the wanted algorithms and their variants. A new one joins the first."""
     labels = {one.label for one in wanted}
-    present = {text for part in parts for one in part.entrants for text in (one.label, one.name)}
+    present = {
+        text for part in parts for one in part.variants for text in (one.label, one.label.family)
+    }
     new = tuple(one for one in wanted if one.label not in present)
     narrowed = []
     for index, part in enumerate(parts):
-        kept = tuple(one for one in part.entrants if keep_others or {one.label, one.name} & labels)
-        if entrants := kept + (() if index else new):
-            narrowed.append(replace(part, entrants=entrants))
+        kept = tuple(
+            one for one in part.variants if keep_others or {one.label, one.label.family} & labels
+        )
+        if variants := kept + (() if index else new):
+            narrowed.append(replace(part, variants=variants))
     return narrowed

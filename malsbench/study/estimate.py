@@ -4,17 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from time import perf_counter
 
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate, new_problem
-from malsbench.store.writing import preview
-from malsbench.study.outcomes import Finished
-from malsbench.study.plan import Study, Task
-from malsbench.study.workers import Workers
+from malsbench.study.outcomes import Finished, Refused
+from malsbench.study.plan import Study
+from malsbench.study.runner import Runner
+from malsbench.study.task import Task
 from malsbench.suites.function import SuiteFunction
-from malsbench.system.clock import run_clock
 from malsbench.system.terminal import columns, duration
 from malsbench.user.suite import OwnFunction
 
@@ -25,16 +25,15 @@ _SAMPLED_NUMBERS = 2_000_000  # coordinates that one of our functions is timed o
 
 
 def describe_plan(
-    studies: list[Study], workers: Workers, jobs: int, harmless: bool
+    missing: list[tuple[Study, list[Task]]], runner: Runner, jobs: int
 ) -> Iterator[str]:
     """What is left to do in each study, and then an estimate of the time."""
-    estimator, times = _Estimator(workers), []
-    for study in studies:
-        tasks = study.missing(preview(study.folder, study.joiner(harmless)))
+    estimator, times = _Estimator(runner), []
+    for study, tasks in missing:
         yield f"{study.folder}: {len(tasks)} of {len(study.tasks)} runs are left."
         groups: dict[tuple[int, str], list[Task]] = defaultdict(list)
         for task in tasks:
-            groups[task.dim, task.entrant.label].append(task)
+            groups[task.dim, task.key.algorithm].append(task)
         rows: list[list[object]] = [["algorithm", "D", "runs", "on one core"]]
         for (dim, label), group in sorted(groups.items()):
             seconds = list(map(estimator.full_seconds, group))
@@ -50,14 +49,14 @@ def describe_plan(
 class _Estimator:
     """Samples each algorithm and each function once. Ours are all timed by the same clock."""
 
-    def __init__(self, workers: Workers) -> None:
-        self._workers = workers
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
         self._samples: dict[tuple[object, ...], tuple[float, float]] = {}
         self._functions: dict[tuple[object, ...], float] = {}
 
     def full_seconds(self, task: Task) -> float:
         """The time of a run that uses its whole budget: the function's part and the algorithm's."""
-        key: tuple[object, ...] = task.entrant.label, task.protocol.suite, task.dim
+        key: tuple[object, ...] = task.key.algorithm, task.protocol.suite, task.dim
         if isinstance(task.function, OwnFunction):
             key, function, count = (*key, task.function_name), 0.0, float(_OWN_SAMPLE)
         else:
@@ -71,11 +70,15 @@ class _Estimator:
         return task.budget * (sampled + share * (function - of_its_function))
 
     def _seconds_per_evaluation(self, task: Task, count: float) -> float:
-        evals_per_dim = math.ceil(count / task.dim)
-        protocol = replace(task.protocol, evals_per_dim=evals_per_dim, early_stop=False)
-        *_, (outcome, _) = self._workers.run([task._replace(protocol=protocol)])
-        if not isinstance(outcome, Finished):
-            raise InputError(f"{task.key} fails: {getattr(outcome, 'reason', '')}")
+        """Time a short run of about so many evaluations."""
+        protocol = replace(task.protocol, evals=math.ceil(count), early_stop=False)
+        for outcome, _ in self._runner.workers.run([task._replace(protocol=protocol)]):
+            self._runner.check_signal()
+            if isinstance(outcome, Refused):
+                raise InputError(f"Cannot make {task.key}: {outcome.reason}")
+        assert isinstance(outcome, Finished)
+        if outcome.ending.failure:
+            raise InputError(f"{task.key} fails: {outcome.ending.failure.reason}")
         return outcome.row.seconds / outcome.row.evaluations
 
     def _function_seconds(self, function: SuiteFunction, task: Task) -> float:
@@ -85,9 +88,9 @@ class _Estimator:
             problem = problem_of(function, 2 * count, remember=False)
             point = problem.upper / 3
             evaluate_repeatedly(problem, point, 1)
-            started = run_clock()
+            started = perf_counter()
             evaluate_repeatedly(problem, point, count)
-            self._functions[key] = (run_clock() - started) / count
+            self._functions[key] = (perf_counter() - started) / count
         return self._functions[key]
 
 

@@ -1,188 +1,177 @@
-"""One run, as a worker makes it."""
+"""How a worker makes its runs: ours in its own process, and the user's code in a fresh one each."""
 
 import math
-import random
-import re
-import zlib
-from collections import deque
+import mmap
+import signal
+import sys
 from collections.abc import Callable
-from functools import cache, partial
-from importlib import import_module
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from time import perf_counter
+from time import monotonic
+from typing import Any
 
-import numpy as np
-from threadpoolctl import threadpool_limits
+import cloudpickle
 
-from malsbench.algorithms.base import Algorithm
-from malsbench.algorithms.registry import default_algorithm
-from malsbench.algorithms.revisions import revision
 from malsbench.errors import InputError
-from malsbench.problem.counting import Problem, new_problem
-from malsbench.problem.user_objective import UserObjective
-from malsbench.store.curves import checkpoint_evaluations, curve_of, looks
-from malsbench.store.protocol import Row
-from malsbench.study.outcomes import Failed, Finished, News, Outcome
-from malsbench.study.plan import Task
-from malsbench.system.clock import run_clock
-from malsbench.system.environment import environment, environment_id
-from malsbench.user.algorithm import UserAlgorithm
-from malsbench.user.black_box import Keeper
-from malsbench.user.ending import Ending
-from malsbench.user.faults import describe
-from malsbench.user.host import Host
-from malsbench.user.programs.program import Program
-from malsbench.user.programs.protocol import run_program
-from malsbench.user.suite import OwnFunction
-from malsbench.user.supervision import supervise
+from malsbench.problem.counting import progress_in
+from malsbench.study.outcomes import News, Outcome, Refused
+from malsbench.study.run import PROGRESS_BYTES, Findings, Run, finished
+from malsbench.study.task import Task
+from malsbench.system.fresh import Answer, Death, Overdue, in_fresh_process
+from malsbench.system.processes import CAN_FORK
+from malsbench.user.failures import CannotRun, Ending, Failure, describe
+from malsbench.user.probing import description_of
+from malsbench.user.suite import check_is_same
+from malsbench.user.template import Template
 
-_WARM_UP_DIM, _WARM_UP_EVALS = 8, 10_000  # enough to reach each of an algorithm's kernels
-
-
-@cache
-def one_blas_thread() -> None:
-    """Workers fill the cores already, and a sum split among threads would not repeat exactly."""
-    import_module("scipy.linalg")
-    threadpool_limits(1)
-
-
-@cache
-def warm_up(name: str) -> None:
-    """Load or compile the kernels of an algorithm, so that no run's time holds that."""
-    upper = np.ones(_WARM_UP_DIM)
-    bowl = UserObjective(lambda x: float(x @ x + x[0] * x[1]), (), upper, np.arange(len(upper)))
-    problem = new_problem(bowl.objective, -upper, upper, _WARM_UP_EVALS)
-    deque(default_algorithm(name).search(problem, np.random.default_rng(0)), maxlen=0)
+_KILLED = -getattr(signal, "SIGKILL", 9)  # from outside, as when memory runs out
+_LONGEST_START_SECONDS = 60  # of a replay, until its first evaluation
 
 
 class Executor:
-    """Makes the runs of one worker. They all have the same user's code, or none.
+    """Makes the runs of one worker. They all have the same user's code, or none."""
 
-    `scratch` is a folder of this process. `tell` sends news. `give_up` sends the outcome of a run
-    that will not return, and waits to be killed.
-    """
-
-    def __init__(
-        self, scratch: Path, tell: Callable[[News], None], give_up: Callable[[Outcome], None]
-    ) -> None:
-        self._scratch, self._tell, self._give_up = scratch, tell, give_up
-        self._host: Host | None = None
+    def __init__(self, scratch: Path, tell: Callable[[News], None] = lambda news: None) -> None:
+        """`scratch` is a folder of this worker, and `tell` sends news."""
+        self._scratch, self._tell = scratch, tell
+        self._template: Template | None = None
+        self._checked: set[tuple[int, str]] = set()
+        # A file in memory keeps the progress, so that it outlasts a run that crashes.
+        with (scratch / "progress").open("a+b") as file:
+            if not file.tell():
+                file.write(bytes(PROGRESS_BYTES))
+                file.flush()
+            self._memory = mmap.mmap(file.fileno(), PROGRESS_BYTES)
 
     def execute(self, task: Task) -> Outcome:
+        """Make a run."""
         try:
-            one_blas_thread()
-            environment()  # before the user's code loads libraries of its own
-            self._host = self._host or self._new_host(task)
-            run = _Run(task, self._host)
-            return run.outcome(self._search(run, self._host))
+            if task.own_function and (task.dim, task.function_name) not in self._checked:
+                self._check_function(task)
+            if task.algorithms_code or task.own_function or task.most_seconds:
+                return self._in_fresh_process(task)
+            return self.in_this_process(task)
         except Exception as error:
-            return Failed(describe(error))
+            return Refused(describe(error))
 
-    def _new_host(self, task: Task) -> Host:
-        algorithm, function = task.entrant.algorithm, task.function
-        return Host(
-            algorithm.code if isinstance(algorithm, UserAlgorithm) else None,
-            function.code if isinstance(function, OwnFunction) else None,
-            self._scratch,
-        )
-
-    def _search(self, run: "_Run", host: Host) -> Ending:
-        entrant, problem, rng = run.task.entrant, run.problem, run.rng
-        algorithm = entrant.algorithm
-        if isinstance(algorithm, Program):
-            self._start(run)
-            return run_program(algorithm, problem, rng, run.name, self._scratch)
-        if isinstance(algorithm, UserAlgorithm):
-            keeper = Keeper(problem, self._scratch, run.name)
-            search = partial(host.algorithm(), keeper.box, rng, **algorithm.changes)
-            self._start(run)
-            return supervise(search, keeper, lambda ending: self._give_up(run.outcome(ending)))
-        if revision(entrant.name) != entrant.revision:
-            raise InputError(f"This worker has other code for {entrant.name}. Install ours there.")
-        warm_up(entrant.name)
-        self._start(run)
-        started = run_clock()
-        deque(algorithm.search(problem, rng), maxlen=0)
-        return Ending(run_clock() - started)
-
-    def _start(self, run: "_Run") -> None:
+    def in_this_process(self, task: Task) -> Outcome:
+        """Make a run here, where a debugger can see it."""
+        run = self._ready(task)
         self._tell(News.SEARCHING)
-        if run.task.users_code:  # so that code which ignores `rng` repeats too
-            seed = int(run.rng.spawn(1)[0].integers(2**32))
-            random.seed(seed)
-            np.random.seed(seed)
-        run.started = perf_counter()
+        return finished(task, self._memory, run.make())
 
+    def _ready(self, task: Task) -> Run:
+        self._memory[:] = bytes(PROGRESS_BYTES)
+        return Run(task, self._loaded(task), self._scratch, self._memory)
 
-class _Run:
-    """A task's problem and random stream, and the outcome that they come to."""
+    def _loaded(self, task: Task) -> Template | None:
+        if self._template is None and (task.algorithms_code or task.own_function):
+            self._template = Template(task.algorithms_code, task.own_function, self._scratch)
+        return self._template
 
-    def __init__(self, task: Task, host: Host) -> None:
-        self.task, self._host, self.started = task, host, 0.0
-        function, suite = task.function, task.protocol.suite
-        self._users_objective, stops_below = None, suite.solved
-        if isinstance(function, OwnFunction):
-            stream = zlib.crc32(task.function_name.encode())
-            free_only = isinstance(task.entrant.algorithm, Algorithm)
-            self._users_objective, lower, upper = host.objective(function, task.dim, free_only)
-            objective = self._users_objective.objective
-            if function.description.minimum is None:
-                stops_below = None
+    def _can_copy(self, task: Task) -> bool:
+        """Whether a fresh process can be a copy of this one. Otherwise it is a new Python."""
+        return CAN_FORK and ((template := self._loaded(task)) is None or template.can_be_copied)
+
+    def _check_function(self, task: Task) -> None:
+        """Make sure that this worker has the problem that the study was planned with."""
+        own, as_copy = task.own_function, self._can_copy(task)
+        work = partial(self._probe, task) if as_copy else partial(_probe_anew, self._scratch, task)
+        found = in_fresh_process(work, as_copy)
+        if isinstance(found, Refused):
+            raise CannotRun(found.reason)
+        assert own is not None
+        check_is_same(own.code, own.description, None if isinstance(found, Death) else found)
+        self._checked.add((task.dim, task.function_name))
+
+    def _probe(self, task: Task, answer: Answer) -> None:
+        template = self._loaded(task)
+        function = template and template.function(task.dim, task.function_name)
+        answer(function and description_of(function))
+
+    def _in_fresh_process(self, task: Task, tries: int = 2) -> Outcome:
+        """Make a run in a process of its own. One that is killed from outside is tried again."""
+        if as_copy := self._can_copy(task):
+            work = partial(self._search, self._ready(task))
         else:
-            stream, lower, upper = function.number, function.lower, function.upper
-            objective = function.new_objective(task.remember)
-        target = -math.inf
-        if task.protocol.early_stop and stops_below:
-            target = math.nextafter(stops_below, 0)
-        self._looks = looks(task.budget, suite.checkpoints)
-        self.problem: Problem = new_problem(
-            objective, lower, upper, task.budget, target, self._looks
-        )
-        seeds = np.random.SeedSequence(task.protocol.seed, spawn_key=(stream, task.dim, task.run))
-        self.rng = np.random.default_rng(seeds)
+            self._memory[:] = bytes(PROGRESS_BYTES)
+            work = partial(_search_anew, self._scratch, task)
+        self._tell(News.SEARCHING)
+        started, reply = monotonic(), in_fresh_process(work, as_copy, self._alarm_clock(task))
+        if isinstance(reply, Refused):
+            return reply
+        if isinstance(reply, Overdue):
+            return finished(task, self._memory, Findings(Ending()))._replace(is_cut_short=True)
+        if isinstance(reply, Death):
+            if reply.exit_code == _KILLED and tries > 1:
+                return self._in_fresh_process(task, tries - 1)
+            return finished(task, self._memory, _of_crash(task, reply, monotonic() - started))
+        findings, signatures = reply
+        if as_copy and self._template and signatures:
+            self._template.compile_for(cloudpickle.loads(signatures))
+        return finished(task, self._memory, findings)
 
-    @property
-    def name(self) -> str:
-        """As in f4-d50-run3. It is safe in a file's name."""
-        function = re.sub(r"[^\w.-]", "_", self.task.function_name)
-        return f"{function}-d{self.task.dim}-run{self.task.run}"
+    def _alarm_clock(self, task: Task) -> Callable[[], bool]:
+        """Tells when a replay's time is up. That counts from its first evaluation."""
+        tally, deadline = progress_in(self._memory, 0)[0], monotonic() + _LONGEST_START_SECONDS
 
-    def outcome(self, ending: Ending) -> Outcome:
-        task, tally, wall_seconds = self.task, self.problem.tally, perf_counter() - self.started
-        if failure := self._objectives_fault() or ending.failure:
-            return Failed(failure)
-        error, evaluations = float(tally.best_value), int(tally.evaluations)
-        if not math.isfinite(error):
-            return Failed(f"The best value of {task.function_name} was {error}, not a finite one.")
-        history = (math.inf if math.isnan(x) else x for x in self.problem.best_at_checkpoints())
-        seen = dict(zip(self._looks, history, strict=True))
-        checkpoints = checkpoint_evaluations(task.budget, task.protocol.suite.checkpoints)
-        row = Row(
-            key=task.key,
-            error=error,
-            evaluations=evaluations,
-            seconds=round(ending.seconds, 6),
-            ls_seconds=round(float(tally.ls_seconds), 6),
-            checkpoints=tuple(seen[count] for count in checkpoints),
-            environment=environment_id(environment()),
-        )
-        notes = self._host.notes()
-        if ending.note:
-            notes.append(f"Note: {task.entrant.label} {ending.note}")
-        curve = curve_of(seen.items(), evaluations, error)
-        point = self._best_point() if task.keep_point else None
-        caught = ending.caught, ending.last_caught
-        return Finished(row, environment(), curve, point, wall_seconds, *caught, notes)
+        def is_overdue() -> bool:
+            nonlocal deadline
+            if task.most_seconds and tally.evaluations:
+                deadline = min(deadline, monotonic() + task.most_seconds)
+            return bool(task.most_seconds) and monotonic() > deadline
 
-    def _objectives_fault(self) -> str:
+        return is_overdue
+
+    def _search(self, run: Run, answer: Answer) -> None:
+        """The work of a fresh process. It also answers with the types that numba has met."""
+        template, sys.breakpointhook = self._template, _refuse_breakpoint
+        before = template and template.signatures()
+
+        def report(findings: Findings) -> None:
+            signatures = b""
+            if template:
+                template.flush_files()
+                if template.signatures() != before:
+                    with suppress(Exception):  # a type that does not pickle
+                        signatures = cloudpickle.dumps(template.signatures())
+            answer((findings, signatures))
+
         try:
-            if self._users_objective:
-                self._users_objective.raise_if_failed()
-        except BaseException as error:
-            return f"The function {self.task.function_name} failed: {describe(error)}"
-        return ""
+            report(run.make(give_up=report))
+        except CannotRun as error:
+            answer(Refused(str(error)))
 
-    def _best_point(self) -> list[float]:
-        point = self.problem.best_point
-        whole = self._users_objective.whole_point(point) if self._users_objective else point
-        return list(whole.tolist())
+
+def _of_crash(task: Task, death: Death, seconds: float) -> Findings:
+    """A noisy function's best value is only luck, and its point is lost. So there is no error."""
+    failure = Failure(f"Its process crashed or exited (exit code {death.exit_code}).")
+    is_noisy = task.own_function and task.own_function.description.noisy
+    return Findings(Ending(seconds, failure), noisy_error=math.inf if is_noisy else None)
+
+
+def _refuse_breakpoint(*args: Any, **keywords: Any) -> None:
+    raise InputError("breakpoint() needs a terminal. Add --debug.")
+
+
+def _anew(scratch: Path, task: Task, answer: Answer) -> Executor:
+    """An executor in a new Python, with the user's code loaded."""
+    from malsbench.study import libraries  # noqa: F401
+
+    executor = Executor(scratch)
+    try:
+        if template := executor._loaded(task):
+            template.cache_helpers_in(scratch)
+    except InputError as error:
+        answer(Refused(str(error)))
+    return executor
+
+
+def _probe_anew(scratch: Path, task: Task, answer: Answer) -> None:
+    _anew(scratch, task, answer)._probe(task, answer)
+
+
+def _search_anew(scratch: Path, task: Task, answer: Answer) -> None:
+    executor = _anew(scratch, task, answer)
+    executor._search(executor._ready(task), answer)

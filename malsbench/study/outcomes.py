@@ -4,26 +4,31 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
-from malsbench.store.curves import Curve
+from malsbench.store.curves import Curve, Logged
 from malsbench.store.protocol import Row
+from malsbench.user.failures import Ending
 
 
 class Finished(NamedTuple):
+    """A run that was made, whether it has failed or not."""
+
     row: Row
     environment: dict[str, str]
     curve: Curve
-    point: Sequence[float] | None  # the best one, if it is to be kept
-    wall_seconds: float  # of the search alone, without loading and compiling
-    caught: int = 0  # errors of ours that a user's algorithm caught before it went on
-    last_caught: str = ""
-    notes: Sequence[str] = ()
+    ending: Ending
+    point: Sequence[float] | None = None  # the best one, if it is to be kept
+    logged: Logged = []  # noqa: RUF012 (a tuple's field is never changed)
+    is_noisy: bool = False  # its error is a mean of fresh evaluations
+    is_cut_short: bool = False  # it is a replay, and its time was up
 
 
-class Failed(NamedTuple):
+class Refused(NamedTuple):
+    """A run that could not begin. That is no fault of its algorithm, so the study stops."""
+
     reason: str
 
 
-Outcome: TypeAlias = Finished | Failed
+Outcome: TypeAlias = Finished | Refused
 
 
 class News(Enum):

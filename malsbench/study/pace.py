@@ -7,7 +7,7 @@ from time import monotonic
 
 from malsbench.store.protocol import RunKey
 from malsbench.study.outcomes import Finished, News
-from malsbench.study.plan import Task
+from malsbench.study.task import Task
 from malsbench.study.workers import Event
 
 # A run is called slow once it has taken this many times the usual, and at least so many seconds.
@@ -30,9 +30,10 @@ class Pace:
         self._seconds: dict[str, float] = defaultdict(float)
         self._full_rates: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_RECENT_RUNS))
         for task in tasks:
-            self._cost_left[task.entrant.label] += task.cost
+            self._cost_left[task.key.algorithm] += task.cost
 
     def note(self, event: Event) -> None:
+        """Take in the start or the end of a run."""
         what, task = event
         if task is None or what is News.WAITING:
             return
@@ -42,14 +43,14 @@ class Pace:
             self._most_at_once = max(self._most_at_once, len(self._searching))
         if not isinstance(what, News):
             self._over.add(task.key)
-            self._cost_left[task.entrant.label] -= task.cost
+            self._cost_left[task.key.algorithm] -= task.cost
         if isinstance(what, Finished):
             self._finished += 1
-            spent = what.row.evaluations / task.budget
-            for label in (task.entrant.label, _ALL):
+            spent = max(1, what.row.evaluations) / task.budget
+            for label in (task.key.algorithm, _ALL):
                 self._cost_done[label] += task.cost
-                self._seconds[label] += what.wall_seconds
-                self._full_rates[label].append(what.wall_seconds / (task.cost * spent))
+                self._seconds[label] += what.row.seconds
+                self._full_rates[label].append(what.row.seconds / (task.cost * spent))
 
     def seconds_left(self, jobs: int | None) -> float | None:
         """None until a few runs have finished. Without `jobs`, it goes by those seen at once."""

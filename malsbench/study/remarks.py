@@ -2,39 +2,76 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
 from malsbench.errors import listed
 from malsbench.numerics.summary import ROUNDING
 from malsbench.store.curves import read_points
-from malsbench.store.protocol import Row
+from malsbench.store.protocol import OK, Row, RunKey
+from malsbench.store.relabelling import Move
 from malsbench.store.stored import StoredStudy
 from malsbench.study.plan import Study
-from malsbench.study.runner import Progress
+from malsbench.study.replay import Identity, Showing
+from malsbench.suites.own import NOISY_SAMPLES
+from malsbench.user.failures import Ending
 
 _NEARLY_ALL = 0.8  # of the budget. Population methods often leave a generation's worth unspent.
 
 
-def remarks(study: Study, stored: StoredStudy, progress: Progress) -> Iterator[str]:
-    for label in study.users_labels():
-        rows = [row for row in stored.rows if row.key.algorithm == label]
-        unsolved = [row for row in rows if row.error >= _solved_below(stored, row)]
-        yield from _unspent_budget(label, unsolved, len(rows), study.protocol.evals_per_dim)
+def remarks_on_revisions(
+    identities: Sequence[Identity], moves: Sequence[Move], harmless: bool
+) -> Iterator[str]:
+    """What the replays have shown, and what has become of the stored runs."""
+    for move in moves:
+        yield f"The runs of {move.old} are now {move.new}."
+    set_aside = {move.old.name for move in moves if move.new.revision}
+    for name, revision, repeats, shown, equal in identities:
+        if not repeats:
+            yield (
+                f"Note: {name} does not repeat itself, so only its files can show a change. Name "
+                "all that it reads with --depends-on, or draw only from the rng that it is given."
+            )
+        refused = [x for x in shown.keys() - {revision} if x not in (y.revision for y in equal)]
+        if harmless and equal:
+            yield f"A replay of {name} gave its stored results, so its earlier runs count on."
+        elif any(shown[x] is Showing.OTHER for x in refused) and (harmless or name in set_aside):
+            verdict = "the change was not harmless" if harmless else "this is a new revision"
+            yield f"A replay of {name} gave other results than are stored, so {verdict}."
+        elif harmless and refused:
+            yield f"No replay could check --harmless for {name}, so its earlier runs stand apart."
+        elif name in set_aside:
+            yield f"The code of {name} has changed. If that was harmless, add --harmless."
+
+
+def remarks(study: Study, stored: StoredStudy, endings: Mapping[RunKey, Ending]) -> Iterator[str]:
+    """The warnings after a study. `endings` are those of this command's runs."""
+    for label in (str(label) for label, one in study.variants.items() if one.users):
+        rows = [x for x in stored.rows.values() if x.key.algorithm == label and x.status == OK]
+        unsolved = [row for row in rows if _solved_below(stored, row) <= row.error < math.inf]
+        yield from _unspent_budget(label, unsolved, len(rows), stored)
         yield from _identical_runs(label, unsolved)
-        yield from _caught_errors(label, study, progress)
+        yield from _caught_errors(
+            label, [x for key, x in endings.items() if key.algorithm == label]
+        )
     yield from _below_minimum(stored)
     yield from _lacking_points(study, stored)
+    problems = stored.manifest.problems.values()
+    if noisy := dict.fromkeys(one.name for described in problems for one in described if one.noisy):
+        yield (
+            f"Note: {listed(noisy)} gave two values for one point. So a run's error is the mean "
+            f"of {NOISY_SAMPLES} fresh evaluations of its best point, outside the budget."
+        )
 
 
 def _solved_below(stored: StoredStudy, row: Row) -> float:
-    solved = stored.protocol.suite.solved
-    return solved if solved and stored.has_minimum(row.key) else -math.inf
+    """The error below which an algorithm may rightly stop, and all its runs may be alike."""
+    return (stored.protocol.solved or math.ulp(0)) if stored.has_minimum(row.key) else -math.inf
 
 
-def _unspent_budget(label: str, rows: list[Row], runs: int, evals_per_dim: int) -> Iterator[str]:
+def _unspent_budget(label: str, rows: list[Row], runs: int, stored: StoredStudy) -> Iterator[str]:
     """An algorithm that gives up early looks worse than it is."""
-    spent = [row.evaluations / (evals_per_dim * row.key.dim) for row in rows]
+    spent = [row.evaluations / stored.protocol.budget(row.key.dim) for row in rows]
     if short := [share for share in spent if share < _NEARLY_ALL]:
         yield (
             f"Note: in {len(short)} of {runs} runs, {label} returned with much of its "
@@ -55,33 +92,31 @@ def _identical_runs(label: str, rows: list[Row]) -> Iterator[str]:
         )
 
 
-def _caught_errors(label: str, study: Study, progress: Progress) -> Iterator[str]:
-    caught = [
-        x for key, x in progress.caught.items() if key.algorithm == label and key in study.tasks
-    ]
-    if caught:
+def _caught_errors(label: str, endings: list[Ending]) -> Iterator[str]:
+    if caught := [ending for ending in endings if ending.caught and not ending.failure]:
         yield (
-            f"Note: {label} caught {sum(count for count, _ in caught)} errors in {len(caught)} "
-            f"runs, and went on. Those calls were not evaluated. The last was: {caught[-1][1]}"
+            f"Note: {label} caught {sum(x.caught for x in caught)} errors in {len(caught)} runs, "
+            f"and went on. Those calls were not evaluated. The last was: {caught[-1].last_caught}"
         )
 
 
 def _below_minimum(stored: StoredStudy) -> Iterator[str]:
-    below = [
-        x.key.function for x in stored.rows if x.error < -ROUNDING and stored.has_minimum(x.key)
-    ]
-    if below:
-        yield (
-            f"Warning: runs went below the stated minimum of {listed(dict.fromkeys(below))}, and "
-            "stop as soon as they do. Give the exact minimum, or none."
-        )
+    """A minimum that was beaten is wrong, unless noise did it. A best known value is news."""
+    noisy = {
+        x.name for described in stored.manifest.problems.values() for x in described if x.noisy
+    }
+    below = [k for k, x in stored.rows.items() if x.error < -ROUNDING and stored.has_minimum(k)]
+    if names := listed(dict.fromkeys(key.function for key in below if key.function not in noisy)):
+        what = "stated minimum" if stored.protocol.suite.own else "best known value"
+        yield f"Note: runs went below the {what} of {names}, and keep their negative errors."
 
 
 def _lacking_points(study: Study, stored: StoredStudy) -> Iterator[str]:
+    """--keep-points does not reach the runs that were made without it."""
     wanted = {key for key, task in study.tasks.items() if task.keep_point}
     if wanted:
-        pairs = zip(stored.rows, read_points(stored), strict=True)
-        if lacking := sum(point is None and row.key in wanted for row, point in pairs):
+        pairs = zip(stored.rows.values(), read_points(stored), strict=True)
+        if lacking := sum(x is None and row.key in wanted and row.status == OK for row, x in pairs):
             yield (
                 f"Note: {lacking} runs were made without --keep-points, and have no point. To get "
                 "theirs, make the study in another folder."

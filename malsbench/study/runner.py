@@ -3,111 +3,152 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
-from tqdm import tqdm
-
-from malsbench.errors import InputError
+from malsbench.errors import InputError, Stopped
+from malsbench.files.writing import FileInUse
+from malsbench.store.attachments import CURVES, LOGS, POINTS
 from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
-from malsbench.study.outcomes import Finished, News, Outcome
+from malsbench.study.outcomes import Finished, News, Refused
 from malsbench.study.pace import Pace
-from malsbench.study.plan import Task
-from malsbench.study.workers import Workers
+from malsbench.study.task import Task
+from malsbench.study.workers import Event, Workers
+from malsbench.system.processes import POLL_SECONDS
+from malsbench.system.progress_bar import Bar
 from malsbench.system.terminal import printable
+from malsbench.user.failures import Ending, Failure
 
 _NOTICES = {
     News.COMPILING: "Compiling kernels. They are cached, so later runs start at once.",
     News.NO_WORKERS: "Waiting for Dask workers to join the scheduler.",
 }
-_SCREEN_SECONDS, _LOG_SECONDS = 0.2, 30  # between two updates of the bar. A log needs few lines.
 _MOST_NOTES = 20
+_MOST_NAMED = 5  # runs that fail in the same place
 
 
-@dataclass
-class Progress:
-    """What has happened to a command's runs, beyond the rows that they left."""
+class Runner:
+    """Makes the runs of one command, and remembers how they ended."""
 
-    failures: dict[RunKey, str] = field(default_factory=dict)
-    caught: dict[RunKey, tuple[int, str]] = field(default_factory=dict)  # how many, and the last
-    signal: int = 0  # the one that asked us to stop
+    def __init__(self, workers: Workers, jobs: int | None) -> None:
+        """`jobs` is None where a cluster decides that."""
+        self.workers, self._jobs = workers, jobs
+        self.signal = 0  # the one that asked us to stop
+        self.endings: dict[RunKey, Ending] = {}  # of the runs that failed or caught our errors
+        self._said: set[str] = set()
+        self._failures_at: dict[str, int] = {}
 
+    @contextmanager
+    def catching_signals(self) -> Iterator[None]:
+        """Note Ctrl-C and SIGTERM instead of raising, so that they never cut a write in two."""
 
-@contextmanager
-def catching_signals() -> Iterator[Progress]:
-    """Note Ctrl-C and SIGTERM instead of raising, so that they never cut a write in two."""
-    progress = Progress()
+        def note(number: int, frame: object) -> None:
+            self.signal = number
 
-    def note(number: int, frame: object) -> None:
-        progress.signal = number
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+        previous = {number: signal.signal(number, note) for number in numbers}
+        try:
+            yield
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, handler)
 
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
-    previous = {number: signal.signal(number, note) for number in numbers}
-    try:
-        yield progress
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+    def check_signal(self) -> None:
+        if self.signal:
+            raise Stopped(self.signal)
 
+    def make_with_bar(self, tasks: list[Task], writer: StudyWriter) -> None:
+        """Make the runs under a progress bar."""
+        pace, done = Pace(tasks), 0
+        with Bar(sum(round(task.cost) for task in tasks), f"0/{len(tasks)} runs") as bar:
+            for event in self.make(tasks, writer):
+                pace.note(event)
+                for line in pace.slow_runs():
+                    _write(line)
+                if isinstance(event.what, Finished) and event.task:
+                    done += 1
+                    bar.set_description_str(f"{done}/{len(tasks)} runs", refresh=False)
+                    if (seconds := pace.seconds_left(self._jobs)) is not None:
+                        bar.set_postfix_str(f"{Bar.format_interval(seconds)} left", refresh=False)
+                    bar.n += round(event.task.cost)
+                bar.update(0)
 
-def run_tasks(
-    tasks: list[Task], workers: Workers, jobs: int | None, writer: StudyWriter, progress: Progress
-) -> None:
-    """Make the runs under a progress bar. `jobs` is None where a cluster decides that."""
-    pace, done, said = Pace(tasks), 0, set[str]()
-    on_screen = sys.stderr.isatty() or "ipykernel" in sys.modules
-    with tqdm(
-        total=sum(round(task.cost) for task in tasks),
-        desc=f"0/{len(tasks)} runs",
-        bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}",
-        miniters=0,
-        mininterval=_SCREEN_SECONDS if on_screen else _LOG_SECONDS,
-    ) as bar:
-        for event in workers.run(tasks):
-            (what, task), cost, notes = event, 0, []
-            pace.note(event)
-            if isinstance(what, News):
-                notes = [_NOTICES[what]] if what in _NOTICES else []
-            elif task is not None:
-                notes = _record(what, task, writer, progress)
-                done, cost = done + 1, round(task.cost)
-                bar.set_description_str(f"{done}/{len(tasks)} runs", refresh=False)
-                if (seconds := pace.seconds_left(jobs)) is not None:
-                    bar.set_postfix_str(f"{tqdm.format_interval(seconds)} left", refresh=False)
-                if task.key in progress.failures:
-                    bar.write(printable(f"Failed: {task.key}: {what[0]}"), file=sys.stderr)
-            for line in [*notes, *pace.slow_runs()]:
-                if line not in said and (len(said) < _MOST_NOTES or line not in notes):
-                    said.add(line)
-                    bar.write(printable(line), file=sys.stderr)
-            bar.update(cost)
-            if progress.signal:
+    def make(self, tasks: list[Task], writer: StudyWriter) -> Iterator[Event]:
+        """Make and save the runs until a signal comes, and yield all that happens."""
+        writer.make_room_for({task.key for task in tasks})
+        for event in self.workers.run(tasks):
+            what, task = event
+            if isinstance(what, Refused) and not self.signal:
+                raise InputError(f"Cannot make {task and task.key}: {what.reason}")
+            if isinstance(what, News) and what in _NOTICES:
+                self._say_once(_NOTICES[what])
+            elif isinstance(what, Finished) and task and not (self.signal and what.ending.failure):
+                self._save(what, task, writer)
+                self._tell_of(task, what.ending)
+            yield event
+            if self.signal:
+                break
+        self._patiently(writer.tidy_rows)
+
+    def _save(self, run: Finished, task: Task, writer: StudyWriter) -> None:
+        """Save a run. Its row comes last, since that is what makes it count."""
+        for snapshot in task.snapshots():
+            if changed := snapshot.changed():
+                raise InputError(
+                    f"{changed} has changed during the study, so the study stops here. The runs "
+                    "from before the change are saved. Repeat the command to run the new code."
+                )
+        key, point = run.row.key, run.point and [[" ".join(map(repr, run.point))]]
+        writer.add_environment(run.row.environment, run.environment)
+        if run.is_noisy:
+            writer.mark_noisy(key)
+        for attachment, rows in ((CURVES, run.curve), (POINTS, point or []), (LOGS, run.logged)):
+            self._patiently(partial(writer.attach, attachment, key, rows))
+        self._patiently(partial(writer.add, run.row))
+
+    def _patiently(self, write: Callable[[], Any]) -> None:
+        """Write to a file. While another program holds it, wait, so that no run is lost."""
+        while True:
+            try:
+                write()
                 return
+            except FileInUse as error:
+                self._say_once(
+                    f"{error.path} is open in another program, such as Excel. Close it, and the "
+                    "study goes on."
+                )
+                self.check_signal()
+                time.sleep(POLL_SECONDS)
+
+    def _tell_of(self, task: Task, ending: Ending) -> None:
+        """Name a failed run, with the traceback if its failure is of a new kind."""
+        if ending.failure or ending.caught:
+            self.endings[task.key] = ending
+        if ending.note:
+            self._say_once(f"Note: {task.variant.label} {ending.note}")
+        if failure := ending.failure:
+            place = failure.frames or failure.reason
+            count = self._failures_at[place] = self._failures_at.get(place, 0) + 1
+            if count <= _MOST_NAMED:
+                _write(failure_text(task.key, failure if count == 1 else Failure(failure.reason)))
+
+    def _say_once(self, line: str) -> None:
+        if line not in self._said and (
+            len(self._said) < _MOST_NOTES or not line.startswith("Note")
+        ):
+            self._said.add(line)
+            _write(line)
 
 
-def _record(outcome: Outcome, task: Task, writer: StudyWriter, progress: Progress) -> list[str]:
-    """Save a run or note its failure, and return what the user should hear of it now."""
-    for snapshot in task.snapshots():
-        if changed := snapshot.changed():
-            raise InputError(
-                f"{changed} has changed during the study, so the study stops here. The runs from "
-                "before the change are saved. Repeat the command to run the new code."
-            )
-    if not isinstance(outcome, Finished):
-        if not progress.signal:
-            progress.failures[task.key] = outcome.reason
-        return []
-    writer.add(outcome.row, outcome.environment, outcome.curve, outcome.point)
-    if outcome.caught:
-        progress.caught[task.key] = outcome.caught, outcome.last_caught
-    return [*outcome.notes, *map(in_use_note, writer.files_in_use())]
+def failure_text(key: RunKey, failure: Failure) -> str:
+    frames = failure.frames and f"\nIn your code, with the most recent call last:\n{failure.frames}"
+    return f"Failed: {key}: {failure.reason}{frames}"
 
 
-def in_use_note(path: object) -> str:
-    return (
-        f"Note: {path} is open in another program, such as Excel. New results are kept beside it, "
-        "and `stats` reads them. Close it, and `run` moves them in."
-    )
+def _write(line: str) -> None:
+    Bar.write(printable(line), file=sys.stderr)

@@ -9,7 +9,7 @@ from malsbench.system.terminal import columns
 _LONGEST_TITLE = 24  # a longer label gets a number, which a line under the table explains
 
 
-def error_table(summaries: Sequence[Summary], labels: Sequence[str]) -> str:
+def error_table(summaries: Sequence[Summary], labels: Sequence[str], fixed_dims: bool) -> str:
     """The algorithms side by side. For a single algorithm, its dimensions are side by side."""
     cells = [cell for cell in summaries if cell.algorithm in labels]
     if not cells:
@@ -25,15 +25,17 @@ def error_table(summaries: Sequence[Summary], labels: Sequence[str]) -> str:
         value = means.get((label, dim, function), math.nan)
         return "-" if math.isnan(value) else "0" if value == 0 else f"{value:.2e}"
 
-    if len(labels) == 1:
+    if len(labels) == 1 and not fixed_dims:
         rows = [[name, *(mean(labels[0], dim, name) for dim in dims)] for name in functions]
         header = ["", *(f"D = {dim}" for dim in dims)]
         return f"{labels[0]}: mean error of {runs}\n{columns([header, *rows])}"
+    places = [(dim, name) for dim in dims for name in functions]
+    if fixed_dims:  # each function has its own
+        places.sort(key=lambda place: functions.index(place[1]))
     titles = [x if len(x) <= _LONGEST_TITLE else f"({i})" for i, x in enumerate(labels, 1)]
     rows = [
         [f"D = {dim}", name, *(mean(label, dim, name) for label in labels)]
-        for dim in dims
-        for name in functions
+        for dim, name in places
         if any((label, dim, name) in means for label in labels)
     ]
     key = [f"  {title} {x}" for title, x in zip(titles, labels, strict=True) if title != x]

@@ -1,27 +1,30 @@
-"""Worker processes. Every run is made in one, on Dask too.
+"""Worker processes. Every run is made by one, on Dask too.
 
 Each has a pipe of its own. So a worker that dies names the run that it was making, and takes no
 other run with it, which a shared pool such as joblib's does not allow. A worker that has loaded a
 user's code serves no other code, and is kept for that code's later runs.
 """
 
+import os
 import pickle
 import shutil
 import tempfile
 import threading
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from malsbench.study.outcomes import Failed, News, Outcome
-from malsbench.study.queue import Queue
-from malsbench.system.processes import end_group, lead_group, ready_pipes, start_child
+from malsbench.numerics.compiler import when_compiling
+from malsbench.study.execute import Executor
+from malsbench.study.outcomes import News, Outcome
+from malsbench.study.run import PROGRESS_BYTES, Findings, finished
+from malsbench.study.task import Task
+from malsbench.system.processes import end_session, lead_session, ready_pipes, start_child
+from malsbench.user.failures import Ending, Failure
 
-if TYPE_CHECKING:
-    from malsbench.study.plan import Task
-
-# An idle worker holds about 200 MB. This allows for some algorithms taking turns on every core.
+# An idle worker holds up to 200 MB. This allows for some algorithms taking turns on every core.
 _IDLE_PER_JOB, _IDLE_EXTRA = 3, 12
 
 
@@ -29,13 +32,13 @@ class Event(NamedTuple):
     """News or an outcome, with the task that it concerns."""
 
     what: News | Outcome
-    task: "Task | None" = None
+    task: Task | None = None
 
 
 class Workers(Protocol):
     """Whatever makes runs: this machine's processes, or a cluster."""
 
-    def run(self, tasks: list["Task"]) -> Iterator[Event]:
+    def run(self, tasks: list[Task]) -> Iterator[Event]:
         """Make the runs, yielding each outcome, and some event at least every POLL_SECONDS."""
 
     def close(self) -> None:
@@ -66,15 +69,15 @@ class Worker:
         dead = self._process.exitcode is not None  # its own children may keep the pipe open
         with suppress(EOFError, OSError):
             if self.pipe.poll():
-                message, is_last = self.pipe.recv()
-                if is_last:
-                    self.stop()
+                message: News | Outcome = self.pipe.recv()
                 return message
             if not dead:
                 return News.WAITING
         code, self._deaths = self.stop(), self._deaths + 1
         if self._deaths > 1:
-            return Failed(f"its worker died twice (exit code {code})")
+            failure = Failure(f"Its worker died twice (exit code {code}).")
+            task, no_progress = pickle.loads(self._payload), bytearray(PROGRESS_BYTES)
+            return finished(task, no_progress, Findings(Ending(failure=failure)))
         self._send()
         return News.WAITING
 
@@ -83,7 +86,7 @@ class Worker:
         process, self._process = self._process, None
         if process is None:
             return None
-        end_group(process)
+        end_session(process)
         self.pipe.close()
         shutil.rmtree(self._scratch, ignore_errors=True)
         return int(process.exitcode)
@@ -126,11 +129,12 @@ class LocalWorkers:
         self._jobs, self._idle = jobs, IdleWorkers()
         self._busy: dict[Worker, Task] = {}
 
-    def run(self, tasks: list["Task"]) -> Iterator[Event]:
-        waiting, busy = Queue(tasks), self._busy
+    def run(self, tasks: list[Task]) -> Iterator[Event]:
+        """Make the runs in their order."""
+        waiting, busy = deque(tasks), self._busy
         while waiting or busy:
             while waiting and len(busy) < self._jobs:
-                task = waiting.take(beside=busy.values())
+                task = waiting.popleft()
                 worker = self._idle.take(task.users_code)
                 busy[worker] = task
                 worker.begin(pickle.dumps(task))
@@ -141,8 +145,6 @@ class LocalWorkers:
                 if not isinstance(message := worker.poll(), News):
                     del busy[worker]
                     self._idle.keep(worker, self._jobs)
-                elif message is News.SEARCHING:
-                    waiting.note_compiled(task)
                 yield Event(message, task)
 
     def close(self) -> None:
@@ -153,23 +155,13 @@ class LocalWorkers:
 
 def _serve(pipe: Any, scratch: Path) -> None:
     """A worker's life: it takes tasks from the pipe, and answers each with news and an outcome."""
-    lead_group(lambda: shutil.rmtree(scratch, ignore_errors=True))
-    from malsbench.numerics.numba_internals import when_compiling
-    from malsbench.study.execute import Executor
+    lead_session(lambda: shutil.rmtree(scratch, ignore_errors=True))
+    from malsbench.study import libraries  # noqa: F401 (a copy of a process has them already)
 
-    sending = threading.Lock()
-
-    def send(message: News | Outcome, is_last: bool = False) -> None:
-        with sending:
-            pipe.send((message, is_last))
-
-    def give_up(outcome: Outcome) -> None:
-        send(outcome, is_last=True)
-        threading.Event().wait()  # until we are killed
-
-    when_compiling(lambda: send(News.COMPILING))
-    executor = Executor(scratch, send, give_up)
+    worker = os.getpid()  # the copies that make its runs must not use its pipe
+    when_compiling(lambda: os.getpid() == worker and pipe.send(News.COMPILING))
+    executor = Executor(scratch, pipe.send)
     with suppress(EOFError, OSError):
         while True:
-            send(executor.execute(pickle.loads(pipe.recv_bytes())))
-    threading.Event().wait()  # the parent has gone, and `lead_group` clears up
+            pipe.send(executor.execute(pickle.loads(pipe.recv_bytes())))
+    threading.Event().wait()  # the parent has gone, and `lead_session` clears up

@@ -4,6 +4,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
+import numpy as np
+
 from malsbench.numerics.arrays import Floats
 from malsbench.problem.compiled import CompiledFunction
 from malsbench.suites.suite import Suite
@@ -12,8 +14,17 @@ from malsbench.suites.suite import Suite
 class SuiteFunction(CompiledFunction):
     """Call it on a point for the error, which is 0 at `optimum`."""
 
-    def __init__(self, suite: Suite, number: int, dim: int, optimum: Floats | None) -> None:
-        super().__init__(dim, suite.functions[number].half_width)
+    def __init__(
+        self,
+        suite: Suite,
+        number: int,
+        dim: int,
+        optimum: Floats | None,
+        bounds: tuple[Floats, Floats] | None = None,
+    ) -> None:
+        """Without `bounds`, the domain is the cube that the suite's entry gives."""
+        half_widths = np.full(dim, float(suite.functions[number].half_width))
+        super().__init__(*(bounds or (-half_widths, half_widths)))
         self.number, self.optimum = number, optimum
         self._title = f"{suite.title} f{number} ({suite.functions[number].name})"
         if optimum is not None:

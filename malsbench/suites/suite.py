@@ -6,14 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, unknown_name
 
 
 class Entry(NamedTuple):
     """What a suite says of one of its functions."""
 
     name: str
-    half_width: float = math.nan  # in our suites, the domain is ± this in every variable
+    half_width: float = math.nan  # in the textbook suites, the domain is ± this in every variable
+    dim: int | None = None  # where each function has a dimension of its own
+    best_known: float | None = None  # a value that may yet be beaten. Errors are measured from it.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,18 +34,22 @@ class Suite:
     target_powers: tuple[int, int]  # of the easiest and the hardest target of an ECDF
     module: str  # its `instances(shifts)` makes the functions. A user's own suite has none.
     milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
-    classes: Mapping[str, range] = field(
-        default_factory=dict
-    )  # of functions, as in its competition
+    classes: Mapping[str, range] = field(default_factory=dict)  # as in its competition
+    numbered: bool = True  # the results call its functions f1, f2 and so on, not by their names
 
     @property
     def own(self) -> bool:
         """Whether it is a user's own suite."""
         return not self.module
 
+    @property
+    def has_fixed_dims(self) -> bool:
+        """Whether each function has one dimension of its own, and all are ranked together."""
+        return any(entry.dim for entry in self.functions.values())
+
     def label(self, number: int) -> str:
-        """What the results call a function: f4 in our suites, and its name in a user's."""
-        return self.functions[number].name if self.own else f"f{number}"
+        """What the results call a function: f4 or its name."""
+        return f"f{number}" if self.numbered else self.functions[number].name
 
     @property
     def function_names(self) -> list[str]:
@@ -53,7 +59,12 @@ class Suite:
         return self.function_names if name == "all" else [f"f{n}" for n in self.groups[name]]
 
     def number_of(self, given: int | str) -> int:
+        """The number of the function that is given as 4, as f4 or by its label."""
+        if given in self.function_names:
+            return list(self.functions)[self.function_names.index(str(given))]
         number = int(given) if str(given).isdecimal() else function_number(str(given))
+        if number is None and not self.numbered:
+            raise unknown_name("function", str(given), self.function_names)
         if number is None or number not in self.functions:
             raise InputError(
                 f"Unknown function {given!r}. The suite has f1 to f{max(self.functions)}."

@@ -33,6 +33,7 @@ def environment() -> dict[str, str]:
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": f"{cpu_name()} ({get_host_cpu_name()})",
         "blas": ", ".join(sorted(kernels)),
+        "clock": "wall",
     }
 
 

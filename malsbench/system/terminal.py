@@ -2,6 +2,7 @@
 
 import os
 import sys
+import textwrap
 from collections.abc import Sequence
 
 
@@ -44,10 +45,9 @@ def printable(text: str) -> str:
 
 def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
     """Aligned columns: the first `left` to the left, the others to the right."""
+    from tabulate import tabulate
+
     texts = [[printable(str(cell)) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-    lines = (
-        "  ".join(c.ljust(widths[i]) if i < left else c.rjust(widths[i]) for i, c in enumerate(row))
-        for row in texts
-    )
-    return "\n".join("  " + line.rstrip() for line in lines)
+    sides = ["left" if i < left else "right" for i in range(len(texts[0]))]
+    table = tabulate(texts, tablefmt="plain", colalign=sides, disable_numparse=True)
+    return textwrap.indent(table, "  ")

@@ -13,6 +13,7 @@ from malsbench.user.inspection import inspect_code
 from malsbench.user.loading import LoadedCode
 from malsbench.user.parameters import REQUIRED, Parametrised, plain_default
 from malsbench.user.snapshot import Snapshot
+from malsbench.user.state import generator_states
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,23 +24,24 @@ class UserAlgorithm(Parametrised):
     def snapshot(self) -> Snapshot:
         return self.code.snapshot
 
-    def revision(self) -> str:
-        return self.code.revision()
+    def digest(self) -> str:
+        return self.code.digest()
 
 
 def user_algorithm(code: Code, depends_on: Sequence[Path] = ()) -> UserAlgorithm:
     """Load the code once, in another process, so that a fault shows before any run."""
-    code, defaults = inspect_code(code, _defaults, depends_on)
+    code, (defaults, states) = inspect_code(code, _defaults_and_states, depends_on)
+    code.seeded = states
     return UserAlgorithm(name=code.label, defaults=defaults, code=code)
 
 
-def _defaults(loaded: LoadedCode) -> dict[str, Any]:
+def _defaults_and_states(loaded: LoadedCode) -> tuple[dict[str, Any], frozenset[str]]:
     defaults, code = defaults_of(loaded.function()), loaded.code
     if defaults is None:
         raise InputError(
             f"{code.label} must take two arguments: def {code.function_name}(problem, rng)."
         )
-    return defaults
+    return defaults, generator_states()
 
 
 def defaults_of(function: Callable[..., Any]) -> dict[str, Any] | None:

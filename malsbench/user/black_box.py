@@ -8,10 +8,9 @@ import math
 import os
 import threading
 import time
-import uuid
 import weakref
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -19,16 +18,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from malsbench.errors import InputError
-from malsbench.numerics.arrays import Floats, aligned
+from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed
-from malsbench.problem.batches import evaluate_packed, evaluate_rows
+from malsbench.problem.batches import DOUBLE, PointRoom, compiled_calls
 from malsbench.problem.counting import Problem
+from malsbench.user.logbook import Logbook
 
 OTHER_PROCESS = (
     "problem was called from another process, where its evaluations cannot be counted. "
     "Give it a batch instead: problem(X) takes n × D, and returns n errors."
 )
-_DOUBLE = np.dtype(np.float64)
 _POOL_SECONDS = 0.5  # for a pool's threads to wind down, before they too get a RunEnded
 _BOXES: "weakref.WeakValueDictionary[str, BlackBox]" = weakref.WeakValueDictionary()
 
@@ -46,10 +45,13 @@ class BadPoint(InputError):
 
 
 @dataclass
-class Log:
-    """What has happened to a black box. Times are by `perf_counter`."""
+class Calls:
+    """What has happened to a black box. The user's code does not see it."""
 
-    finished_at: float | None = None  # the budget was spent, or the target reached
+    alarm: Path  # this file exists once the box was called from another process
+    logbook: Logbook = field(default_factory=Logbook)
+    is_closed: bool = False
+    finished_at: float | None = None  # by `perf_counter`: the budget was spent, or the target met
     ended_at: float | None = None  # a call after that was first refused
     faults: int = 0  # calls that raised a BadPoint
     last_fault: BadPoint | None = None
@@ -59,19 +61,19 @@ class Log:
 class BlackBox:
     """`problem(x)` returns the error at x, and `problem(X)` the error at each row of X."""
 
-    def __init__(self, problem: Problem, scratch: Path, name: str = "") -> None:
+    def __init__(
+        self, problem: Problem, calls: Calls, name: str = "", in_python: bool = False
+    ) -> None:
+        """An objective `in_python` lets go of the GIL, so its calls take a lock instead."""
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self.dim, self.max_evals, self.name = problem.dim, problem.max_evals, name
-        self._problem, self._packed, self._log = problem, packed(problem), Log()
-        self._point, self._shape, self._last = aligned(self.dim), (self.dim,), np.empty(1)
-        self._packed_with_point = packed((problem, self._point, self._last))
+        self._problem, self._packed, self._calls = problem, packed(problem), calls
+        self._evaluate_point, self._evaluate_rows = compiled_calls()
+        self._room, self._logbook = PointRoom(problem), calls.logbook
+        self._quick_address = 0 if in_python else self._room.address  # 0 takes the careful way
+        self._count = memoryview(problem.tally.base.view(np.int64))  # reads faster than a record
         self._lock, self._owner, self._pid = threading.Lock(), threading.get_ident(), os.getpid()
-        self._alarm = str(scratch / uuid.uuid4().hex)
-        self._closed = False
-        _BOXES[self._alarm] = self
-        self._point.fill(np.nan)  # These two calls spend nothing, and compile before clocks start.
-        evaluate_packed(self._packed_with_point)
-        evaluate_rows(self._packed, self._point[None], np.empty(1))
+        _BOXES[str(calls.alarm)] = self
 
     @property
     def evaluations(self) -> int:
@@ -84,56 +86,73 @@ class BlackBox:
         best = float(self._problem.tally.best_value)
         return math.inf if math.isnan(best) else best
 
-    def __call__(self, x: ArrayLike) -> Any:
+    def log(self, /, **values: float) -> None:
+        """Store named numbers against the count of evaluations, as in `log(sigma=0.3)`."""
+        count, known = self._count[0], self._logbook.series
+        for name, value in values.items():
+            series = known.get(name) or self._logbook.new_series(name)
+            try:
+                series.value = float(value)
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"problem.log takes numbers, but {name} is {value!r:.60}."
+                ) from None
+            series.evaluations, series.is_kept = count, False
+            if count >= series.due:
+                self._logbook.keep(name, series)
+
+    def __call__(self, x: Any) -> Any:
+        if type(x) is np.ndarray and x.dtype is DOUBLE and x.ndim == 1 and self._quick_address:
+            value = self._evaluate_point(self._quick_address, x)
+            if value == value:
+                return value
+            if not math.isnan(value := float(self._room.last[0])):  # this call was the last
+                self._room.last[0], self._calls.finished_at = math.nan, time.perf_counter()
+                return value
+        return self._careful_call(x)
+
+    def _careful_call(self, x: ArrayLike) -> Any:
+        """Evaluate a point or a batch in any form, or raise what tells why that cannot be done."""
         if os.getpid() != self._pid:  # forked
-            _raise_alarm(self._alarm)
+            _raise_alarm(str(self._calls.alarm))
         try:
-            points = np.asarray(x, _DOUBLE)
+            points = np.require(x, DOUBLE, ("C", "A", "W"))
         except (TypeError, ValueError) as error:
             self._refuse(f"problem takes numbers ({error}).")
-        if points.shape == self._shape:
-            with self._lock:
-                self._point[...] = points
-                value = np.nan if self._closed else evaluate_packed(self._packed_with_point)
-                return value if value == value else self._last_value_or_raise()
-        if points.shape[1:] != self._shape:
+        if points.shape == (self.dim,):
+            return float(self._evaluate(points[None], "x[{i}]")[0])
+        if points.shape[1:] != (self.dim,):
             self._refuse(
                 f"problem takes {self.dim} numbers, or a batch of n × {self.dim} with a point in "
                 f"each row, not shape {points.shape}."
             )
-        values = np.empty(len(points))
+        return self._evaluate(points, "X[{row}, {i}]")
+
+    def _evaluate(self, points: Floats, place: str) -> Floats:
+        """The rows' values. `place` is how a message names a coordinate."""
+        values, calls = np.empty(len(points)), self._calls
         with self._lock:
-            rows = np.require(points, requirements=("C", "A", "W"))
-            self._evaluate(rows, values, "X[{row}, {i}]")
-        return values
-
-    def _last_value_or_raise(self) -> float:
-        """The quick call gave NaN: it made the run's last evaluation, or none at all."""
-        if self._closed or math.isnan(self._last[0]):
-            self._evaluate(self._point[None], np.empty(1), "x[{i}]")  # raises, and tells why
-        self._log.finished_at = time.perf_counter()
-        return float(self._last[0])
-
-    def _evaluate(self, points: Floats, values: Floats, place: str) -> None:
-        if self._closed:
-            raise InputError("problem was called after its run had ended. Each run has its own.")
-        done, log = evaluate_rows(self._packed, points, values), self._log
+            if calls.is_closed:
+                raise InputError(
+                    "problem was called after its run had ended. Each run has its own."
+                )
+            done = self._evaluate_rows(self._packed, points, values)
         if self._problem.finished:
-            log.finished_at = log.finished_at or time.perf_counter()
+            calls.finished_at = calls.finished_at or time.perf_counter()
         if done == len(points):
-            return
+            return values
         if not self._problem.finished:
             self._refuse(fault_of(points[done], self._problem, place.replace("{row}", str(done))))
-        log.ended_at = log.ended_at or time.perf_counter()
-        patient = time.perf_counter() - log.ended_at < _POOL_SECONDS
+        calls.ended_at = calls.ended_at or time.perf_counter()
+        patient = time.perf_counter() - calls.ended_at < _POOL_SECONDS
         raise RunEndedInThread if patient and threading.get_ident() != self._owner else RunEnded
 
     def _refuse(self, message: str) -> NoReturn:
         """Raise a BadPoint, and remember it in case the algorithm swallows it."""
-        log = self._log
-        log.faults, log.evaluations_at_fault = log.faults + 1, self.evaluations
-        log.last_fault = BadPoint(message)
-        raise log.last_fault from None
+        calls = self._calls
+        calls.faults, calls.evaluations_at_fault = calls.faults + 1, self.evaluations
+        calls.last_fault = BadPoint(message)
+        raise calls.last_fault from None
 
     def __copy__(self) -> Self:
         return self
@@ -144,7 +163,7 @@ class BlackBox:
     def __reduce__(self) -> tuple[Any, ...]:
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         so_far = {"evaluations": self.evaluations, "best_error": self.best_error}
-        return _unpickled, (self._alarm, public | so_far)
+        return _unpickled, (str(self._calls.alarm), public | so_far)
 
 
 def fault_of(
@@ -161,29 +180,7 @@ def fault_of(
     return f"{place.format(i=i)} = {point[i]} is outside the bounds. {remedy}"
 
 
-class Keeper:
-    """Our side of a black box, which the user's code does not see."""
-
-    def __init__(self, problem: Problem, scratch: Path, name: str = "") -> None:
-        self.box = BlackBox(problem, scratch, name)
-        self.log = self.box._log
-
-    @property
-    def escaped(self) -> bool:
-        """Whether the box was called from another process."""
-        return Path(self.box._alarm).exists()
-
-    @property
-    def last_call_failed(self) -> bool:
-        return self.log.evaluations_at_fault == self.box.evaluations
-
-    def close(self) -> None:
-        """No thread that the algorithm has left behind can change the count after this."""
-        with self.box._lock:
-            self.box._closed = True
-
-
-class _Abroad:
+class _CopyInOtherProcess:
     """A black box that was unpickled in another process. Its bounds can still be read."""
 
     def __init__(self, alarm: str, public: dict[str, Any]) -> None:
@@ -197,8 +194,23 @@ class _Abroad:
         return _unpickled, (public.pop("_alarm"), public)
 
 
-def _unpickled(alarm: str, public: dict[str, Any]) -> BlackBox | _Abroad:
-    return _BOXES.get(alarm) or _Abroad(alarm, public)
+def _unpickled(alarm: str, public: dict[str, Any]) -> BlackBox | _CopyInOtherProcess:
+    return _BOXES.get(alarm) or _CopyInOtherProcess(alarm, public)
+
+
+def close(box: BlackBox) -> None:
+    """After this, no thread that the algorithm has left behind can change the count."""
+    with box._lock:
+        box._quick_address, box._calls.is_closed = 0, True
+
+
+def _take_the_careful_way() -> None:
+    for box in _BOXES.values():
+        box._quick_address = 0
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_take_the_careful_way)
 
 
 def _raise_alarm(path: str) -> NoReturn:

@@ -1,18 +1,19 @@
 """A user's Python function, as the process that plans a study holds it: never imported."""
 
 import hashlib
+import inspect
 import re
 import sys
-from collections.abc import Callable, Iterable
+import textwrap
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
 
-from malsbench.algorithms.revisions import DIGEST_LENGTH, code_digest
 from malsbench.errors import InputError
 from malsbench.files.text import MEGABYTE, read_text
-from malsbench.user.fingerprint import Fingerprint
+from malsbench.user.digest import joint_digest, source_digest
 from malsbench.user.imports import is_local
 from malsbench.user.snapshot import Snapshot, path_key
 
@@ -29,11 +30,11 @@ class Code:
     file: str = ""
     module: str = ""
     pickled: bytes = b""  # for the workers only, and never stored
-    own_digest: str = ""  # of the file, the module or the function alone
-    wanted: list[str] = field(default_factory=list)  # modules that a pickled function imports
+    source: bytes = b""  # of the file, the module or the function alone
+    is_imported_here: bool = False  # it was handed to `malsbench.run`
     # Inspection finds these.
     modules: dict[str, str] = field(default_factory=dict)  # the path of each local module
-    installed: dict[str, str] = field(default_factory=dict)  # digests of the module's own package
+    seeded: frozenset[str] = frozenset()  # the states of its own generators, just after import
 
     @property
     def label(self) -> str:
@@ -48,37 +49,15 @@ class Code:
         """For messages."""
         return Path(self.file).name or self.module or self.function_name
 
-    def revision(self) -> str:
-        """A digest of the code with all that it depends on, wherever the files lie."""
-        main = self.file or self.modules.get(self.module)
-        parts = [
-            f"{Path(path).name} {source_digest(source)}"
-            for path, source in self.snapshot.sources.items()
-            if path != main
-        ]
-        parts += [f"{name} {x}" for name, x in self.installed.items() if name != self.module]
-        parts += file_digests(self.snapshot)
-        return joint_digest([self.own_digest, *sorted(parts)]) if parts else self.own_digest
+    def digest(self) -> str:
+        """Of the code with all the files that it depends on, wherever they lie."""
+        own = source_digest(self.source)
+        parts = self.snapshot.digests(but_for=self.file or self.modules.get(self.module))
+        return joint_digest([own, *parts]) if parts else own
 
-
-def source_digest(source: bytes) -> str:
-    """Of a module, without its comments. One that cannot be parsed counts whole."""
-    try:
-        return code_digest(decode_source(source))
-    except Exception:  # any fault of syntax or of encoding, which its import will report
-        return hashlib.sha256(source).hexdigest()
-
-
-def file_digests(snapshot: Snapshot) -> list[str]:
-    """A line for each file that the code opens by itself."""
-    return sorted(
-        f"{Path(path).name} {hashlib.sha256(contents).hexdigest()}"
-        for path, contents in snapshot.others.items()
-    )
-
-
-def joint_digest(parts: Iterable[str]) -> str:
-    return hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:DIGEST_LENGTH]
+    def pickle_digest(self) -> str:
+        """Of a notebook's function with all that it refers to. Running its cell may change this."""
+        return joint_digest([hashlib.sha256(self.pickled).hexdigest()]) if self.pickled else ""
 
 
 def code_at(location: str, function_name: str, folder: Path) -> Code:
@@ -88,10 +67,11 @@ def code_at(location: str, function_name: str, folder: Path) -> Code:
         search_path = [path_key(folder), *_our_local_path()]
         return Code(function_name, snapshot, search_path, module=location)
     path = folder / Path(location).expanduser()
-    source = read_text(path, _MAX_SOURCE_BYTES)
-    snapshot.sources[path_key(path)] = source.encode()
+    source = read_text(path, _MAX_SOURCE_BYTES).encode()
+    snapshot.sources[path_key(path)] = source
     # Like `python file.py`, follow a link to find the folder.
-    return Code(function_name, snapshot, [path_key(path.resolve().parent)], file=path_key(path))
+    search_path = [path_key(path.resolve().parent)]
+    return Code(function_name, snapshot, search_path, file=path_key(path), source=source)
 
 
 def code_named(spec: str, folder: Path) -> Code:
@@ -113,19 +93,19 @@ def code_of(function: Callable[..., Any]) -> Code:
     inner = getattr(function, "func", function)  # of a functools.partial
     name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
     home = sys.modules.get(getattr(function, "__module__", None) or "__main__")
-    code = Code(name, Snapshot(path_key(Path.cwd())), _our_local_path())
+    code = Code(name, Snapshot(path_key(Path.cwd())), _our_local_path(), is_imported_here=True)
     if home and home is not sys.modules["__main__"] and getattr(home, name, None) is function:
         code.module = home.__name__
         return code
     try:
         code.pickled = cloudpickle.dumps(function)
-        fingerprint = Fingerprint(function)
     except Exception as error:  # pickling runs the code of whatever the function refers to
         raise InputError(
             f"Cannot send {name} to the workers ({error}). Create such objects inside the "
             "function, or put it into a file and name it as file.py:name."
         ) from None
-    code.own_digest, code.wanted = fingerprint.digest, sorted(fingerprint.modules)
+    with suppress(OSError, TypeError):  # a function that was typed at a prompt has no source
+        code.source = textwrap.dedent(inspect.getsource(inner)).encode()
     return code
 
 

@@ -26,9 +26,8 @@ class Function:
     fun : takes a point as a NumPy vector, and returns a number. NaN counts as worse than
         everything. One compiled with `numba.njit` is called without passing through Python.
     bounds : a finite (lower, upper) pair for each variable, or `scipy.optimize.Bounds`.
-    minimum : the least possible value, if it is known. A run's error is its best value less this,
-        and a run stops below an error of 1e-14. Without a minimum, the error is the best value
-        itself, and a run spends its whole budget.
+    minimum : the least possible value, if it is known. A run's error is its best value less this.
+        Without a minimum, the error is the best value itself.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""Loads a user's code into this process, which is always a child of the one that plans the study.
+"""Loads a user's code into this process, which is a worker unless the user is debugging.
 
 Imports work as under `python file.py`. But local modules are run from the snapshot, so that the
 code is that of its revision.
@@ -17,14 +17,14 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from malsbench.errors import InputError, unknown_name
-from malsbench.user.code import Code, source_digest
-from malsbench.user.faults import describe
-from malsbench.user.imports import imports_in, is_local, loaded_local_modules
+from malsbench.system.processes import standard_path
+from malsbench.user.code import Code
+from malsbench.user.failures import describe
+from malsbench.user.imports import imports_in
 from malsbench.user.snapshot import Place, path_key
+from malsbench.user.state import seed_global_generators
 
-# What a new Python searches, and the local modules that it has before any of the user's code runs
-_STANDARD_PATH = tuple(sys.path)
-_BEFORE_USERS_CODE = set(loaded_local_modules().values())
+_STANDARD_PATH = tuple(standard_path())  # what a new Python searches
 
 
 class _SnapshotLoader(SourceFileLoader):
@@ -108,13 +108,14 @@ class LoadedCode:
         return function
 
     def module(self) -> ModuleType:
+        """Load the code, the first time, and return its module. Call this inside `with`."""
         if self._module is None:
             try:
+                seed_global_generators(0)
                 self._module = self._load()
             except (Exception, SystemExit) as error:
                 message = f"Cannot load {self.code.location}: {describe(error)}. Mend that first."
                 raise InputError(message) from None
-            self._check_installed()
         return self._module
 
     def _load(self) -> ModuleType:
@@ -157,16 +158,6 @@ class LoadedCode:
     def _main_file(self) -> str:
         return self.code.file and path_key(self._place.of(self.code.file))
 
-    def _check_installed(self) -> None:
-        found = installed_digests(self.code.module)
-        if any(found.get(name) != digest for name, digest in self.code.installed.items()):
-            raise InputError(f"This worker has other code for {self.code.module}. Install yours.")
-
-    def covered(self) -> set[str]:
-        """The files that the revision covers, as they are placed on this machine."""
-        snapshot = self.code.snapshot
-        return {path_key(self._place.of(path)) for path in [*snapshot.sources, *snapshot.others]}
-
     def enter_working_folder(self) -> None:
         """Make relative paths mean what they meant where the study was started."""
         folder = self.code.snapshot.working_folder
@@ -186,23 +177,6 @@ def functions_in(module: ModuleType) -> list[str]:
         and getattr(item, "__module__", None) == module.__name__
         and not name.startswith("_")
     ]
-
-
-def installed_digests(module: str) -> dict[str, str]:
-    """The digest of each loaded module of an installed package, such as the user's own."""
-    package, digests = module.partition(".")[0], {}
-    for name in [x for x in sys.modules if package and x.partition(".")[0] == package]:
-        file = getattr(sys.modules[name], "__file__", None) or ""
-        if file.endswith(".py") and not is_local(file):
-            digests[name] = source_digest(Path(file).read_bytes())
-    return digests
-
-
-def uncovered_files(loaded: Sequence[LoadedCode]) -> list[str]:
-    """Local modules that were imported by a computed name, so that no revision covers them."""
-    covered = set[str]().union(*(one.covered() for one in loaded))
-    paths = set(loaded_local_modules().values()) - covered - _BEFORE_USERS_CODE
-    return sorted(path for path in paths if Path(path).is_file())
 
 
 def _import_installed(name: str) -> None:

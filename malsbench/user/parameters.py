@@ -1,15 +1,14 @@
 """The parameters of a user's algorithm or program: their defaults, and the values that are set."""
 
-import math
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 from malsbench.errors import InputError, listed
+from malsbench.validation import TRUTH, checked, described, value_of
 
-_WORDS = {"true": True, "false": False, "none": None}
+_NUMBER = described(int | float, "a number")
 _PYTHON_COST = 10_000.0  # nanoseconds for an evaluation, as a first guess for the progress bar
 
 
@@ -70,15 +69,6 @@ def plain_default(default: object) -> Any:
     return Opaque(str(default).lower(), type(default).__name__ if fixed else "")
 
 
-def value_of(text: str) -> Any:
-    """The number, truth value or None that a text looks like, or else the text."""
-    for kind in (int, float):
-        with suppress(ValueError, OverflowError):
-            if not math.isnan(value := kind(text)):
-                return value
-    return _WORDS.get(text.lower(), text)
-
-
 def _typed(name: str, given: object, default: object) -> Any:
     """The value in its default's type. Without a plain default, in the type that it looks like."""
     text = str(given).strip()
@@ -86,14 +76,11 @@ def _typed(name: str, given: object, default: object) -> Any:
         raise InputError(f"{name} must be a number, true, false or a word, not {given!r}.")
     if isinstance(default, str):
         return text
-    value = value_of(text)
     if isinstance(default, bool):
-        if not isinstance(value, bool):
-            raise InputError(f"{name} must be true or false, not {given!r}.")
-    elif isinstance(default, int | float):
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            raise InputError(f"{name} must be a number, not {given!r}.")
-        return int(value) if isinstance(default, int) and value % 1 == 0 else float(value)
-    elif isinstance(default, Opaque) and default.fixed_kind:
+        return checked(name, text, TRUTH, from_text=True)
+    if isinstance(default, int | float):
+        number = checked(name, text, _NUMBER, from_text=True)
+        return number if isinstance(default, int) else float(number)
+    if isinstance(default, Opaque) and default.fixed_kind:
         raise InputError(f"{name} is a {default.fixed_kind}. Change it in the file.")
-    return value
+    return value_of(text)

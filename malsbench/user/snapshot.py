@@ -4,6 +4,7 @@ The copy travels with each run, so workers need no shared disk, and an edit duri
 not reach them.
 """
 
+import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from malsbench.errors import InputError
 from malsbench.files.text import MEGABYTE, read_bytes
+from malsbench.user.digest import source_digest
 
 MAX_BYTES = 100 * MEGABYTE
 MAX_FILES = 5000
@@ -48,6 +50,12 @@ class Snapshot:
         """The files' names without their folders, for study.json."""
         return sorted(Path(path).name for path in [*self.sources, *self.others])
 
+    def digests(self, but_for: str | None = None) -> list[str]:
+        """A line for each file. Of Python's, the comments do not count."""
+        found = {path: hashlib.sha256(data).hexdigest() for path, data in self.others.items()}
+        found |= {path: source_digest(source) for path, source in self.sources.items()}
+        return sorted(f"{Path(path).name} {x}" for path, x in found.items() if path != but_for)
+
     def changed(self) -> str | None:
         """A file that the code opens by itself, and that now has other contents on this machine."""
         for path, contents in self.others.items():
@@ -83,6 +91,7 @@ class Place:
 
 
 def _files_in(path: Path) -> Iterator[Path]:
+    """The file itself, or all that a folder holds but for hidden ones."""
     if not path.is_dir():
         yield path
         return

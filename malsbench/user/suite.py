@@ -1,35 +1,31 @@
 """A user's own suite: a function of the dimension that returns `malsbench.Function`s."""
 
-import hashlib
 import inspect
-import random
-import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from malsbench.algorithms.revisions import DIGEST_LENGTH
 from malsbench.errors import InputError
-from malsbench.problem.bounds import MAX_DIM, checked_bounds
+from malsbench.problem.bounds import MAX_DIM
 from malsbench.suites.own import Description, Descriptions, own_suite
 from malsbench.suites.suite import Suite
 from malsbench.user.code import Code
-from malsbench.user.faults import describe
+from malsbench.user.failures import CannotRun, describe
 from malsbench.user.function import Function
-from malsbench.user.imports import is_local
 from malsbench.user.inspection import inspect_code
 from malsbench.user.loading import LoadedCode
+from malsbench.user.probing import description_of
+from malsbench.user.state import generator_states, seed_global_generators
 
 MAX_FUNCTIONS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class UserSuite:
+    """A user's suite, as the process that plans a study knows it."""
+
     code: Code
     descriptions: Descriptions
     suite: Suite
@@ -44,6 +40,7 @@ class OwnFunction:
     """One of a user's functions, as a planned run names it. Only a worker can call it."""
 
     code: Code
+    dims: tuple[int, ...]  # at which the suite is built, in this order
     description: Description
 
     @property
@@ -52,37 +49,49 @@ class OwnFunction:
 
 
 def user_suite(code: Code, dims: Sequence[int], depends_on: Sequence[Path] = ()) -> UserSuite:
-    """Call the suite at each dimension, in another process, to find faults before any run."""
+    """Build and probe the suite in another process, twice, to find faults before any run."""
     for dim in dims:
         if not 1 <= dim <= MAX_DIM:
             raise InputError(f"The dimension must be from 1 to {MAX_DIM}, not {dim}.")
-    code, descriptions = inspect_code(code, partial(_describe_all, dims), depends_on)
+    _, (again, _) = inspect_code(code, partial(_describe_all, dims))
+    code, (descriptions, states) = inspect_code(code, partial(_describe_all, dims), depends_on)
+    code.seeded = states
+    for dim, described in descriptions.items():
+        by_name = {one.name: one for one in again[dim]}
+        for one in described:
+            check_is_same(code, one, by_name.get(one.name))
     name = code.label if ":" in code.label else f"python:{code.label}"
     return UserSuite(code, descriptions, own_suite(name, descriptions))
 
 
-def _describe_all(dims: Sequence[int], loaded: LoadedCode) -> Descriptions:
-    return {dim: list(map(description_of, functions_at(loaded, dim))) for dim in dims}
+def check_is_same(code: Code, expected: Description, found: Description | None) -> None:
+    """Refuse a suite that gives one process another problem than it gave the first."""
+    if difference := found.difference_from(expected) if found else "no definition":
+        raise CannotRun(
+            f"{expected.name} of {code.label} has {difference} in another process, so each worker "
+            "would solve another problem. Give a seed to whatever draws it, as in "
+            "np.random.default_rng(1), and name its data files with --depends-on."
+        )
 
 
-def description_of(function: Function) -> Description:
-    lower, upper = checked_bounds(function.bounds)
-    digest = hashlib.sha256(np.r_[lower, upper].astype("<f8").tobytes()).hexdigest()
-    minimum = None if function.minimum is None else float(function.minimum)
-    ends = float(lower.min()), float(upper.max())
-    return Description(function.name[:], len(lower), minimum, *ends, digest[:DIGEST_LENGTH])
+def _describe_all(dims: Sequence[int], loaded: LoadedCode) -> tuple[Descriptions, frozenset[str]]:
+    built, states = build_suite(loaded, dims), generator_states()
+    return {dim: list(map(description_of, built[dim])) for dim in dims}, states
 
 
-def functions_at(loaded: LoadedCode, dim: int) -> list[Function]:
-    """Call the user's suite, and check what it returns. Call this inside `with loaded`."""
-    label = loaded.code.label
-    with _repeatable():
-        suite = loaded.function()
+def build_suite(loaded: LoadedCode, dims: Sequence[int]) -> dict[int, list[Function]]:
+    """The functions at each dimension. Call this inside `with loaded`."""
+    suite = loaded.function()
     _check_signature(suite, loaded.code)
+    return {dim: _functions_at(suite, loaded.code.label, dim) for dim in dims}
+
+
+def _functions_at(suite: Any, label: str, dim: int) -> list[Function]:
+    """Call the user's suite, and check what it returns."""
+    seed_global_generators(0)
     try:
-        with _repeatable():
-            returned = suite(dim)
-            functions = list(returned) if isinstance(returned, Iterable) else [returned]
+        returned = suite(dim)
+        functions = list(returned) if isinstance(returned, Iterable) else [returned]
     except (Exception, SystemExit) as error:
         raise InputError(f"{label} fails at D = {dim}: {describe(error)}") from None
     wrong = [type(one).__name__ for one in functions if not isinstance(one, Function)]
@@ -109,29 +118,3 @@ def _check_signature(suite: Any, code: Code) -> None:
         ) from None
     except ValueError:
         pass  # compiled functions may have no signature
-
-
-@contextmanager
-def _repeatable() -> Iterator[None]:
-    """Every worker builds the suite anew, and all must get the same shifts and rotations.
-
-    So the global generators are seeded, and a new generator without a seed is refused.
-    """
-    random.seed(0)
-    np.random.seed(0)
-    make_generator = np.random.default_rng
-
-    def seeded_only(seed: Any = None) -> np.random.Generator:
-        building = np.random.default_rng is seeded_only
-        if seed is None and building and is_local(sys._getframe(1).f_code.co_filename):
-            raise InputError(
-                "default_rng() has no seed, so each worker would build other problems. Give it "
-                "one. For noise, use np.random.normal and its like, which every run seeds"
-            )
-        return make_generator(seed)
-
-    np.random.default_rng = seeded_only
-    try:
-        yield
-    finally:
-        np.random.default_rng = make_generator

@@ -6,9 +6,16 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
-from malsbench.user.black_box import OTHER_PROCESS, BadPoint, Keeper, RunEnded, RunEndedInThread
-from malsbench.user.ending import Ending
-from malsbench.user.faults import describe
+from malsbench.user.black_box import (
+    OTHER_PROCESS,
+    BadPoint,
+    BlackBox,
+    Calls,
+    RunEnded,
+    RunEndedInThread,
+    close,
+)
+from malsbench.user.failures import Ending, Failure, describe, failure_of
 
 _WATCH_SECONDS = 0.05
 GRACE_SECONDS = 3.0  # for an algorithm to return, once it has been told that its run has ended
@@ -16,52 +23,51 @@ WIND_UP_SECONDS = 60.0  # for what it does after its last evaluation, such as sa
 
 
 def supervise(
-    search: Callable[[], object], keeper: Keeper, give_up: Callable[[Ending], None]
+    search: Callable[[], object],
+    box: BlackBox,
+    calls: Calls,
+    give_up: Callable[[Ending], None] | None,
 ) -> Ending:
-    """Call `search`, which uses the keeper's black box, and say how it ended.
+    """Call `search`, which uses the black box, and say how it ended.
 
     If it cannot be expected to return, another thread hands the ending to `give_up`.
     """
     threading.excepthook, sys.unraisablehook = _thread_hook, _callback_hook
-    returned, log, started = threading.Event(), keeper.log, perf_counter()
+    returned, started, error = threading.Event(), perf_counter(), None
 
     def watch() -> None:
-        while not returned.wait(_WATCH_SECONDS):
-            deaf = log.ended_at and perf_counter() > log.ended_at + GRACE_SECONDS
-            lingers = log.finished_at and perf_counter() > log.finished_at + WIND_UP_SECONDS
-            if deaf or lingers or keeper.escaped:
-                give_up(_ending(keeper, started, None))
+        while give_up and not returned.wait(_WATCH_SECONDS):
+            deaf = calls.ended_at and perf_counter() > calls.ended_at + GRACE_SECONDS
+            lingers = calls.finished_at and perf_counter() > calls.finished_at + WIND_UP_SECONDS
+            if deaf or lingers or calls.alarm.exists():
+                give_up(_ending(box, calls, started, None))
 
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
+    threading.Thread(target=watch, daemon=True).start()
     try:
         search()
-    except BaseException as error:
-        return _ending(keeper, started, error)
-    else:
-        return _ending(keeper, started, None)
-    finally:
-        returned.set()
-        watcher.join()
+    except BaseException as raised:
+        error = raised
+    returned.set()
+    return _ending(box, calls, started, error)
 
 
-def _ending(keeper: Keeper, started: float, error: BaseException | None) -> Ending:
+def _ending(box: BlackBox, calls: Calls, started: float, error: BaseException | None) -> Ending:
     """`error` is what the algorithm raised, if anything."""
-    keeper.close()
-    log, note = keeper.log, ""
-    if keeper.escaped:
-        return Ending(failure=OTHER_PROCESS)
-    if log.finished_at is None:
-        if error is not None:
-            return Ending(failure=describe(error))
-        if log.last_fault and keeper.last_call_failed:
-            return Ending(failure=f"It gave up after this error: {describe(log.last_fault)}")
-        if not keeper.box.evaluations:
-            return Ending(failure="It returned without calling problem(x).")
-    elif error is not None and log.ended_at is None:  # otherwise, a library has wrapped our signal
-        note = f"raised an error after its last evaluation. The run counts. {describe(error)}"
-    seconds = (log.finished_at or perf_counter()) - started
-    return Ending(seconds, "", log.faults, describe(log.last_fault) if log.last_fault else "", note)
+    close(box)
+    failure, note, fault = None, "", calls.last_fault
+    if calls.alarm.exists():
+        failure = Failure(OTHER_PROCESS)
+    elif calls.finished_at is not None:
+        if error is not None and calls.ended_at is None:  # or a library has wrapped our signal
+            note = f"raised an error after its last evaluation. The run counts. {describe(error)}"
+    elif error is not None:
+        failure = failure_of(error)
+    elif fault and calls.evaluations_at_fault == box.evaluations:
+        failure = failure_of(fault, "It gave up after this error: ")
+    elif not box.evaluations:
+        failure = Failure("It returned without calling problem(x).")
+    seconds = (calls.finished_at or perf_counter()) - started
+    return Ending(seconds, failure, calls.faults, describe(fault) if fault else "", note)
 
 
 def _thread_hook(event: threading.ExceptHookArgs) -> None:

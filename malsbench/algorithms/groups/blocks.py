@@ -125,6 +125,8 @@ class Restarts(Search):
         if self._run is None:
             narrow = 10 ** self._rng.uniform(*_NARROW_POWERS)
             self._run = Run(space, _WIDE if self._wide else narrow, self._offspring)
+            if not self._wide and self._refinement.run:  # or taking over would lose what it learnt
+                self._run.cma.inherit_shape(self._refinement.run.cma)
         run, incumbent = self._run, space.enter()[1]
         best, median = yield from run.advance(stream, _GENERATIONS // 2)
         if median < incumbent:

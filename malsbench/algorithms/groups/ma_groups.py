@@ -30,6 +30,7 @@ class MaGroups(Algorithm):
     polish: bool = parameter(True, "other local searches take over where CMA-ES has stalled")
     windows: bool = parameter(True, "L-BFGS on windows along a chain of neighbours")
     scan: bool = parameter(True, "try each variable along its whole range, once all else stalls")
+    hops: bool = parameter(True, "disturb the best point and descend again, to find another basin")
     relearn: bool = parameter(True, "look for light groups again, once the heavy ones are solved")
     patience: int = parameter(5, "a search waits at most for so many turns of every other", 1)
 

@@ -38,6 +38,15 @@ class Search(ABC):
         self.waits, self.rate, self._trust = False, 0.0, trust
         return self
 
+    @property
+    def is_last_resort(self) -> bool:
+        """Whether it gets its turns by hope alone."""
+        return not self.waits
+
+    def is_owed_a_turn(self, problem: Problem) -> bool:
+        """Whether it comes next, whatever the others promise."""
+        return bool(self.spent < self.assured_share * problem.tally.evaluations)
+
     def promise(self, value: float) -> float:
         """The rate that it expects, now that the best point has this value."""
         return max(self.rate, self._trust * value / self.turn_evals / (1 + self.turns) ** 2)
@@ -59,10 +68,10 @@ class Search(ABC):
 def next_search(searches: Sequence[Search], problem: Problem, patience: int) -> Search:
     """The most promising search, unless one is owed a turn.
 
-    It is owed one if it is behind its assured share, or has waited `patience` turns of all others.
+    It is owed one if it says so, or if it has waited for `patience` turns of all the others.
     """
     for search in searches:
-        if search.spent < search.assured_share * problem.tally.evaluations:
+        if search.is_owed_a_turn(problem):
             return search
     waiting = [search for search in searches if search.waits]
     longest = min(waiting, key=lambda search: search.last_turn)
@@ -71,7 +80,7 @@ def next_search(searches: Sequence[Search], problem: Problem, patience: int) -> 
         return longest
     value = min(abs(float(problem.tally.best_score)), LARGEST)
     still_gaining = any(one.rate * one.turn_evals > _REAL_GAIN * value for one in waiting)
-    on_hope = sum(search.spent for search in searches if not search.waits)
+    on_hope = sum(search.spent for search in searches if search.is_last_resort)
     if still_gaining and on_hope > _LAST_RESORTS_SHARE * problem.tally.evaluations:
         searches = waiting
     return max(searches, key=lambda search: (search.promise(value), -search.last_turn))

@@ -57,6 +57,10 @@ class Structure:
         """Whether one block holds most of the variables."""
         return any(len(block.indices) > dim / 2 for block in self.blocks)
 
+    def is_joined(self, dim: int) -> bool:
+        """Whether the blocks cannot be searched apart, since one is dense or some overlap."""
+        return self.is_dense(dim) or any(block.overlaps for block in self.blocks)
+
     def complete_from(self, earlier: "Structure") -> None:
         """Give a block back the members that an earlier look found, and that this one missed."""
         for old in earlier.blocks:

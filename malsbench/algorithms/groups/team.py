@@ -8,6 +8,7 @@ import numpy as np
 
 from malsbench.algorithms.groups.bfgs import MAX_BFGS_DIM, FullQuasiNewton
 from malsbench.algorithms.groups.blocks import Refinement, Restarts
+from malsbench.algorithms.groups.hopping import Hopping
 from malsbench.algorithms.groups.remainder import Coordinates, Evolution, QuasiNewton
 from malsbench.algorithms.groups.scan import Scan
 from malsbench.algorithms.groups.searches import TURN, Search, next_search
@@ -37,6 +38,7 @@ class Rules(NamedTuple):
     polish: bool
     windows: bool
     scan: bool
+    hops: bool
     patience: int
 
 
@@ -60,6 +62,7 @@ class Team:
         self._rest: Integers = np.empty(0, int)  # the variables that no block has to itself
         self._of_rest: list[Search] = []
         self._of_all: list[Search] = []
+        self._hopping = Hopping(problem, rng)
         self._searches: list[Search] = []
 
     def arrange(self, structure: Structure) -> Iterator[None]:
@@ -75,6 +78,8 @@ class Team:
             self._beside_de.append(Windows(problem, structure.links))
         of_blocks = [search for searches in self._of_blocks.values() for search in searches]
         self._searches = [*self._beside_de, *of_blocks, *self._of_all]
+        if rules.hops and structure.is_joined(problem.dim):
+            self._searches.insert(0, self._hopping)
         # DE changes few variables at a time, which gains less where they all interact.
         self._de_ratio = rules.de_ratio / 2 if structure.is_dense(problem.dim) else rules.de_ratio
         yield
@@ -138,9 +143,8 @@ class Team:
         wanted = not structure.is_sum or (structure.blocks and self._rules.polish)
         if wanted and not self._of_all and dim <= MAX_BFGS_DIM:
             self._of_all = [FullQuasiNewton(self._problem, self._precision)]
-        joined = structure.is_dense(dim) or any(block.overlaps for block in structure.blocks)
         for bfgs in self._of_all:
-            if joined or not structure.blocks:
+            if structure.is_joined(dim) or not structure.blocks:
                 bfgs.waits = True
             elif bfgs.waits:
                 bfgs.as_last_resort(_STALLED)

@@ -160,6 +160,13 @@ class Cma:
                 self._learn()
         return value
 
+    def inherit_shape(self, other: "Cma") -> None:
+        """Start from the shape that another run has learnt, with its widest variable's σ as ours."""
+        if other.covariance is not None:
+            self.covariance = other.covariance / other.covariance.diagonal().max()
+            self.distribution = self.distribution._replace(factor=aligned(*self.covariance.shape))
+            self._factorise(self.covariance)
+
     def _sample(self, stream: Stream) -> None:
         normals, steps = self.batch.normals, self.batch.steps
         fill_normal(stream, normals.reshape(-1))

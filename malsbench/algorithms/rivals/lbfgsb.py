@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -14,8 +15,22 @@ _DIFFERENCE = 1e-8  # SciPy's step, whatever the variable's size
 _STEEPEST = 1e150  # a larger slope comes from an infinite value, and would overflow when squared
 
 
-class _Stop(Exception):
+class Stop(Exception):
     """The budget is spent, or the search has left the finite numbers."""
+
+
+def value_and_slopes(x: Floats, problem: Problem) -> tuple[float, Floats]:
+    """The objective as SciPy takes it with `jac=True`. It costs D + 1 evaluations."""
+    if problem.finished or np.isnan(x).any():
+        raise Stop
+    slopes = np.empty(problem.dim)
+    return _differences(problem, x.clip(problem.lower, problem.upper), slopes), slopes
+
+
+def scipy_arguments(problem: Problem) -> dict[str, Any]:
+    """The keywords with which SciPy's `minimize` runs L-BFGS-B on `value_and_slopes`."""
+    bounds = Bounds(problem.lower, problem.upper)
+    return {"args": (problem,), "jac": True, "method": "L-BFGS-B", "bounds": bounds}
 
 
 def lbfgsb(problem: Problem, point: Floats, value: float, evals: int) -> float:
@@ -23,19 +38,9 @@ def lbfgsb(problem: Problem, point: Floats, value: float, evals: int) -> float:
 
     The result replaces the point unless it is worse. Returns the point's value.
     """
-
-    def value_and_slopes(x: Floats) -> tuple[float, Floats]:
-        if problem.finished or np.isnan(x).any():
-            raise _Stop
-        slopes = np.empty(problem.dim)
-        return _differences(problem, x.clip(problem.lower, problem.upper), slopes), slopes
-
     options = {"maxfun": evals // (problem.dim + 1)}
-    bounds = Bounds(problem.lower, problem.upper)
-    with suppress(_Stop), np.errstate(all="ignore"):
-        found = minimize(
-            value_and_slopes, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-        )
+    with suppress(Stop), np.errstate(all="ignore"):
+        found = minimize(value_and_slopes, point, options=options, **scipy_arguments(problem))
         if found.fun <= value:
             point[:], value = found.x.clip(problem.lower, problem.upper), float(found.fun)
     return value

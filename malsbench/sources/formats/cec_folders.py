@@ -13,18 +13,28 @@ from malsbench.sources.formats.found import Found, run_numbers, scores
 SOLVED = 1e-8  # the competitions count smaller errors as 0. Entrants also write this very number.
 _ROWS_SINCE_2022 = 17  # the last has the evaluations that each run spent
 _STEM = r"(.+?)_f?(\d{1,3})_d?(\d{1,6})d?"
+_PICTURES = (".png", ".jpg", ".pdf", ".eps", ".svg", ".fig")
+_NO_TEXT = (*_PICTURES, ".xlsx", ".xls", ".json", ".zip", ".mat")
 _NAMES = [
-    re.compile(rf"{_STEM}{suffix}\.(?:txt|dat|csv)", re.IGNORECASE)
+    re.compile(rf"{_STEM}{suffix}\.\w+", re.IGNORECASE)
     for suffix in ("()", r"[_ -](\S.*)")  # some entrants add a setting, as in Otter_1_10_np40.txt
 ]
 
 
 def _name_parts(path: Path) -> re.Match[str] | None:
+    if path.suffix.lower() in _NO_TEXT:
+        return None
     return next(filter(None, (pattern.fullmatch(path.name) for pattern in _NAMES)), None)
 
 
 def has_competition_name(path: Path) -> bool:
     return bool(_name_parts(path))
+
+
+def may_be_of_an_entrant(path: Path) -> bool:
+    """Whether a file's name has a function and a dimension, in whatever form."""
+    is_picture = path.suffix.lower() in _PICTURES
+    return not is_picture and len(re.findall(r"\d+", path.stem)) >= 2
 
 
 def read_competition_file(path: Path) -> Found | None:

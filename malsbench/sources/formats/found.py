@@ -1,23 +1,24 @@
-"""What a reader of a named format returns."""
+"""What the reader of a format or of a layout returns."""
 
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from malsbench.sources.observations import NO_DIM
-
 
 class Found(NamedTuple):
-    scores: pd.DataFrame
+    """The scores of one table or file."""
+
+    scores: pd.DataFrame  # error, text and line, with the keys that are known
     how: str  # the format, and the rule by which it was read
     higher_is_better: bool = False
     variant: str = ""  # tells two entrants of one name apart, if that is needed
+    omissions: tuple[str, ...] = ()  # the columns and lines that were not used
+    score_title: str = ""  # if the score was chosen among several statistics
 
 
 def scores(**columns: Any) -> pd.DataFrame:
-    """A row for each score. The keys that are not given are absent."""
-    absent = {"dim": NO_DIM, "milestone": "", "run": "", "text": "", "line": 1, "count": 1.0}
-    return pd.DataFrame(absent | columns)
+    """A row for each score."""
+    return pd.DataFrame({"text": "", "line": 1} | columns)
 
 
 def run_numbers(count: int) -> list[str]:

@@ -15,8 +15,9 @@ import pandas as pd
 
 from malsbench.errors import listed
 from malsbench.files.grid import Grid
-from malsbench.files.numbers import is_number, parse_numbers, whole_number
+from malsbench.files.numbers import is_number, parse_numbers, parse_spreads, whole_number
 from malsbench.sources.formats.found import Found, scores
+from malsbench.sources.layouts import words
 from malsbench.sources.observations import NO_DIM
 from malsbench.suites.suite import function_number
 
@@ -39,26 +40,30 @@ def read_platemo(grid: Grid) -> Found | None:
     if start < 0 or "M" not in settings or not (rows and regular and distinct_names):
         return None
     cells = [cell for row in rows for cell in row[first:]]
-    if not all("(" in cell or not is_number(cell) for cell in cells):  # it writes mean (std)
-        return None
     keys = pd.DataFrame([row[:first] for row in rows], columns=["Problem", *settings])
     functions, dims, unused = _functions_and_dims(keys)
     errors = parse_numbers(cells, lambda k: grid.place(used[k // len(names)]), grid.separator)
     table = scores(
         algorithm=names * len(rows),
         function=np.repeat(functions, len(names)).astype(object),
-        dim=np.repeat(dims, len(names)),
+        **({"dim": np.repeat(dims, len(names))} if any(dims) else {}),
         error=errors,
         text=[cell if math.isnan(error) else "" for cell, error in zip(cells, errors, strict=True)],
         line=np.repeat([grid.lines[i] for i in used], len(names)),
-        count=math.nan,
+        spread=parse_spreads(cells),
     )
-    how = "PlatEMO's export, read at its means"
-    if unused:
-        how += f"; not used: {', '.join(unused)}"
+    omissions = [f"not used: {', '.join(unused)}"] if unused else []
     if skipped := sorted(set(range(len(grid.rows))) - {start, *used}):
-        how += f"; skipped line {listed(grid.lines[i] for i in skipped)}"
-    return Found(table, how, _marks_favour_higher(cells, errors, len(names)))
+        omissions.append(f"skipped line {listed(grid.lines[i] for i in skipped)}")
+    around = " ".join(
+        [grid.title, grid.caption, grid.path.stem, *(x[0] for x in grid.rows[:start])]
+    )
+    is_maximised = words.is_maximised(grid.title or around) or _marks_favour_higher(
+        cells, errors, len(names)
+    )
+    return Found(
+        table, "PlatEMO's export, read at its means", is_maximised, omissions=tuple(omissions)
+    )
 
 
 def _functions_and_dims(keys: pd.DataFrame) -> tuple[list[str], list[int], list[str]]:
@@ -70,7 +75,16 @@ def _functions_and_dims(keys: pd.DataFrame) -> tuple[list[str], list[int], list[
     problems = keys["Problem"].mask(keys["Problem"] == "").ffill().fillna("")
     functions = problems.map(lambda name: f"f{n}" if (n := function_number(name)) else name)
     dims, unused = pd.Series(NO_DIM, keys.index), list(keys.columns[1:])
-    if "D" in keys and (keys["D"].groupby(problems).nunique() == keys["D"].nunique()).all():
+    follows_m = (
+        keys["M"].nunique() > 1
+        and "D" in keys
+        and (keys["D"].groupby([problems, keys["M"]]).nunique() == 1).all()
+    )
+    if (
+        "D" in keys
+        and not follows_m
+        and (keys["D"].groupby(problems).nunique() == keys["D"].nunique()).all()
+    ):
         dims = keys["D"].map(lambda text: whole_number(text) or NO_DIM)
         unused.remove("D")
     for name in [name for name in ("M", "D", "N", "FE") if name in unused]:
@@ -81,10 +95,10 @@ def _functions_and_dims(keys: pd.DataFrame) -> tuple[list[str], list[int], list[
 
 
 def _marks_favour_higher(cells: list[str], errors: list[float], width: int) -> bool:
-    """Whether the marks call the larger means the better ones, as they do for a hypervolume."""
+    """Whether every mark calls the larger mean the better one. That ends in a question."""
     means = np.reshape(errors, (-1, width))
     marks = np.reshape(
         [{"+": 1, "-": -1, "−": -1}.get(cell[-1:], 0) for cell in cells], means.shape
     )
-    votes = (marks * np.sign(np.nan_to_num(means - means[:, -1:]))).ravel()
-    return bool((votes > 0).sum() > 3 * (votes < 0).sum() + 1)
+    agreement = marks * np.sign(np.nan_to_num(means - means[:, -1:]))
+    return bool((agreement > 0).any() and not (agreement < 0).any())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 _HEAD_BYTES = 4000
 _COLUMNS = "the columns algorithm, function, run and error"
-SUFFIXES = (".mat", ".html", ".htm", ".info", ".tdat")
+SUFFIXES = (".mat", ".html", ".htm", ".info", ".tdat", ".pkl")
 
 
 def advice_for(path: Path) -> str | None:
@@ -24,6 +24,11 @@ def advice_for(path: Path) -> str | None:
         return (
             f"{path} is in COCO's format, which malsbench does not read. Load its folder with "
             f"cocopp.load, and save each run's final value as CSV, with {_COLUMNS}."
+        )
+    if path.suffix.lower() == ".pkl":
+        return (
+            f"{path} is a pickle, which could run any code, so malsbench does not read it. Export "
+            f"NiaPy's results as JSON, or save them as CSV, with {_COLUMNS}."
         )
     is_html = re.search(rb"(?i)<table\b|<!doctype html", head) and not re.search(rb"\| *:?--", head)
     if is_html or path.suffix.lower() in (".html", ".htm"):

@@ -149,13 +149,13 @@ def _sum_of_blocks(score: int, form: int) -> Callable[..., float]:
         x, layout = carray(address, dim), _unpack(data)
         values, changed = recall(layout.memory, x)
         _mark_stale(layout, changed)
-        _note_parts(form, layout, layout.listed[: _arguments(layout, x)], values)
+        _note_parts(form, (layout, layout.listed[: _arguments(layout, x)], values))
         error, stride = 0.0, len(layout.counts)
         block_scores = values[sums.VALUES_PER_PART * stride :]
         for block, size in enumerate(layout.sizes):
             first = layout.first_parts[block]
             if layout.stale[first]:
-                block_scores[block] = _block_score(score, values[first:], stride, size)
+                block_scores[block] = _block_score(score, (values[first:], stride, size))
             error += layout.weights[block] * block_scores[block]
         return error + _sphere_tail(layout, x)
 

@@ -67,16 +67,16 @@ def _source(number: int) -> Callable[..., float]:
         x, (memory, first, _) = carray(address, dim), _unpack(data)
         values, changed = recall(memory, x)
         count = stale_parts(first, x, memory, changed, one == _RING)
-        return _formula(one, first, first.stale[:count], values)
+        return _formula(one, (first, first.stale[:count], values))
 
     def hybrid(address: Any, dim: int, data: Any) -> float:
         x, (memory, first, second) = carray(address, dim), _unpack(data)
         values, changed = recall(memory, x)
         cut = VALUES_PER_PART * first.parts
         count = stale_parts(first, x, memory, changed, one == _RING)
-        error = _formula(one, first, first.stale[:count], values[:cut])
+        error = _formula(one, (first, first.stale[:count], values[:cut]))
         count = stale_parts(second, x, memory, changed, False)
-        return error + _formula(other, second, second.stale[:count], values[cut:])
+        return error + _formula(other, (second, second.stale[:count], values[cut:]))
 
     return {1: sphere, 2: schwefel_2_21}.get(number, hybrid if other else basic)
 

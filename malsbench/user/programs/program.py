@@ -1,5 +1,6 @@
 """A program as an algorithm: its command, the parameters in that, and the files that it needs."""
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,10 +8,11 @@ from pathlib import Path
 
 from malsbench.errors import InputError
 from malsbench.system.shell import split_command
-from malsbench.user.code import file_digests, joint_digest
+from malsbench.user.digest import joint_digest
 from malsbench.user.imports import is_local
-from malsbench.user.parameters import Parametrised, value_of
+from malsbench.user.parameters import Parametrised
 from malsbench.user.snapshot import MAX_BYTES, Place, Snapshot, path_key
+from malsbench.validation import value_of
 
 _PARAMETER = re.compile(r"\{([A-Za-z_]\w*)=([^{}]*)\}")  # as in {shrink=0.5}
 _NAME = re.compile(r"\w[\w.+-]*")
@@ -27,10 +29,15 @@ class Program(Parametrised):
     words: Sequence[str]  # of the command, with the parameters still in their braces
     snapshot: Snapshot
 
-    def revision(self) -> str:
-        """A digest of the command and of its files, wherever those lie."""
-        words = (re.sub(r"[^\s'\"=]*[/\\]", "", word) for word in self.words)
-        return joint_digest([*words, *file_digests(self.snapshot)])
+    def digest(self) -> str:
+        """Of the command and of its files, wherever those lie."""
+
+        def without_folder(match: re.Match[str]) -> str:
+            path = Path(self.snapshot.working_folder, match[0])
+            return "" if os.path.isdir(path) else match[0]  # noqa: PTH112 (a word may be too long)
+
+        words = (re.sub(r"[^'\"=]*[/\\]", without_folder, word) for word in self.words)
+        return joint_digest([*words, *self.snapshot.digests()])
 
     def command(self, place: Place) -> list[str]:
         """The words to run, with the parameters' values, and with the files where they lie."""

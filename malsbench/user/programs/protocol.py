@@ -13,10 +13,10 @@ import numpy as np
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed
-from malsbench.problem.batches import evaluate_rows
+from malsbench.problem.batches import compiled_calls
 from malsbench.problem.counting import Problem
 from malsbench.user.black_box import fault_of
-from malsbench.user.ending import Ending
+from malsbench.user.failures import Ending, Failure
 from malsbench.user.programs.program import Program
 from malsbench.user.programs.session import Hangup, Session
 from malsbench.user.supervision import GRACE_SECONDS, WIND_UP_SECONDS
@@ -32,7 +32,7 @@ def run_program(
 ) -> Ending:
     """Start the program, and serve it until its run is over."""
     if program.name in _never_connected:  # so that not every run waits for it
-        return Ending(failure=_never_connected[program.name])
+        return Ending(failure=Failure(_never_connected[program.name]))
     place = program.snapshot.place(scratch)
     folder = place.of(program.snapshot.working_folder)
     server = _Server(problem, int(rng.integers(1, _SEED_LIMIT)))
@@ -46,13 +46,13 @@ def run_program(
             if isinstance(error, TimeoutError) and server.started_at is None:
                 _never_connected[program.name] = failure
             if not problem.finished:
-                return Ending(failure=failure)
+                return Ending(server.seconds(), Failure(failure))
         return _ending(server, session, problem)
 
 
 def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
     """Wait for the program to exit, and judge its run."""
-    ended_at = server.finished_at or perf_counter()
+    seconds = server.seconds()
     code = session.wait(GRACE_SECONDS if server.told_to_stop else WIND_UP_SECONDS)
     if server.started_at is None:
         failure = f"The program ended (exit code {code}) before it connected. Use an adapter."
@@ -60,7 +60,7 @@ def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
         note = ""
         if code and not server.told_to_stop:
             note = f"ended with exit code {code} after its last evaluation. The run counts."
-        return Ending(ended_at - server.started_at, note=note and note + session.last_words())
+        return Ending(seconds, note=note and note + session.last_words())
     elif code != 0:
         failure = f"The program ended with exit code {code}."
     elif server.in_request:
@@ -68,8 +68,8 @@ def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
     elif not problem.tally.evaluations:
         failure = "The program ended without evaluating a point."
     else:
-        return Ending(ended_at - server.started_at)
-    return Ending(failure=failure + session.last_words())
+        return Ending(seconds)
+    return Ending(seconds, Failure(failure + session.last_words()))
 
 
 class _Server:
@@ -80,9 +80,14 @@ class _Server:
         self.started_at: float | None = None
         self.finished_at: float | None = None
         self.in_request = self.told_to_stop = False
-        evaluate_rows(self._packed, np.empty((0, problem.dim)), np.empty(0))  # compiles it
+        self._evaluate_rows = compiled_calls().evaluate_rows
+
+    def seconds(self) -> float:
+        """From the program's greeting to its last evaluation, or until now."""
+        return (self.finished_at or perf_counter()) - self.started_at if self.started_at else 0.0
 
     def serve(self, session: Session) -> None:
+        """Greet the program, and evaluate its points until it has been told to stop."""
         problem, number = self._problem, np.empty(1)
         session.connect(number_bytes := _bytes_of(number))
         self.started_at = perf_counter()
@@ -118,7 +123,7 @@ class _Server:
 
     def _evaluate(self, points: Floats, values: Floats) -> int:
         """Evaluate the points, and return how many the run still had room for."""
-        done = evaluate_rows(self._packed, points, values)
+        done = self._evaluate_rows(self._packed, points, values)
         if self._problem.finished:
             self.finished_at = self.finished_at or perf_counter()
         elif done < len(points):

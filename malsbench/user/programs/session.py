@@ -11,6 +11,7 @@ from time import monotonic
 from malsbench.errors import InputError
 from malsbench.system.pipes import Pipes
 from malsbench.system.processes import end_tree
+from malsbench.user.failures import CannotRun
 
 _CONNECT_SECONDS = 30.0  # MATLAB can take most of that to start
 _CONNECT_VARIABLE = "MALSBENCH_CONNECT_SECONDS"
@@ -44,7 +45,7 @@ class Session:
             )
         except OSError as error:
             self._close_files()
-            raise InputError(
+            raise CannotRun(
                 f"Cannot start {command[0]}: {error.strerror}. Build it, or correct the command."
             ) from None
 

@@ -1,0 +1,137 @@
+"""Hops from one local minimum to the next: it disturbs the best point, and descends with L-BFGS.
+
+This is monotonic basin hopping (Leary, 2000). It pays on smooth landscapes with many minima of
+similar depth, such as the energies of clusters. Its first hops measure whether this is one.
+"""
+
+import math
+from collections import deque
+from collections.abc import Generator, Iterator
+from statistics import median
+
+import numpy as np
+
+from malsbench.algorithms.groups.searches import LARGEST, Search
+from malsbench.algorithms.local.lbfgs import lbfgs_chain
+from malsbench.numerics.arrays import Floats, aligned_copy
+from malsbench.numerics.streams import Stream
+from malsbench.problem.counting import Problem, evaluate_one
+
+# The deviation of a shake lies between these shares of the domain. A near one leads to a
+# neighbouring basin, and a far one keeps only the rough layout of the point.
+_NEAR, _FAR = (0.03, 0.1), (0.15, 0.3)
+_FAR_EVERY = 6  # hops, and after every shake that has led back to the same basin
+_MOST_REDRAWN = 6  # neighbouring variables, which often describe one part, such as an atom
+_REDRAWS = 50  # of which the best starts the descent. Together they cost less than one gradient.
+_STRETCH = 4  # steps of L-BFGS between two looks at its gain
+_LINE_EVALS = 3  # that a step of L-BFGS usually takes beyond its gradient
+_FADING = 0.3  # of an earlier stretch's gain, so that one poor stretch does not end a descent
+_OUT_OF_REACH = 15  # stretches. A descent that would need more to reach the best value ends.
+_CONVERGED = 1e-6  # of a descent's lead over the old best value, gained in one stretch
+_USUAL_STEPS, _MOST_STEPS = 60, 400  # of L-BFGS in a descent. On trial it gets only the usual.
+# Hopping suits a landscape on which a descent into another basin wins back all but this share of
+# what the shake has lost. On a rugged or kinked one it sticks far higher.
+_LEFT_OVER = 0.05
+_MOST_TRIALS = 2  # hops that find no other basin, after which it takes the landscape to have one
+# It hops while the best value falls by less than this share in the time of a usual descent: of the
+# value itself, and of the usual gap between two basins.
+_SLOW = 0.2
+_TRIAL_SHARE, _SUITED_SHARE = 0.15, 0.8  # the most of all evaluations that it may take
+
+
+class Hopping(Search):
+    """Each turn is one hop. It shakes all the variables, or draws a few of them anew."""
+
+    waits = False
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self._fell_back = self._is_at_bottom = False
+        self.turn_evals = _USUAL_STEPS * problem.dim
+        self._left_over: list[float] = []  # of each shake that led to another basin
+        self._gaps: list[float] = []  # between that basin's value and the best
+        self._recent: deque[tuple[int, float]] = deque()  # evaluations, and the best value then
+
+    @property
+    def _suits(self) -> bool:
+        """Whether the hops so far have found other basins that are about as deep as the best."""
+        return bool(self._left_over) and median(self._left_over) < _LEFT_OVER
+
+    @property
+    def is_last_resort(self) -> bool:
+        return False
+
+    def promise(self, value: float) -> float:
+        """Nothing, since most hops gain nothing. It gets its turns by `is_owed_a_turn`."""
+        return 0.0
+
+    def is_owed_a_turn(self, problem: Problem) -> bool:
+        gain, scale = self._recent_gain(), abs(float(problem.tally.best_score))
+        if self._suits:
+            share, scale = _SUITED_SHARE, min(scale, median(self._gaps))
+        else:
+            is_on_trial = not self._left_over and self.turns < _MOST_TRIALS
+            share = _TRIAL_SHARE if is_on_trial else 0.0
+        return bool(gain < _SLOW * scale and self.spent < share * problem.tally.evaluations)
+
+    def _recent_gain(self) -> float:
+        """Note the best value, and return how far it has fallen in the time of a usual descent."""
+        now, best = int(self._problem.tally.evaluations), float(self._problem.tally.best_score)
+        self._recent.append((now, best))
+        while len(self._recent) > 1 and self._recent[1][0] <= now - self.turn_evals:
+            self._recent.popleft()
+        then, earlier = self._recent[0]
+        return earlier - best if then <= now - self.turn_evals else math.inf
+
+    def advance(self, stream: Stream) -> Iterator[None]:
+        problem = self._problem
+        home, best = aligned_copy(problem.best_point), float(problem.tally.best_score)
+        is_far = not self._suits or self._fell_back or self.turns % _FAR_EVERY == 0
+        if self._suits and not self._is_at_bottom:  # the others may have left it half way down
+            self._is_at_bottom = True
+            yield from self._descend(stream, home, best, best)
+        elif self._suits and self.turns % 2 and not is_far:
+            yield from self._descend(stream, *self._redrawn(home), best)
+        else:
+            point, first = self._shaken(home, self._rng.uniform(*(_FAR if is_far else _NEAR)))
+            last = yield from self._descend(stream, point, first, best)
+            has_crossed_a_ridge = evaluate_one(problem, (home + point) / 2) > max(best, last)
+            self._fell_back = not has_crossed_a_ridge
+            if has_crossed_a_ridge and best < first < LARGEST:
+                self._gaps.append(abs(last - best))
+                self._left_over.append(self._gaps[-1] / (first - best))
+
+    def _shaken(self, home: Floats, deviation: float) -> tuple[Floats, float]:
+        """The point with every variable moved, and its value. A bound reflects a move."""
+        lower, upper = self._problem.lower, self._problem.upper
+        moved = home + deviation * (upper - lower) * self._rng.normal(size=len(home))
+        point = aligned_copy((2 * moved.clip(lower, upper) - moved).clip(lower, upper))
+        return point, evaluate_one(self._problem, point)
+
+    def _redrawn(self, home: Floats) -> tuple[Floats, float]:
+        """The best of several points with a few neighbouring variables drawn anew, and its value."""
+        problem, rng, best, best_value = self._problem, self._rng, home, math.inf
+        for _ in range(min(_REDRAWS, problem.dim)):
+            count = rng.integers(2, _MOST_REDRAWN + 1)
+            chosen = (rng.integers(problem.dim) + np.arange(count)) % problem.dim
+            point = home.copy()
+            point[chosen] = rng.uniform(problem.lower[chosen], problem.upper[chosen])
+            if (value := evaluate_one(problem, point)) < best_value:
+                best, best_value = point, value
+        return aligned_copy(best), best_value
+
+    def _descend(
+        self, stream: Stream, point: Floats, value: float, best: float
+    ) -> Generator[None, None, float]:
+        """Move the point downhill while it can still pass `best`, and return its value."""
+        problem, chain, gain = self._problem, lbfgs_chain(point, value, hold_kinks=False), 0.0
+        for _ in range((_MOST_STEPS if self._suits else _USUAL_STEPS) // _STRETCH):
+            before = value
+            evals = _STRETCH * (problem.dim + _LINE_EVALS)
+            value = chain.advance(problem, stream, point, value, evals)
+            yield
+            gain = max(before - value, _FADING * gain)
+            needed = max((value - best) / _OUT_OF_REACH, _CONVERGED * (best - value))
+            if problem.finished or not gain > needed + _CONVERGED**2 * abs(value):
+                break
+        return value

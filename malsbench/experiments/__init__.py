@@ -1,0 +1,1 @@
+"""tune and bias. Each plans ordinary studies, and reads them back."""

@@ -1,0 +1,43 @@
+"""Scores as text, with as many digits as it takes to show what their marks claim."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+from malsbench.report.user_style import MOST_DIGITS
+
+_PLAIN_RANGE = 1e-3, 1e6  # scores of this size need no exponent
+_PLAIN_DIGITS, _EXPONENT_DIGITS, _MOST_SPREAD_DIGITS = 6, 3, 3
+
+
+class ScoreFormat(NamedTuple):
+    """How the scores of one table, or of one of its rows, are written."""
+
+    is_plain: bool
+    digits: int  # significant ones
+
+    @classmethod
+    def of(cls, scores: pd.Series, are_errors: bool, digits: int | None) -> "ScoreFormat":
+        """Errors have exponents. Other scores are plain, if they are all of a usual size."""
+        sizes = scores.abs()[lambda size: (size > 0) & (size < math.inf)]
+        is_plain = not are_errors and bool(sizes.between(*_PLAIN_RANGE, "left").all())
+        return cls(is_plain, digits or (_PLAIN_DIGITS if is_plain else _EXPONENT_DIGITS))
+
+    def text(self, score: float) -> str:
+        if math.isnan(score) or score == 0:
+            return "0" if score == 0 else "-"
+        return f"{score:.{self.digits}g}" if self.is_plain else f"{score:.{self.digits - 1}e}"
+
+    def spread(self, deviation: float) -> str:
+        """A deviation needs fewer digits than its mean."""
+        return self._replace(digits=max(1, min(self.digits - 1, _MOST_SPREAD_DIGITS))).text(
+            deviation
+        )
+
+    def telling_apart(self, pairs: Iterable[tuple[float, float]]) -> "ScoreFormat":
+        """This format, with the digits at which the different scores of each pair look different."""
+        different = [(a, b) for a, b in pairs if a < b or b < a]
+        formats = (self._replace(digits=count) for count in range(self.digits, MOST_DIGITS + 1))
+        return next(x for x in formats if all(x.text(a) != x.text(b) for a, b in different))

@@ -1,0 +1,6 @@
+"""Tables that are in no named format. Titles decide how they are read; a doubt is a question.
+
+shape.py cuts a grid into tables, and columns.py says what each title means. Then exactly one
+matcher of matchers.py must account for the table. melting.py turns its match into scores, and
+doubts.py looks at those for reasons to ask. places.py adds what only a caption or a name says.
+"""

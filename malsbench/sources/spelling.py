@@ -1,0 +1,54 @@
+"""One spelling for each name in people's tables: F01 is f1, and de is DE."""
+
+import re
+import unicodedata
+
+import pandas as pd
+
+from malsbench.errors import listed
+from malsbench.notes import Note
+from malsbench.sources.layouts import words
+from malsbench.suites.registry import SUITES
+from malsbench.suites.suite import function_number
+
+_OF_A_SUITE = re.compile(r"(?i)(cec[ _'-]?(?:20)?(?:10|13)|soco)(?:[ _-]?lsgo)?[ _:.-]*(f[ _]?\d+)")
+
+
+def in_one_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
+    """The observations of some tables, with their functions numbered as ours are."""
+    notes, suites, functions = [], {}, {}
+    for name in frame["function"].unique():
+        if match := _OF_A_SUITE.fullmatch(name):
+            suites[name] = "soco" if match[1].lower() == "soco" else f"cec20{match[1][-2:]}"
+        plain = match[2] if match else name
+        number = int(plain) if re.fullmatch(r"\d{1,6}", plain) else function_number(plain)
+        functions[name] = name if number is None else f"f{number}"
+    for name, suite in list(suites.items())[:1]:
+        notes.append(
+            Note(f"{name} is taken as {functions[name]} of {SUITES[suite].title}, and so on.")
+        )
+    frame["suite"] = frame["function"].map(suites).fillna("") if suites else ""
+    frame["function"] = frame["function"].map(functions)
+    for source, rows in frame.groupby("source", sort=False):
+        for role in ("algorithm", "function"):
+            if slips := _slips(rows[role]):
+                frame.loc[rows.index, role] = rows[role].replace(slips)
+                taken = listed(f"{slip!r} taken as {name!r}" for slip, name in slips.items())
+                notes.append(Note(f"{source}: {taken}."))
+    return frame, notes
+
+
+def _slips(names: pd.Series) -> dict[str, str]:
+    """The commonest spelling of each name that differs from it only in case, width or a last dot."""
+    usual: dict[str, str] = {}
+    counted = names.value_counts(sort=False).sort_values(ascending=False, kind="stable").index
+    found = {
+        x: usual.setdefault(unicodedata.normalize("NFKC", x).casefold().rstrip("."), x)
+        for x in counted
+    }
+    return {name: spelling for name, spelling in found.items() if name != spelling}
+
+
+def as_heading(stem: str) -> str:
+    """A file's name, if all of it is a word like Std or Times. DE_best is an algorithm."""
+    return stem if words.kind_of(stem) and not words.may_be_name(stem) else ""

@@ -1,0 +1,69 @@
+"""study.json: how the runs of a study were made."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from malsbench.errors import InputError
+from malsbench.files.text import MEGABYTE, read_text
+from malsbench.files.writing import write_file
+from malsbench.store.migration import FORMAT, migrated
+from malsbench.store.protocol import CHOICES, Protocol
+from malsbench.suites.own import Descriptions, own_suite
+from malsbench.suites.registry import SUITES
+from malsbench.validation import checked_table
+
+MANIFEST = "study.json"
+_MAX_BYTES = 100 * MEGABYTE
+
+
+class Record(msgspec.Struct, frozen=True, omit_defaults=True):
+    """What study.json says of one label. All after `grid` is for a user's algorithm."""
+
+    revision: str
+    parameters: dict[str, Any] = {}
+    grid: list[str] = []  # the parameters that a grid has varied
+    files: list[str] = []
+    digest: str | None = None  # of the files. None where an earlier format did not say.
+    pickle_digest: str = ""  # of a notebook's function, with all that it refers to
+    repeats: bool = True  # False once two replays of one run have differed
+    last_used: float = 0.0  # in seconds since 1970. The revision used last is the newest.
+
+
+class Manifest(msgspec.Struct):
+    """The contents of study.json, but for its format's number."""
+
+    protocol: Any  # a Protocol
+    algorithms: dict[str, Record] = {}  # by label
+    environments: dict[str, dict[str, str]] = {}
+    problems: Descriptions = {}  # of a user's own suite
+
+
+def read_manifest(path: Path) -> tuple[Manifest, int]:
+    """A manifest of any released format, and that format's number."""
+    text = read_text(path, _MAX_BYTES)
+    try:
+        stored = json.loads(text)
+        if stored["format"] <= FORMAT:
+            manifest = msgspec.convert(migrated(stored, path), Manifest, str_keys=True)
+            manifest.protocol = _protocol(manifest.problems, **manifest.protocol)
+            return manifest, stored["format"]
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged ({error!r}). Restore it from a copy.") from None
+    raise InputError(
+        f"{path} has format {stored['format']}, and this malsbench reads up to format {FORMAT}. "
+        "Upgrade malsbench."
+    )
+
+
+def _protocol(problems: Descriptions, suite: str, **others: Any) -> Protocol:
+    checked_table({key: others[key] for key in CHOICES if others[key] is not None}, CHOICES)
+    return Protocol(own_suite(suite, problems) if ":" in suite else SUITES[suite], **others)
+
+
+def write_manifest(path: Path, manifest: Manifest) -> None:
+    described = msgspec.structs.replace(manifest, protocol=manifest.protocol.described())
+    text = json.dumps({"format": FORMAT, **msgspec.to_builtins(described)}, indent=1)
+    write_file(path, text + "\n", durable=True)

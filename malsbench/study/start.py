@@ -1,0 +1,168 @@
+"""A whole study, from its flags to its tables. The command and `malsbench.run` call it."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from malsbench.errors import InputError, Stopped
+from malsbench.files.writing import file_stem
+from malsbench.store.relabelling import moves
+from malsbench.store.stored import StoredStudy
+from malsbench.store.tables import write_tables
+from malsbench.store.writing import StudyWriter, only_writer
+from malsbench.study.config import load_parts
+from malsbench.study.execute import Executor
+from malsbench.study.outcomes import Finished
+from malsbench.study.plan import Study, plan
+from malsbench.study.remarks import remarks, remarks_on_revisions
+from malsbench.study.replay import Identity, Replayer, records_of
+from malsbench.study.runner import Runner, failure_text
+from malsbench.study.summary import error_table
+from malsbench.study.workers import LocalWorkers, Workers
+from malsbench.suites.registry import DEFAULT
+from malsbench.suites.suite import Suite
+from malsbench.system.processes import usable_cores
+from malsbench.system.terminal import remark, say
+from malsbench.validation import checked, whole_number
+
+MAX_JOBS = 4096
+
+
+def run_study(
+    flags: Mapping[str, Any],
+    config: str | None = None,
+    out: Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    harmless: bool = False,
+    dry_run: bool = False,
+) -> Path:
+    """Make the runs that are missing, or with `dry_run` describe them. Returns the folder."""
+    parts = load_parts(config, flags)
+    out = out or _default_folder(parts[0].protocol.suite)
+    studies = plan(parts, out)
+    with started_runner(jobs, None if dry_run else scheduler) as runner:
+        if dry_run:
+            _describe(studies, runner, jobs or usable_cores(), harmless)
+        else:
+            complete(studies, runner, harmless)
+            _check_none_failed(runner)
+    return out
+
+
+def _default_folder(suite: Suite) -> Path:
+    name = file_stem(suite.title if suite.own else suite.name)
+    return Path("results", "local" if suite is DEFAULT else f"local-{name}")
+
+
+@contextmanager
+def started_runner(jobs: int | None, scheduler: str | None = None) -> Iterator[Runner]:
+    """A runner with its workers. Inside `with`, Ctrl-C only sets its `signal`."""
+    jobs = usable_cores() if jobs is None else checked("jobs", jobs, whole_number(1, MAX_JOBS))
+    if scheduler:
+        from malsbench.study.cluster import DaskWorkers
+
+        workers: Workers = DaskWorkers(scheduler)
+    else:
+        workers = LocalWorkers(jobs)
+    runner = Runner(workers, None if scheduler else jobs)
+    with closing(workers), runner.catching_signals():
+        yield runner
+
+
+def _identities(
+    study: Study, stored: StoredStudy, runner: Runner, harmless: bool
+) -> list[Identity]:
+    replayer = Replayer(study, stored, runner.workers, harmless, runner.check_signal)
+    return [replayer.identify(variant) for variant in study.users_algorithms()]
+
+
+@contextmanager
+def opened(study: Study, runner: Runner, harmless: bool = False) -> Iterator[StudyWriter]:
+    """The writer of a study's folder, in which the plain labels have only runs of today's code."""
+    with only_writer(study.folder):
+        stored = study.load(harmless)
+        identities = _identities(study, stored, runner, harmless)
+        writer, equal = StudyWriter(stored), [x for one in identities for x in one.equal]
+        made = writer.enter(records_of(study, identities), equal)
+        for line in remarks_on_revisions(identities, made, harmless):
+            remark(line)
+        yield writer
+
+
+def complete(studies: list[Study], runner: Runner, harmless: bool = False) -> None:
+    """Make the missing runs of the studies, and write and show their tables."""
+    left = 0
+    with ExitStack() as stack:
+        writers = [stack.enter_context(opened(study, runner, harmless)) for study in studies]
+        for study, writer in zip(studies, writers, strict=True):
+            tasks = study.missing(writer.study)
+            done = len(study.tasks) - len(tasks)
+            remark(f"{study.folder}: {len(tasks)} runs to make, {done} already done.")
+            if tasks and not runner.signal:
+                runner.make_with_bar(tasks, writer)
+            _wind_up(study, writer.study, runner)
+            left += len(study.missing(writer.study))
+    if runner.signal:
+        raise Stopped(runner.signal, left)
+
+
+def _check_none_failed(runner: Runner) -> None:
+    failures = {key: x.failure for key, x in runner.endings.items() if x.failure}
+    for key, failure in failures.items():
+        raise InputError(
+            f"{len(failures)} runs failed, first {key}: {failure.reason}\n"
+            "They are stored as failed, and count against their algorithm. Mend the cause, with "
+            "the help of --debug, and repeat the same command."
+        )
+
+
+def _wind_up(study: Study, stored: StoredStudy, runner: Runner) -> None:
+    """Write and show the tables, and say what the user should know of the runs."""
+    summaries, held = write_tables(stored)
+    labels, suite = list(map(str, study.variants)), stored.protocol.suite
+    if table := error_table(summaries, labels, suite.has_fixed_dims):
+        say(f"\n{table}")
+    if not held:
+        say(f"\nWrote {study.folder / 'errors.csv'}, and a table for each algorithm beside it.")
+    for path in held:
+        remark(
+            f"Note: {path} is open in another program, such as Excel, so it is out of date. The "
+            "runs are saved. Close it, and repeat this command."
+        )
+    for warning in remarks(study, stored, runner.endings):
+        remark(warning)
+
+
+def _describe(studies: list[Study], runner: Runner, jobs: int, harmless: bool) -> None:
+    """Say what is left to do in each study, and estimate its time. Nothing is written."""
+    from malsbench.study.estimate import describe_plan
+
+    missing = []
+    for study in studies:
+        stored = study.load(harmless)
+        identities = _identities(study, stored, runner, harmless)
+        equal = [label for identity in identities for label in identity.equal]
+        for move in moves(stored, records_of(study, identities), equal):
+            move.apply(stored)
+        missing.append((study, study.missing(stored)))
+    for text in describe_plan(missing, runner, jobs):
+        say(text)
+
+
+def debug_run(flags: Mapping[str, Any], config: str | None) -> None:
+    """Make the study's first run in this process, and store nothing."""
+    tasks = [
+        task for study in plan(load_parts(config, flags), Path()) for task in study.tasks.values()
+    ]
+    task = next((task for task in tasks if task.variant.users), tasks[0])
+    remark(f"Debugging {task.key}. Nothing is stored.")
+    with tempfile.TemporaryDirectory(prefix="malsbench-", ignore_cleanup_errors=True) as scratch:
+        outcome = Executor(Path(scratch)).in_this_process(task)
+    assert isinstance(outcome, Finished)
+    if failure := outcome.ending.failure:
+        raise InputError(failure_text(task.key, failure))
+    row = outcome.row
+    say(f"Error {row.error:.6g} after {row.evaluations} evaluations, in {row.seconds:.3g} s.")

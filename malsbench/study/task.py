@@ -1,0 +1,68 @@
+"""One run, with all that a worker needs for it."""
+
+import re
+from typing import NamedTuple
+
+from malsbench.store.protocol import Protocol, RunKey
+from malsbench.study.variants import Variant
+from malsbench.suites.function import SuiteFunction
+from malsbench.user.algorithm import UserAlgorithm
+from malsbench.user.code import Code
+from malsbench.user.snapshot import Snapshot
+from malsbench.user.suite import OwnFunction
+
+
+class Task(NamedTuple):
+    """A planned run."""
+
+    variant: Variant
+    function_name: str
+    function: SuiteFunction | OwnFunction
+    dim: int  # under which the run is filed
+    run: int
+    protocol: Protocol
+    remember: bool = True
+    keep_point: bool = False
+    most_seconds: float | None = None  # a replay is cut short after so long
+    name_prefix: str = ""
+
+    @property
+    def key(self) -> RunKey:
+        return RunKey(str(self.variant.label), self.function_name, self.dim, self.run)
+
+    @property
+    def name(self) -> str:
+        """As in f4-d50-run3, or step=0.1-f4-d50-run3 for a variant. It is safe in a file's name."""
+        parts = [*self.variant.label.settings, self.function_name, f"d{self.dim}", f"run{self.run}"]
+        return self.name_prefix + re.sub(r"[^\w.=-]", "_", "-".join(parts))
+
+    @property
+    def budget(self) -> int:
+        return self.protocol.budget(self.dim)
+
+    @property
+    def cost(self) -> float:
+        """Roughly the nanoseconds that it takes."""
+        return self.budget * self.variant.algorithm.evaluation_cost(self.dim)
+
+    @property
+    def algorithms_code(self) -> Code | None:
+        algorithm = self.variant.algorithm
+        return algorithm.code if isinstance(algorithm, UserAlgorithm) else None
+
+    @property
+    def own_function(self) -> OwnFunction | None:
+        return self.function if isinstance(self.function, OwnFunction) else None
+
+    @property
+    def users_code(self) -> str:
+        """Names the user's code that it runs, or is empty. A worker only ever has one such name."""
+        names = [self.variant.name, self.variant.digest] if self.variant.users else []
+        if self.own_function:
+            names.append(f"on {self.protocol.suite.name} {self.protocol.shifts}")
+        return " ".join(names)
+
+    def snapshots(self) -> list[Snapshot]:
+        """The copies of the user's files that it uses."""
+        found = [self.variant.users.snapshot] if self.variant.users else []
+        return found + ([self.own_function.code.snapshot] if self.own_function else [])
