@@ -1,4 +1,4 @@
-"""The one way in which given values are checked: by msgspec, against a type that describes itself."""
+"""The one way to check given values: by msgspec, against a type that describes itself."""
 
 import math
 from collections.abc import Mapping

@@ -239,10 +239,10 @@ def _check_something_is_ranked(analyses: list[Analysis]) -> None:
             + "".join(f" of {name}" for name in set(rows["suite"]) if name and len(analyses) > 1)
             for label, rows in runs.groupby("algorithm", sort=False)
         ]
-        notes = [note.text for x in analyses for note in x.notes if note.weight is Weight.LEFT_OUT]
+        notes = [f"{x} " for one in analyses for x in one.notes if x.weight is Weight.LEFT_OUT]
         raise InputError(
             "Nothing can be ranked, because no function has scores of all the algorithms at one "
-            f"dimension: {'; '.join(has[:6])}. {''.join(f'{x} ' for x in notes[:2])}Give the functions the "
+            f"dimension: {'; '.join(has[:6])}. {''.join(notes[:2])}Give the functions the "
             "same names and dimensions, or choose algorithms with --alg."
         )
 

@@ -50,8 +50,8 @@ def run(
     alg : one algorithm or a list of them. Each is a name such as "de" or "file.py:search", or a
         function of `(problem, rng)`. The default is "ma-ssw".
     program : algorithms in other languages, as a dict from each name to its command.
-    suite : "soco", "cec2010", "cec2013", "real", "file.py:suite", or a function of the dimension that
-        returns a list of `Function`s. The default is "soco".
+    suite : "soco", "cec2010", "cec2013", "real", "file.py:suite", or a function of the dimension
+        that returns a list of `Function`s. The default is "soco".
     dim : one dimension or a list of them. The default is the suite's.
     func : the functions to run, by name, number or range. The default is all.
     runs : the runs of each algorithm on each function. The default is 25.

@@ -86,7 +86,7 @@ def new_problem(
 ) -> Problem:
     """A problem that is finished after `max_evals` evaluations, or one at or below `target`.
 
-    If `memory` is given, its progress is kept in that buffer of zeros, where `progress_in` finds it.
+    Its progress is kept in `memory`, a buffer of zeros, where `progress_in` finds it.
     """
     size = _TALLY.itemsize + 8 * len(checkpoints)
     tally, history = progress_in(memory or bytearray(size), len(checkpoints))

@@ -65,7 +65,8 @@ def _lead(verdict: Verdict) -> str:
 def _too_few(verdict: Verdict) -> str:
     comparison = verdict.comparison
     return (
-        f"There is no verdict, because {_functions(comparison)} {'is' if comparison.functions == 1 else 'are'} too few: with "
+        f"There is no verdict, because {_functions(comparison)} "
+        f"{'is' if comparison.functions == 1 else 'are'} too few: with "
         f"{len(comparison.ranks)} algorithms, it would take {verdict.functions_needed} functions "
         f"for a result to be significant at α = {comparison.options.alpha:g}."
     )
@@ -129,12 +130,12 @@ def _on_the_runs(verdict: Verdict) -> list[str]:
     """The runs that failed, that found no feasible point, or that are missing."""
 
     def counted(shares: dict[str, Share]) -> str:
-        return _names([f"{x.count} of {x.of} runs of {label}" for label, x in shares.items()])
+        return _names([f"{x.runs} of {x.of} runs of {label}" for label, x in shares.items()])
 
     sentences = []
     if verdict.failed:
         sentences.append(
-            f"{counted(verdict.failed)} failed, and count with the best error that they had reached."
+            f"{counted(verdict.failed)} failed, and count with the best error that they reached."
         )
     if verdict.infeasible:
         sentences.append(f"{counted(verdict.infeasible)} found no feasible point, and rank last.")

@@ -70,7 +70,8 @@ class Convergence:
             if looks and len(functions) <= MAX_PANELS:
                 draw = partial(convergence, cells, functions, looks, LOWEST_DRAWN)
                 caption = (
-                    f"{Setting(dim)}: the median of the runs, with the quartiles of the algorithms in "
+                    f"{Setting(dim)}: the median of the runs, with the quartiles of the "
+                    "algorithms in "
                     f"thick lines.{FLOOR_NOTE}{self._note_on_checkpoints(dim)}"
                 )
                 fits = len(functions) <= MOST_IN_COLUMN
@@ -146,7 +147,8 @@ class Convergence:
         rates = times.groupby("algorithm")["success_rate"].mean()
         rows.append(["success rate", *(f"{rates[label]:.0%}" for label in labels)])
         caption = (
-            f"{Setting(dim)}: the expected number of evaluations to reach an error of {self._target:g} "
+            f"{Setting(dim)}: the expected number of evaluations to reach an error of "
+            f"{self._target:g} "
             "(ERT), with the share of successful runs in brackets if some failed. Functions on "
             "which no run succeeded are left out, but count in the last row."
         )

@@ -37,7 +37,7 @@ class ScoreFormat(NamedTuple):
         )
 
     def telling_apart(self, pairs: Iterable[tuple[float, float]]) -> "ScoreFormat":
-        """This format, with the digits at which the different scores of each pair look different."""
+        """This format, with enough digits for the two scores of each pair to look different."""
         different = [(a, b) for a, b in pairs if a < b or b < a]
         formats = (self._replace(digits=count) for count in range(self.digits, MOST_DIGITS + 1))
         return next(x for x in formats if all(x.text(a) != x.text(b) for a, b in different))

@@ -1,4 +1,4 @@
-"""Pictures as PNG and PDF. Drawing takes most of a report's time, so the command uses every core."""
+"""Pictures as PNG and PDF. Drawing takes most of a report's time, so it uses every core."""
 
 import gc
 import io

@@ -1,4 +1,4 @@
-"""A table as a LaTeX file. TeX itself fits it to the page, with the macros that all tables share."""
+"""A table as a LaTeX file. TeX itself fits it to the page, with macros that all tables share."""
 
 import re
 from collections.abc import Mapping

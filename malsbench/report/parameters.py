@@ -64,7 +64,7 @@ def _in_order(values: pd.Series) -> list[str]:
 
 
 def _against_parameter(ranks: pd.DataFrame, name: str, width: float) -> Figure:
-    """A line for each dimension. The values are evenly spaced, as a grid's often grow by factors."""
+    """A line for each dimension. The values are evenly spaced, as they often grow by factors."""
     figure, values = Figure((width, _HEIGHT), layout="constrained"), _in_order(ranks[name])
     axes = figure.add_subplot(xlabel=name, ylabel=_RANK)
     for setting, own in ranks[name].dropna().groupby(level="setting", sort=False):
@@ -91,6 +91,7 @@ def _heat_map(ranks: pd.DataFrame, across: str, down: str, width: float) -> Figu
         axis.set_ticks(np.arange(len(values)) + 0.5, [shortened(value, 10) for value in values])
     for (row, column), value in np.ndenumerate(table) if table.size <= _MOST_NUMBERED_CELLS else ():
         if not np.isnan(value):
-            style = {"color": "white" if cells.norm(value) > 0.5 else "black", "size": SMALL}
+            is_dark = value > np.mean(cells.get_clim())
+            style = {"color": "white" if is_dark else "black", "size": SMALL}
             axes.text(column + 0.5, row + 0.5, f"{value:.1f}", style, ha="center", va="center")
     return figure

@@ -31,7 +31,7 @@ _MOST_SETTINGS_IN_COLUMN, _MOST_BARS_IN_COLUMN = 5, 12  # more cannot be read at
 
 
 class Report:
-    """Makes the sections of one analysis. Their pictures can be had first, to be drawn meanwhile."""
+    """Makes the sections of one analysis. Their pictures come first, to be drawn meanwhile."""
 
     def __init__(self, analysis: Analysis, style: UserStyle) -> None:
         self._analysis, self._digits, suite = analysis, style.digits, analysis.pool.suite
@@ -170,7 +170,7 @@ class Report:
         return Section("Parameters and logs", [*parameter_pictures(self._analysis), *logs])
 
     def _scores(self, per_function: pd.DataFrame) -> Section:
-        """Each setting's table of errors. The page opens on the first dimension's last milestone."""
+        """The tables of errors. The page opens on the first dimension's last milestone."""
         analysis, digits = self._analysis, self._digits
         section = Section("Errors" if analysis.pool.suite else "Scores")
         opened = next(iter(analysis.last_settings.values()))

@@ -31,7 +31,7 @@ def read_style(path: Path, labels: Sequence[str], new_names: Mapping[str, str]) 
     """Read a style for these algorithms. It may name one as it is stored, or as it is renamed."""
     from matplotlib.colors import is_color_like, to_hex
 
-    values, tex, colours = read_toml(path), {}, {}
+    values, tex, colours = read_toml(path), dict[str, str](), dict[str, str]()
     try:
         values = checked_table(values, _KEYS)
         for name, table in values.get("algorithms", {}).items():

@@ -82,7 +82,8 @@ def _caption(analysis: Analysis, setting: Setting, results: pd.DataFrame) -> str
     if tested:
         caption += (
             f" + marks an algorithm that is better than {CONTROL}, − one that is worse, and = one "
-            f"for which no difference was found ({', or '.join(names[x] for x in names if x in tested)}, "
+            f"for which no difference was found "
+            f"({', or '.join(names[x] for x in names if x in tested)}, "
             f"α = {options.alpha:g}, not adjusted for the number of tests). The row +/=/− counts "
             "these marks. A best score is not bold if the test finds its algorithm worse."
         )

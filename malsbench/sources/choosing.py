@@ -73,7 +73,7 @@ def select(
     suite: Suite | None,
 ) -> tuple[pd.DataFrame, list[Note]]:
     """The chosen observations. An algorithm that is named alone brings its variants."""
-    notes = []
+    notes: list[Note] = []
     if algorithms:
         variants = frame["family"].isin(algorithms if len(algorithms) == 1 else [])
         frame = frame[frame["algorithm"].isin(algorithms) | variants]
@@ -90,7 +90,7 @@ def select(
 
 def _at_dims(frame: pd.DataFrame, wanted: list[int]) -> tuple[pd.DataFrame, list[Note]]:
     """The observations at these dimensions. A single one is given to those that state none."""
-    notes = []
+    notes: list[Note] = []
     if (undated := frame["dim"] == NO_DIM).any():
         start = (
             f"{listed(frame['source'][undated].unique())}: no dimension is stated, so with --dim"

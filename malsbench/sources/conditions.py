@@ -19,7 +19,7 @@ def under_equal_conditions(
     frame: pd.DataFrame, suite: Suite | None
 ) -> tuple[pd.DataFrame, list[Note]]:
     """The observations that may be compared. A tag's budget and shifts are judged apart."""
-    ours, notes = from_studies(frame), []
+    ours, notes = from_studies(frame), list[Note]()
     if not (suite and ours.any()):
         return frame, notes
     if (unstated := ~ours & (frame["suite"] == "")).any():
@@ -77,7 +77,7 @@ def _with_commonest_shifts(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]
 
 
 def _at_one_budget(runs: pd.DataFrame, dim: int, suite: Suite) -> tuple[pd.DataFrame, list[Note]]:
-    """The runs at one dimension, with the longer ones taken at the checkpoint where the others end."""
+    """The runs at one dimension. Longer ones are taken at the checkpoint where the others end."""
     least, *larger = sorted(map(int, runs["budget"].unique()))
     parts, notes = [runs[runs["budget"] == least]], []
     for budget in larger:
@@ -88,7 +88,8 @@ def _at_one_budget(runs: pd.DataFrame, dim: int, suite: Suite) -> tuple[pd.DataF
         sources, short = (listed(rows["source"].unique(), 3) for rows in (longer, parts[0]))
         if least not in counts:
             raise InputError(
-                f"At D = {dim}, the runs of {short} had {least} evaluations. Those of {sources} had "
+                f"At D = {dim}, the runs of {short} had {least} evaluations. "
+                f"Those of {sources} had "
                 f"{budget}, and their errors are also known after {listed(counts)}. Run with one "
                 "of these budgets, or name only one of the studies. To compare them all the same, "
                 "give one a tag, as in short=PATH."

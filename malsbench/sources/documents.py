@@ -102,7 +102,7 @@ def _is_of_results(candidate: Candidate, choices: Choices) -> bool:
 
 
 def _are_a_series(tables: Sequence[Candidate], choices: Choices) -> bool:
-    """Whether the tables have one header, and their headings differ in a setting or a name alone."""
+    """Whether the tables have one header, and their headings differ in one name or setting."""
     if len({tuple(map(words.bare, one.titles)) for one in tables}) > 1:
         return False
     headings = [one.heading for one in tables]
@@ -119,7 +119,8 @@ def _are_a_series(tables: Sequence[Candidate], choices: Choices) -> bool:
 def _which(candidates: Sequence[Candidate], likely: Sequence[Candidate], name: str) -> Question:
     """The numbered list of a file's tables. The answers are the likely ones, alone or by header."""
     lines = [
-        f"  {one.number}. {one.heading[:_LONGEST_CAPTION] or 'no caption'}: {listed(one.titles, 5)}\n"
+        f"  {one.number}. {one.heading[:_LONGEST_CAPTION] or 'no caption'}: "
+        f"{listed(one.titles, 5)}\n"
         for one in candidates[:_MOST_LISTED]
     ]
     by_header = defaultdict(list)
@@ -128,7 +129,8 @@ def _which(candidates: Sequence[Candidate], likely: Sequence[Candidate], name: s
     together = [",".join(numbers) for numbers in by_header.values() if len(numbers) > 1]
     alone = [str(one.number) for one in (*likely, *candidates)]
     return Question(
-        f"{name} has {len(candidates)} tables, and it is not plain which to rank. --table picks one "
+        f"{name} has {len(candidates)} tables, and it is not plain which to rank. "
+        "--table picks one "
         f"or several:\n{''.join(lines)}",
         [[Flag("table", numbers)] for numbers in dict.fromkeys([*together, *alone])],
     )

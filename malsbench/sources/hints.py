@@ -11,7 +11,7 @@ _MOST_REMEMBERED = 200  # names, among which a misspelt one is looked for
 
 
 class Hints:
-    """The roles that --column states, and the tables that --table picks. It notes which were met."""
+    """The roles that --column states, and the tables that --table picks. It notes those met."""
 
     def __init__(self, columns: Iterable[str] = (), tables: Iterable[str] = ()) -> None:
         self._roles: dict[str, str] = {}

@@ -39,7 +39,7 @@ def in_one_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
 
 
 def _slips(names: pd.Series) -> dict[str, str]:
-    """The commonest spelling of each name that differs from it only in case, width or a last dot."""
+    """Each name's commonest spelling, among those that differ in case, width or a last dot."""
     usual: dict[str, str] = {}
     counted = names.value_counts(sort=False).sort_values(ascending=False, kind="stable").index
     found = {

@@ -65,8 +65,8 @@ def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
         for dim, described in manifest.problems.items()
         for one in described
     }
-    has_minimum = {(key.function, key.dim): key for key in keys}
-    has_minimum = {place: study.has_minimum(key) for place, key in has_minimum.items()}
+    examples = {(key.function, key.dim): key for key in keys}
+    has_minimum = {place: study.has_minimum(key) for place, key in examples.items()}
     return (
         frame.assign(
             **protocol.described() | {"seed": str(protocol.seed), "solved": protocol.solved or 0.0},

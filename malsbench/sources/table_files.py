@@ -37,7 +37,8 @@ def read_tables(given: Sequence[TableFile | Grid], choices: Choices) -> Reading:
     files, notes = _without_lesser_files([x for x in given if isinstance(x, TableFile)], choices)
     findings: dict[str, list[Found]] = {}
     parts: list[Placed] = []
-    for one in [*files, *(grid for grid in given if isinstance(grid, Grid))]:
+    wanted: list[TableFile | Grid] = [*files, *(x for x in given if isinstance(x, Grid))]
+    for one in wanted:
         try:
             found, placed, on_others = _read_file(one, choices)
         except NoTable as fault:

@@ -169,7 +169,7 @@ def _comparisons(
 ) -> tuple[list[Comparison], list[Note]]:
     """The comparison on all functions, and those on each group of them.
 
-    Published figures with gaps take no function from the others. They get a comparison of their own.
+    Published figures with gaps take no function from the others. They get their own comparison.
     """
     own = [label for label in scores.columns if label not in published]
     scores, notes, groups = scores.dropna(how="all", subset=own or None), [], {}

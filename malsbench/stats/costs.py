@@ -38,7 +38,7 @@ class Costs(NamedTuple):
         return first * 2 * first.shape[1] + second
 
     def mean_ranks(self) -> pd.Series:
-        """Each algorithm's rank, averaged over the functions. 1 is the best, and ties share ranks."""
+        """Each algorithm's rank, averaged over the functions. 1 is best, and ties share ranks."""
         return self.keys().rank(axis=1).mean()
 
 

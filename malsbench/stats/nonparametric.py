@@ -174,7 +174,7 @@ def functions_needed(tests: int, alpha: float) -> int:
 
 
 def _signed_ranks(lead: NDArray[np.float64], in_share: NDArray[np.float64]) -> tuple[Any, Any]:
-    """The ranks and signs of differences. One in the share of infeasible runs outranks any other."""
+    """The ranks and signs of differences. One in the share of infeasible runs ranks highest."""
     by_share, ranks = in_share != 0, np.empty(len(lead))
     ranks[~by_share] = _average_ranks(np.abs(lead[~by_share]))
     ranks[by_share] = (~by_share).sum() + _average_ranks(np.abs(in_share[by_share]))

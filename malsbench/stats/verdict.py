@@ -16,7 +16,7 @@ from malsbench.stats.uncertainty import View
 class Share(NamedTuple):
     """Some of an algorithm's runs."""
 
-    count: int
+    runs: int
     of: int
 
 

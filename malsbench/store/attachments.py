@@ -42,7 +42,7 @@ class Attachment(NamedTuple):
         sheets = self._sheets(study)
         lines = list(self._lines(study, sheets))
         kept = [(key, cells) for key, cells in lines if key not in dropped]
-        kept += [(copied[key], cells) for key, cells in lines if key in copied]
+        kept += [(copied[key], cells) for key, cells in lines if key and key in copied]
         if kept != lines or len(sheets) > 1 or not all(sheet.is_as_written for sheet in sheets):
             rows = ([*(key or ()), *map(AsTyped, cells[len(key or ()) :])] for key, cells in kept)
             path = study.folder / self.file_name

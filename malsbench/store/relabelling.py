@@ -50,8 +50,9 @@ def moves(
     by_name = {label.name: record for label, record in records.items()}
     for label in sorted(map(Label.read, stored), key=lambda label: bool(label.revision)):
         old, plain = stored[str(label)], label.at("")
-        if (today := by_name.get(label.name)) is None:
+        if label.name not in by_name:
             continue
+        today = by_name[label.name]
         is_todays = old.revision == today.revision or label.family.at(old.revision) in equal
         is_free = label == plain or stored.get(str(plain), today).revision == today.revision
         if is_todays and is_free:

@@ -62,9 +62,10 @@ def read_sheet(path: Path, columns: Sequence[str]) -> Sheet:
     csv.field_size_limit(max(_LONGEST_CELL, csv.field_size_limit()))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
-        rows = {reader.line_num: cells for cells in reader if any(cells)}
+        numbered = [(reader.line_num, cells) for cells in reader]
     except csv.Error as error:
         raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from None
+    rows = {line: cells for line, cells in numbered if any(cells)}
     if not is_ours:
         rows = {line: list(map(str.strip, cells)) for line, cells in rows.items()}
     header = rows.pop(min(rows)) if rows else []

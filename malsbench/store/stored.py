@@ -53,10 +53,8 @@ def read_study(folder: Path) -> StoredStudy:
             _add_new_columns(sheet)
         for line, row in _rows(study, sheet):
             _take(study, row, line, path)
-        study.is_tidy = sheet.is_as_written and (len(parts), len(study.rows)) == (
-            1,
-            len(sheet.rows),
-        )
+        has_all_once = len(parts) == 1 and len(study.rows) == len(sheet.rows)
+        study.is_tidy = sheet.is_as_written and has_all_once
     return study
 
 

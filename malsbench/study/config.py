@@ -23,6 +23,7 @@ MAX_RUNS = 10_000
 MAX_PLANNED_RUNS = 1_000_000
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("configs/*.toml"))}
 _CHOICE_KEYS = ("alg", "program", "dim", "func", "runs")  # as flags, these narrow a config
+_BUDGETS = {"evals", "evals_per_dim"}  # either takes the place of the other
 _LISTS = described(Any, "one item or a list")  # what the items mean is checked where they are used
 _KEYS = {
     **dict.fromkeys(("suite", "alg", "program", "dim", "func", "depends_on"), _LISTS),
@@ -129,7 +130,7 @@ def _catalogue(tables: list[_Table]) -> Catalogue:
     for table in tables:
         with table.blamed():
             checked_table(table.values, _KEYS)
-            if {"evals", "evals_per_dim"} <= set(table.values):
+            if set(table.values) >= _BUDGETS:
                 raise InputError("evals and evals_per_dim both set the budget. Give one of them.")
             programs |= parse_programs(table.values.get("program", ()), table.folder)
             dependencies += parse_dependencies(table.values.get("depends_on", ()), table.folder)
@@ -197,8 +198,8 @@ def _with_value(part: Part, key: str, value: Any, folder: Path) -> Part:
     elif key == "grid":
         changes["grid"] = {**part.grid, **{x: _items(f"The grid of {x}", value[x]) for x in value}}
     elif key in CHOICES:
-        other_budget = {"evals": {"evals_per_dim": None}, "evals_per_dim": {"evals": None}}
-        changes["protocol"] = replace(part.protocol, **{key: value}, **other_budget.get(key, {}))
+        cleared: dict[str, Any] = dict.fromkeys(_BUDGETS if key in _BUDGETS else ())
+        changes["protocol"] = replace(part.protocol, **cleared | {key: value})
     elif key == "shifts":
         changes[key] = folder / Path(value).expanduser()
     elif key != "description":

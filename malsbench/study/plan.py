@@ -53,8 +53,9 @@ class Study:
 
     def task_like(self, variant: Variant, key: RunKey) -> Task | None:
         """A variant's task for the function, the dimension and the run of a key."""
-        function = self.function_at(key.function, key.dim)
-        return function and Task(variant, key.function, function, key.dim, key.run, self.protocol)
+        if (function := self.function_at(key.function, key.dim)) is None:
+            return None
+        return Task(variant, key.function, function, key.dim, key.run, self.protocol)
 
     @staticmethod
     def default_of(variant: Variant) -> Variant:

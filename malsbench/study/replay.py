@@ -119,7 +119,7 @@ class Replayer:
     def _sample(
         self, variant: Variant, revision: str, of_each_label: bool
     ) -> Iterator[tuple[Task, Row]]:
-        """Quick stored runs of different variants and functions, each with a task that repeats it."""
+        """Quick stored runs of different variants and functions, with tasks that repeat them."""
         records, planned = self.stored.manifest.algorithms, set(map(str, self.study.variants))
         labels = {x for x, record in records.items() if record.revision == revision}
         labels = {label for label in labels if Label.read(label).name == variant.name}
@@ -202,8 +202,8 @@ def _same_curves(first: Finished, second: Finished) -> bool:
     cut = [x.row.evaluations - 1 for x in (first, second) if x.is_cut_short]
     curves = [np.array(x.curve, float) for x in (first, second)]
     counts = np.concatenate([curve[:, 0] for curve in curves])
-    errors = [_errors_at(counts[counts <= min(cut, default=math.inf)], x) for x in curves]
-    return bool(np.allclose(*errors, _TOLERANCE, 0))
+    one, other = (_errors_at(counts[counts <= min(cut, default=math.inf)], x) for x in curves)
+    return np.allclose(one, other, _TOLERANCE, 0)
 
 
 def records_of(study: Study, identities: Sequence[Identity]) -> dict[Label, Record]:

@@ -115,7 +115,7 @@ class Run:
         in_python = bool(self._users_objective and not math.isnan(self._users_objective.seconds))
         box = BlackBox(problem, self._calls, task.name, in_python)
         search = partial(self._template.search, box, self._rng, **algorithm.changes)
-        on_hanging = give_up and (lambda ending: give_up(self._findings(ending)))
+        on_hanging = (lambda ending: give_up(self._findings(ending))) if give_up else None
         return self._findings(supervise(search, box, self._calls, on_hanging))
 
     def _findings(self, ending: Ending) -> Findings:

@@ -103,12 +103,13 @@ class Runner:
                     f"{changed} has changed during the study, so the study stops here. The runs "
                     "from before the change are saved. Repeat the command to run the new code."
                 )
-        key, point = run.row.key, run.point and [[" ".join(map(repr, run.point))]]
+        key, point = run.row.key, [[" ".join(map(repr, run.point))]] if run.point else []
         writer.add_environment(run.row.environment, run.environment)
         if run.is_noisy:
             writer.mark_noisy(key)
-        for attachment, rows in ((CURVES, run.curve), (POINTS, point or []), (LOGS, run.logged)):
-            self._patiently(partial(writer.attach, attachment, key, rows))
+        self._patiently(partial(writer.attach, CURVES, key, run.curve))
+        self._patiently(partial(writer.attach, POINTS, key, point))
+        self._patiently(partial(writer.attach, LOGS, key, run.logged))
         self._patiently(partial(writer.add, run.row))
 
     def _patiently(self, write: Callable[[], Any]) -> None:

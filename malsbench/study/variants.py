@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
+import msgspec
+
 from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.registry import canonical_name, default_algorithm
 from malsbench.algorithms.revisions import revision
@@ -40,15 +42,8 @@ class Variant:
             return record
         pickled = self.users.code.pickle_digest() if isinstance(self.users, UserAlgorithm) else ""
         files = self.users.snapshot.names()
-        return Record(
-            self.digest,
-            record.parameters,
-            record.grid,
-            files,
-            self.digest,
-            pickled,
-            True,
-            time.time(),
+        return msgspec.structs.replace(
+            record, files=files, digest=self.digest, pickle_digest=pickled, last_used=time.time()
         )
 
     def parameter_named(self, given: str) -> str | None:

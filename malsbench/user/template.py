@@ -49,10 +49,8 @@ class Template:
         if algorithm and own:
             names = {*algorithm.modules, *own.code.modules}
             contested = {x for x in names if algorithm.modules.get(x) != own.code.modules.get(x)}
-        search, suite = (
-            _loaded(algorithm, scratch, ()),
-            _loaded(own and own.code, scratch, contested),
-        )
+        search = _loaded(algorithm, scratch, ())
+        suite = _loaded(own.code if own else None, scratch, contested)
         self._for_good, self._functions = ExitStack(), dict[tuple[int, str], Function]()
         if suite and own:
             suite.enter_working_folder()

@@ -109,7 +109,7 @@ class Hopping(Search):
         return point, evaluate_one(self._problem, point)
 
     def _redrawn(self, home: Floats) -> tuple[Floats, float]:
-        """The best of several points with a few neighbouring variables drawn anew, and its value."""
+        """The best of some points with a few neighbouring variables drawn anew, and its value."""
         problem, rng, best, best_value = self._problem, self._rng, home, math.inf
         for _ in range(min(_REDRAWS, problem.dim)):
             count = rng.integers(2, _MOST_REDRAWN + 1)

@@ -161,7 +161,7 @@ class Cma:
         return value
 
     def inherit_shape(self, other: "Cma") -> None:
-        """Start from the shape that another run has learnt, with its widest variable's σ as ours."""
+        """Start from the shape that another run has learnt. Its widest variable gets our σ."""
         if other.covariance is not None:
             self.covariance = other.covariance / other.covariance.diagonal().max()
             self.distribution = self.distribution._replace(factor=aligned(*self.covariance.shape))

@@ -37,7 +37,7 @@ def read_niapy_json(path: Path) -> Found | None:
 
 
 def read_niapy_sheet(grid: Grid) -> Found | None:
-    """A row for each problem and a column for each algorithm. None if the grid is not of this kind."""
+    """A row for each problem and a column for each algorithm. None for any other grid."""
     header, *rows = grid.rows
     if (
         not rows

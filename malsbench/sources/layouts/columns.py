@@ -145,8 +145,7 @@ def _spanned(row: list[str]) -> list[str]:
 def _has_statistics(column: Column) -> bool:
     """Whether a column's labels are words like Mean and Std."""
     kinds = {words.kind_of(label) for label in column.sample}
-    return (
-        None not in kinds
-        or {words.Kind.MEAN, words.Kind.SPREAD} <= kinds
+    return None not in kinds or (
+        {words.Kind.MEAN, words.Kind.SPREAD} <= kinds
         and len(set(column.sample)) < len(column.sample)
     )

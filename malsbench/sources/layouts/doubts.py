@@ -36,7 +36,8 @@ def no_layout(columns: Columns, names: Keys) -> Question:
     answers = [[f"score={column.name}"] for column in unknown]
     without_odd = stating("ignore", (column.name for column in odd))
     answers.insert(len(answers) if len(unknown) < len(values) else 0, without_odd)
-    doubt = f"it is not plain which of {listed((c.name for c in values), 8)} are algorithms, and which are statistics."
+    titles = listed((column.name for column in values), 8)
+    doubt = f"it is not plain which of {titles} are algorithms, and which are statistics."
     return question(place, doubt, *answers, stating("score", (column.name for column in values)))
 
 
@@ -125,7 +126,7 @@ def _what_is(column: Column, columns: Columns, melted: Melting) -> Question:
 
 
 def check_names(columns: Columns, melted: Melting) -> None:
-    """Ask about an algorithm that looks like a setting, and a function that looks like a summary."""
+    """Ask if an algorithm looks like a setting, or a function looks like a summary."""
     frame, hints, place = melted.scores.dropna(subset="error"), columns.hints, columns.table.place
     if not set(NAMES) <= set(frame) or frame["function"].nunique() < _FEWEST_ROWS:
         return
@@ -146,7 +147,7 @@ def check_names(columns: Columns, melted: Melting) -> None:
             answers = [[f"ignore={label}"], kept][:: 1 if label == labels[0] or is_copy else -1]
             raise question(
                 place,
-                f"{label!r} may be an algorithm, but its numbers look like a setting or a statistic.",
+                f"{label!r} may be an algorithm, but it looks like a setting or a statistic.",
                 *answers,
             )
     *others, last = frame["function"].unique()
@@ -181,7 +182,8 @@ def check_cells(columns: Columns, melted: Melting) -> None:
         ):
             raise question(
                 columns.table.place,
-                f"the cells of {column.name!r}, such as {column.sample[0]!r}, are no plain numbers. "
+                f"the cells of {column.name!r}, such as {column.sample[0]!r}, are no "
+                "plain numbers. "
                 "Write them so, or leave the column out.",
                 f"ignore={column.name}",
             )

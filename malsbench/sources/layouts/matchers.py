@@ -198,9 +198,11 @@ def _as_names(columns: Columns, role: str) -> Header | None:
     names = [c for c in values if c.stated or not _is_statistic(titled[c])]
     if any(column.stated == "score" for column in values):
         names = [column for column in names if column.stated == "score"]
-    elif not all(titled[c] for c in names) or any(_is_of_one_algorithm(titled[c]) for c in values):
-        return None
-    elif names != values[: len(names)] and Kind.ASIDE is not words.kind_of(titled[values[0]]):
+    elif (
+        not all(titled[c] for c in names)
+        or any(_is_of_one_algorithm(titled[c]) for c in values)
+        or (names != values[: len(names)] and Kind.ASIDE is not words.kind_of(titled[values[0]]))
+    ):
         return None
     is_numbered = role == "function" and all(title.isdecimal() for title in titled.values())
     if names and (is_numbered or not _numbered(columns)):
@@ -257,6 +259,6 @@ def _numbered(columns: Columns) -> tuple[str, dict[Column, str]] | None:
             return role, {column: str(number) for column, number in numbers.items()}
     if not values or not all(whole_number(column.title) is not None for column in values):
         return None
-    role = columns.hints.role("header") or words.role_of(columns.all[0].title)
+    named = columns.hints.role("header") or words.role_of(columns.all[0].title)
     numbers_as_typed = {column: str(whole_number(column.title)) for column in values}
-    return (role, numbers_as_typed) if role not in NAMES and role else ("", numbers_as_typed)
+    return (named, numbers_as_typed) if named and named not in NAMES else ("", numbers_as_typed)

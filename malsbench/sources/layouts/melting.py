@@ -66,8 +66,8 @@ class Melting:
     def _chosen_columns(self, header: Header) -> list[tuple[dict[str, str], Column, Column | None]]:
         """For each name in the header: its labels, its column of scores, and any of deviations."""
         groups: dict[tuple[tuple[str, str], ...], list[Column]] = defaultdict(list)
-        for column, labels in header.items():
-            groups[tuple(x for x in labels.items() if x[0] != "statistic")].append(column)
+        for column, roles in header.items():
+            groups[tuple(x for x in roles.items() if x[0] != "statistic")].append(column)
         chosen, place = [], self._columns.table.place
         for labels, own in groups.items():
             titles = [header[column].get("statistic", "") for column in own]

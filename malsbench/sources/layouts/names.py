@@ -10,7 +10,7 @@ Keys: TypeAlias = dict[str, list[Column]]  # by role. Several columns together m
 
 
 def kind_of_names(labels: Iterable[str]) -> str | None:
-    """ "function" or "algorithm", if some labels are known names of that kind and none of the other."""
+    """The kind, function or algorithm, of which some labels are known names, if only one is."""
     labels = list(labels)
     functions, algorithms = (
         any(map(like, labels)) for like in (words.like_function, words.like_algorithm)
@@ -33,9 +33,9 @@ def naming_columns(columns: Columns) -> Keys:
         if not column.stated and role != of_rows and (of_rows or of_header == role):
             return {other(role): [column]}
     for column in columns[LABELS]:
-        role = kind_of_names(column.sample) or (of_header and other(of_header))
-        if role and (role not in named or _is_more_exact(column, named[role])):
-            named[role] = [column]
+        kind = kind_of_names(column.sample) or (of_header and other(of_header))
+        if kind and (kind not in named or _is_more_exact(column, named[kind])):
+            named[kind] = [column]
     unplaced = [c for c in columns[LABELS] if all(c not in used for used in named.values())]
     if "function" in named and len(named) == len(unplaced) == len(columns[VALUES]) == 1:
         named["algorithm"] = unplaced  # beside one column of scores, it can only be that
@@ -45,7 +45,7 @@ def naming_columns(columns: Columns) -> Keys:
 
 
 def _first(columns: Sequence[Column]) -> list[Column]:
-    """All the columns that --column has named, or else the first. The others repeat what it says."""
+    """The columns that --column has named, or else the first, which the others only repeat."""
     return [column for column in columns if column.stated] or [columns[0]]
 
 

@@ -1,6 +1,5 @@
-"""The keys that a table lacks, from where it stands: its titles, its sheet, its file, its folder."""
+"""The keys that a table lacks, from where it stands: its titles, sheet, file and folder."""
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -106,12 +105,18 @@ def _without_settings(text: str) -> str:
     return text
 
 
+def _words_in_common(texts: Sequence[list[str]]) -> int:
+    """The number of words with which all the texts start."""
+    places = list(zip(*texts, strict=False))
+    return next((i for i, found in enumerate(places) if len(set(found)) > 1), len(places))
+
+
 def _differences(captions: Sequence[str]) -> list[str]:
     """The captions without the words that all of them start with or end with."""
     split = [re.sub(r"^Tab\w+\.? \w+[.:]", "", caption).split() for caption in captions]
     if len(set(captions)) > 1:
-        start = len(os.path.commonprefix(split))  # type: ignore[type-var]
-        end = len(os.path.commonprefix([own[start:][::-1] for own in split]))  # type: ignore[type-var]
+        start = _words_in_common(split)
+        end = _words_in_common([own[start:][::-1] for own in split])
         if all(len(own) > start + end for own in split):
             split = [own[start : len(own) - end] for own in split]
     return [words.trimmed(" ".join(own)) for own in split]

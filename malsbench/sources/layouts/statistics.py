@@ -12,7 +12,7 @@ _ERRORS = ("error", "err", "errors", "finalerror")
 
 
 def score_among(titles: Sequence[str], choices: Choices, has_runs: bool, place: str) -> str:
-    """The title that is recognised as the score, or is the only candidate. A doubt is a question."""
+    """The title that is known as the score, or is the only candidate. A doubt is a question."""
     titles = list(dict.fromkeys(titles))
     stated = {title: choices.hints.role(title) for title in titles}
     if scores := [title for title in titles if stated[title] == "score"]:

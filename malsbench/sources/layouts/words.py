@@ -36,7 +36,8 @@ _ROLES: dict[str, str] = _index(
         "dataset datasets data instance instances task objfname problema función fonction",
         "dim": "dim dims dimension dimensions dimensionality ndim ndims nvar d",
         "milestone": "milestone milestones maxfes maxevals budget checkpoint",
-        "run": "run seed trial rep repeat repetition replicate replication fold folds resample execution",
+        "run": "run seed trial rep repeat repetition replicate replication "
+        "fold folds resample execution",
         "iteration": "iteration iterations iter iters it generation generations gen epoch epochs "
         "evaluations evals nfe nfes nfev fe fes functionevaluations",
         "statistic": "indicator metric metrics measure statistic statistics stat stats criterion",
@@ -233,7 +234,7 @@ def may_be_maximised(title: str) -> bool:
 
 
 def heading_rank(heading: str, measure: str) -> int:
-    """0 if a table's heading may be that of the scores, 1 for the other measure, and more for less."""
+    """0 if a heading may be that of the scores, 1 for the other measure, and else more."""
     tokens = _tokens(re.split(r"\.\s", heading)[0])
     kinds = {_KINDS.get(token) for token in tokens}
     if _NO_SCORES.intersection(tokens) and not {"error", "errors", "fitness"}.intersection(tokens):
