@@ -11,15 +11,18 @@ import pytest
 from click.testing import CliRunner
 
 from malsbench import compare
+from malsbench.api.offers import OpenQuestion
 from malsbench.cli import main
 from malsbench.problem.counting import new_problem
 from malsbench.problem.user_objective import UserObjective
 from malsbench.sources.gathering import Source, read_sources
 from malsbench.store.curves import read_curves, read_points
-from malsbench.store.joining import Joiner
+from malsbench.store.joining import load_for
+from malsbench.store.labels import Label
+from malsbench.store.manifest import Record
 from malsbench.store.protocol import Protocol, Row, RunKey
 from malsbench.store.stored import read_study
-from malsbench.store.writing import writing
+from malsbench.store.writing import StudyWriter, only_writer
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "malsbench"]
@@ -89,8 +92,8 @@ def invoke(*args, code=0):
 
 
 def stored_errors(folder):
-    rows = read_study(folder).rows
-    assert len({row.key for row in rows}) == len(rows)
+    rows = read_study(folder).rows.values()
+    assert (folder / "runs.csv").read_bytes().count(b"\n") <= len(rows) + 1
     return {row.key: (row.error, row.evaluations, row.checkpoints) for row in rows}
 
 
@@ -100,12 +103,14 @@ def history(error):
 
 def write_study(folder, errors, revision="1", machine="a", slowness=1, **protocol):
     """A study with made-up errors, given by (algorithm, function number, dim, run)."""
-    algorithms = {key[0]: {"revision": revision, "parameters": {}} for key in errors}
-    with writing(folder, Joiner(Protocol(**protocol), algorithms)) as writer:
+    with only_writer(folder):
+        writer = StudyWriter(load_for(folder, Protocol(**protocol), {}))
+        writer.enter({Label.read(key[0]): Record(revision) for key in errors})
+        writer.add_environment(machine, {"cpu": machine, "clock": "wall"})
         for (label, number, dim, run), error in errors.items():
             key, seconds = RunKey(label, f"f{number}", dim, run), dim / 25 * slowness
-            row = Row(key, error, 5000 * dim, seconds, seconds / 4, history(error), machine)
-            writer.add(row, {"cpu": machine})
+            spent = writer.study.protocol.budget(dim)
+            writer.add(Row(key, error, spent, seconds, seconds / 4, history(error), machine))
     return folder
 
 
@@ -121,7 +126,7 @@ def graded(labels, dims=(50,), runs=1, functions=range(1, 20)):
 
 
 def analysed(*paths, **options):
-    return compare(paths, **options)._analysis
+    return compare(paths, **options).analysis
 
 
 def read_paths(paths):
@@ -154,3 +159,19 @@ def until(condition):
         assert time.monotonic() < deadline
         time.sleep(0.02)
     return found
+
+
+def offers(*paths, **options):
+    """The keywords of each answer that a question offers, the likeliest first."""
+    with pytest.raises(OpenQuestion, match="Settle it with") as question:
+        compare(paths, **options)
+    return [
+        {name: True if value is None else value for name, value in offer.answer}
+        | {"column": [value for name, value in offer.answer if name == "column"]}
+        for offer in question.value.offers
+    ]
+
+
+def account_of(analysis):
+    """All that is said of the sources."""
+    return " ".join(map(str, [*analysis.sources, *analysis.notes]))

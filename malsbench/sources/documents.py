@@ -128,9 +128,9 @@ def _which(candidates: Sequence[Candidate], likely: Sequence[Candidate], name: s
         by_header[one.titles].append(str(one.number))
     together = [",".join(numbers) for numbers in by_header.values() if len(numbers) > 1]
     alone = [str(one.number) for one in (*likely, *candidates)]
+    every = ",".join(str(one.number) for one in likely)
     return Question(
         f"{name} has {len(candidates)} tables, and it is not plain which to rank. "
-        "--table picks one "
-        f"or several:\n{''.join(lines)}",
-        [[Flag("table", numbers)] for numbers in dict.fromkeys([*together, *alone])],
+        f"--table picks one or several:\n{''.join(lines)}",
+        [[Flag("table", numbers)] for numbers in dict.fromkeys([*together, *alone, every])],
     )

@@ -113,7 +113,7 @@ def test_tags_published_results_and_new_names(tmp_path):
 def test_a_cell_comes_whole_from_one_study(tmp_path, runs, theirs):
     write_study(tmp_path / "reference", graded(["de", "chc"], runs=3))
     write_study(tmp_path / "yours", graded(["x", "x", "de"], runs=runs, functions=[1]))
-    analysis = compare(tmp_path, alg="de,chc")._analysis
+    analysis = compare(tmp_path, alg="de,chc").analysis
     cell = analysis.cells.set_index(["algorithm", "function"]).loc["de", "f1"]
     assert (cell["runs"], int(cell["min"]), int(cell["max"])) == (
         max(3, runs),
@@ -132,7 +132,7 @@ def test_a_replication_gives_no_verdict_from_too_few_runs(tmp_path, runs, verdic
     """Three runs against three give p ≥ 2/20, and four against four can give 2/70."""
     write_study(tmp_path / "reference", graded(["de", "chc"], runs=runs))
     write_study(tmp_path / "yours", graded(["x", "x", "de"], runs=runs, functions=[1]))
-    (sentence,) = replication(compare(tmp_path, alg="de,chc")._analysis.pool, 0.05)
+    (sentence,) = replication(compare(tmp_path, alg="de,chc").analysis.pool, 0.05)
     assert verdict in sentence
 
 

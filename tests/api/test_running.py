@@ -6,9 +6,9 @@ import sys
 import numpy as np
 import pytest
 from jupyter_client.manager import start_new_kernel
+from malsbench.user.fingerprint import Fingerprint
 
 import malsbench
-from malsbench.user.fingerprint import Fingerprint
 from tests.helpers import stored_errors, until, write_files
 
 CELL = """

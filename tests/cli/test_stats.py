@@ -112,7 +112,7 @@ def test_the_measure_matters(tmp_path):
     write_study(tmp_path, errors | {("b", 1, 50, 0): 1.0})
     assert entrants(analysed(tmp_path)) == [["b", "a"]]
     assert entrants(analysed(tmp_path, measure="median")) == [["a", "b"]]
-    assert "unequal numbers of runs: 3 of a; 1 of b" in analysed(tmp_path).notes[0]
+    assert "unequal numbers of runs: 3 of a; 1 of b" in analysed(tmp_path).notes[0].text
 
 
 def test_an_algorithm_that_lacks_a_dimension_is_left_out_there(tmp_path):
@@ -130,7 +130,7 @@ def test_other_budgets_and_shifts_are_never_pooled(tmp_path, other):
     write_study(tmp_path / "two", graded("b"), seed=5, **other)
     analysis = analysed(tmp_path)
     assert set(analysis.cells["runs"]) == {2}
-    assert re.match(r"Left out 19 runs.*name only .*two", analysis.notes[0])
+    assert re.match(r"Left out 19 runs.*name only .*two", analysis.notes[0].text)
 
 
 def test_a_run_counts_once_and_another_seed_counts_too(tmp_path):
@@ -213,6 +213,6 @@ def test_the_report_is_written_though_nobody_reads_the_terminal(tmp_path):
 
 def test_the_terminal_gets_the_answer_in_60_lines(capsys):
     results = compare(ROOT.glob("results/reference*"))
-    show_analyses([one._analysis for one in (results, *results.other_suites.values())], False)
+    show_analyses([one.analysis for one in (results, *results.other_suites.values())], False)
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) + 2 <= 60 and any("has the best mean rank" in line for line in lines)

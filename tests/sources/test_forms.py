@@ -1,6 +1,5 @@
 """Tables in the forms that researchers use. tables/ holds invented files of the same results."""
 
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +7,7 @@ import openpyxl
 import pytest
 
 from malsbench.errors import InputError
-from tests.helpers import analysed
+from tests.helpers import analysed, offers
 
 TABLES = Path(__file__).with_name("tables")
 RIGHT = {"Heron": 1.25, "Lynx": 2, "Otter": 2.75}
@@ -25,19 +24,17 @@ def ranks(*paths, **options):
 
 
 def first_answer(path):
-    with pytest.raises(InputError, match="Settle it with") as question:
-        analysed(path)
-    command = shlex.split(str(question.value).split("\n")[1])
-    assert command[:4] == ["malsbench", "stats", str(path), "--column"]
-    return command[4]
+    return offers(path)[0]["column"][0]
 
 
 @pytest.mark.parametrize(
-    "path", sorted(set(TABLES.iterdir()) - {TABLES / "second"}), ids=lambda path: path.stem
+    "path",
+    sorted(set(TABLES.iterdir()) - {TABLES / "second", TABLES / "third"}),
+    ids=lambda path: path.stem,
 )
 def test_the_sample_files(path):
     if path.stem in ASKED:
-        assert first_answer(path) == "function=Nodes+Density"
+        assert ranks(path, **offers(path)[0]) == [RIGHT]
         assert ranks(path, column=["function=Nodes+Density"]) == [RIGHT]
     elif path.stem == "stacked_dimensions":
         assert ranks(path) == [RIGHT, {"Otter": 1.25, "Lynx": 2, "Heron": 2.75}]
@@ -77,7 +74,6 @@ READ = {
     "joined rows": "Function,Heron,Lynx,Otter\n{f} mean,{m0},{m1},{m2} // {f} std,{s0},{s1},{s2}",
     "subtitles": ",Heron,Lynx,Otter\n{f},,, // Mean,{m0},{m1},{m2} // Std,{s0},{s1},{s2}",
     "groups": "Function,Heron,Lynx,Otter\nGroup {i},,, // {f},{m0},{m1},{m2}",
-    "centred header": "Problem,,Heron,,,Lynx,,,Otter,\n,Best,Mean,Std,Best,Mean,Std,Best,Mean,Std\n{fname},{s0},{m0},1,{s1},{m1},1,{s2},{m2},1",
     "key below": ",Heron,,Lynx,,Otter,\nFunction,mean,std,mean,std,mean,std\n{f},{m0},{s0},{m1},{s1},{m2},{s2}",
     "statistic above": "Function,Mean,,,Std,,\n,Heron,Lynx,Otter,Heron,Lynx,Otter\n{f},{m0},{m1},{m2},{s0},{s1},{s2}",
     "pandas": ",mean,mean,mean,std,std,std\nalgorithm,Heron,Lynx,Otter,Heron,Lynx,Otter\nfunction,,,,,,\n{f},{m0},{m1},{m2},{s0},{s1},{s2}",
@@ -97,22 +93,18 @@ READ = {
     "on its side": "Method,,Bowl,Ridge,Crater,Stairs\n{a},mean,{m} // ,std,{s}",
     "numbered side": "Algorithm,1,2,3,4\n{a},{m}",
     "preamble": "Our results\nRuns,25\nAuthor,x\n" + WIDE + "\nSource: ours",
-    "R": '"Heron","Lynx","Otter"\n"{fname}",{m0},{m1},{m2}',
     "index": ",problem,Heron,Lynx,Otter\n{i},{fname},{m0},{m1},{m2}",
     "marks": "Function,Heron,Lynx,Otter\n{f},**{m0}**±{s0}[1],{m1}†‡ ({s1})(2),\\textbf{{{m2}}}$^\\approx$",
     "long statistics": "alg,func,statistic,value\n{a},{f},best,{s} // {a},{f},mean,{m}",
     "long rows": "Function,Algorithm,Best,Worst,Mean,SD,Time (s)\n{f},{a},{s},9,{m},{s},{s}",
     "long own names": "Contender,Case,Final loss\n{a},{f},{m}",
     "long runs": "solver,problem,Run 1,Run 2,Std\n{a},{f},{m},{m},{s}",
-    "long numbered runs": "solver,problem,1,2\n{a},{f},{m},{m}",
     "long best of run": "algorithm,function,run,best_fitness,FEs,time\n{a},{f},1,{m},9{i}1,{s} // {a},{f},2,{m},9{i}2,{s}",
-    "long instances": "algId,funcId,instance,fval\n{a},{i},1,{m} // {a},{i},2,{m}",
     "long two names": "alg,function_id,function_name,MeanError,MeanTime\n{a},{i},{fname},{m},{s}",
     "runs and their mean": "Function,Run,Heron,Lynx,Otter\n{f},1,{m0},{m1},{m2} // ,2,{m0},{m1},{m2} // ,Std,{s0},{s1},{s2}",
     "two statistics": "Standard deviations\nFunction,Heron,Lynx,Otter\n{f},{s0},{s1},{s2}\nMean errors\n"
     + WIDE,
     "page break": "Function,Heron,Lynx,Otter // {f},{m0},{m1},{m2}",
-    "continued": "Function,Heron,Lynx\n{f},{m0},{m1}\nFunction,Otter\n{f},{m2}",
     "one each": "Heron\nFunction,Mean,Std\n{f},{m0},{s0}\nLynx\nFunction,Mean,Std\n{f},{m1},{s1}\nOtter\nFunction,Mean,Std\n{f},{m2},{s2}",
 }
 AT_TWO_DIMS = {
@@ -121,15 +113,20 @@ AT_TWO_DIMS = {
     "below": "Function,Heron,,Lynx,,Otter,\n,30,50,30,50,30,50\n{f},{m0},{m0},{m1},{m1},{m2},{m2}",
     "suffix": "Function,Heron_30D,Lynx_30D,Otter_30D,Heron_50D,Lynx_50D,Otter_50D\n{f},{m0},{m1},{m2},{m0},{m1},{m2}",
     "untitled": "Function,,Heron,Lynx,Otter\n{f},30D,{m0},{m1},{m2} // ,50D,{m0},{m1},{m2}",
-    "beside": "30 dimensions,,,,,50 dimensions\nFunction,Heron,Lynx,Otter,,Function,Heron,Lynx,Otter\n{f},{m0},{m1},{m2},,{f},{m0},{m1},{m2}",
-    "long": "Algorithm,Function,30,50\n{a},{f},{m},{m}",
 }
 DOUBTED = {
+    "R": ('"Heron","Lynx","Otter"\n"{fname}",{m0},{m1},{m2}', "function=column 1"),
+    "numbered runs": ("solver,problem,1,2\n{a},{f},{m},{m}", "run=header"),
+    "instances": ("algId,funcId,instance,fval\n{a},{i},1,{m} // {a},{i},2,{m}", "run=instance"),
+    "constant row": (
+        "Method,F1,F2,F3,F4\nBudget used,0.1,0.1,0.1,0.1\n{a},{m}",
+        "ignore=Budget used",
+    ),
     "footer": (WIDE + "\nPlatz,2.75,2,1.25", "ignore=Platz"),
     "counts": (WIDE + "\nSiege,3,1,0", "ignore=Siege"),
     "indicators": (
         "Algorithm,Problem,Indicator,Value\n{a},{f},EP,{m} // {a},{f},HV,{s}",
-        "ignore=HV",
+        "score=EP",
     ),
     "two scores": ("algorithm,function,gap,drift\n{a},{f},{m},{s}", "score=gap"),
     "one spread": (
@@ -173,11 +170,27 @@ def test_a_doubt_is_a_question_that_its_answer_settles(tmp_path, form):
         "alg,func,variant,run,error\n{a},{f},x,1,{m} // {a},{f},y,1,{s}",
         "First try\n" + WIDE + "\nSecond try\nFunction,Heron,Lynx,Otter\n{f},{s0},{s1},{s2}",
         "Function,Heron,Lynx,Otter\n{f},{m0},{m1},{m2}/{s2}",
+        "Function,Heron,Lynx\n{f},{m0},{m1}\nFunction,Otter\n{f},{m2}",
+        "Algorithm,Function,30,50\n{a},{f},{m},{m}",
+        "algorithm,function,inertia,gap\n{a},{f},0.7,{m}",
+        "function,Iteration,Heron,Lynx,Otter\n{f},0,{s0},{s1},{s2} // {f},50,{m0},{m1},{m2}",
         "Function,1,2,3\n{f},{m0},{m1},{m2}",
     ],
 )
 def test_what_the_file_does_not_say_is_asked(tmp_path, template):
-    assert first_answer(saved(tmp_path, template))
+    assert offers(saved(tmp_path, template))
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "Problem,,Heron,,,Lynx,,,Otter,\n,Best,Mean,Std,Best,Mean,Std,Best,Mean,Std\n{fname},{s0},{m0},1,{s1},{m1},1,{s2},{m2},1",
+        "30 dimensions,,,,,50 dimensions\nFunction,Heron,Lynx,Otter,,Function,Heron,Lynx,Otter\n{f},{m0},{m1},{m2},,{f},{m0},{m1},{m2}",
+    ],
+)
+def test_a_table_in_no_layout_is_refused(tmp_path, template):
+    with pytest.raises(InputError, match=r"Save the results with|Rename one"):
+        ranks(saved(tmp_path, template))
 
 
 @pytest.mark.parametrize("other", ["DE_best", "DE/best/1", "Min-Max", "SD", "Model", "Heron-30D"])

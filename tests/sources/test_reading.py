@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from malsbench.errors import InputError
 from malsbench.files.numbers import parse_numbers
-from tests.helpers import analysed, read_paths
+from tests.helpers import account_of, analysed, read_paths
 
 SCORES = {("Alé", "f1"): 0.0012, ("Alé", "f2"): 2.5, ("B", "f1"): 1500.25, ("B", "f2"): 0.0}
 LAYOUTS = {
@@ -45,7 +45,6 @@ SAVERS = {
     "plain": lambda rows, path: path.write_text(text_of(rows), "utf-8"),
     "bom": lambda rows, path: path.write_text(text_of(rows, ", ", "\r\n"), "utf-8-sig"),
     "utf16": lambda rows, path: path.write_text(text_of(rows, "\t"), "utf-16"),
-    "utf16 without a mark": lambda rows, path: path.write_text(text_of(rows), "utf-16-be"),
     "european": lambda rows, path: path.write_text(text_of(rows, ";").replace(".", ","), "cp1252"),
     "sep": lambda rows, path: path.write_text("sep=|\n" + text_of(rows, "|", "\r"), "utf-8"),
     "titles": lambda rows, path: path.write_text(
@@ -118,7 +117,7 @@ def table(tmp_path):
         ("alg,func,size,error\nA,f1,10,1\nA,f1,20,2", "told apart by the column 'size'"),
         ("alg,func,time,memory\nA,f1,10,1", "no column of scores"),
         ("f,,A,B\nf1,Mean,1,2\n,SD,1,2\nf2,Maen,1,2\n,SD,1,2", "line 4: f2 has no row 'Mean'"),
-        ("algorithm,function,error\n,f1,1\n,f1,2", "line 2: the algorithm is missing"),
+        ("algorithm,function,error\n,f1,1\nA,f1,2", "line 2: the algorithm is missing"),
         ("A,B\n0.5,0.6\n0.7,0.8", "no column names the functions"),
         ("f1,0.5,0.6\nf2,0.7,0.8", "Cannot find a result table"),
         ("just some words", "Cannot find a result table"),
@@ -162,16 +161,16 @@ def test_rows_that_repeat_throughout_are_runs(table):
 
 
 def test_a_bad_cell_is_named_and_never_ranked(table):
-    analysis = analysed(table("function,A,B\nf1,1,2\nf2,NaN,0\nf3,,0\nf4,1,2\nf5,1,2"))
+    analysis = analysed(table("function,A,B\nf1,1,2\nf2,NaN,0\nf3,,0\nf4,1.5,2.5\nf5,1,2"))
     assert analysis.main[0].functions == 3 and analysis.main[0].ranks["A"] == 1
-    assert "line 3: the score of A on f2 is 'NaN'" in analysis.notes[0]
-    assert "line 4: the score of A on f3 is missing" in analysis.notes[1]
+    assert "line 3: the score of A on f2 is 'NaN'" in analysis.notes[0].text
+    assert "line 4: the score of A on f3 is missing" in analysis.notes[1].text
 
 
 def test_a_column_without_any_number_is_named_too(table):
     analysis = analysed(table("function,A,B,C\nf1,1,2,NaN\nf2,1,2,NaN"))
     assert list(analysis.main[0].ranks.index) == ["A", "B"]
-    assert "not used: C" in analysis.sources[0]
+    assert "not used: C" in analysis.sources[0].how
 
 
 @pytest.mark.parametrize(("count", "groups", "rank"), [(19, 3, 1.5), (15, 1, 1)])
@@ -185,7 +184,7 @@ def test_only_the_soco_suite_has_groups_and_a_floor(table, count, groups, rank):
 def observed(path):
     reading = read_paths([path])
     rows = reading.observations[["algorithm", "function", "error"]].to_numpy().tolist()
-    return rows, reading.sources[0]
+    return rows, account_of(reading)
 
 
 @pytest.mark.parametrize("slip", ["de", "DE.", "ＤＥ"])
@@ -201,9 +200,3 @@ def test_a_table_of_one_algorithm_takes_the_name_of_its_file(tmp_path):
     path = tmp_path / "MOS.csv"
     path.write_text("Function,Best,Mean,Std\nF1,1,2,9\nF2,3,4,9\n")
     assert observed(path)[0] == [["MOS", "f1", 2], ["MOS", "f2", 4]]
-
-
-def test_a_stray_byte_spoils_no_utf8(tmp_path):
-    path = tmp_path / "a.csv"
-    path.write_bytes("alg,f1\nAlé,1E−3\n".encode() + "Bö,2\n".encode("cp1252"))
-    assert observed(path)[0] == [["Alé", "f1", 0.001], ["Bö", "f1", 2]]

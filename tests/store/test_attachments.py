@@ -79,7 +79,7 @@ def test_a_damaged_curve_gives_its_checkpoints_and_a_warning(study, first_error)
 
 def test_the_report_names_a_damaged_curve_but_not_an_absent_one(study):
     def paragraphs():
-        blocks = Convergence(compare(study)._analysis).section(None).blocks
+        blocks = Convergence(compare(study).analysis).section(None).blocks
         return " ".join(block for block in blocks if isinstance(block, str))
 
     assert "damaged" not in paragraphs()

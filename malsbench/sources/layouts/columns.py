@@ -73,6 +73,7 @@ class Columns:
             Column(number, list(own), np.array(cells, object))
             for number, (own, cells) in enumerate(zip(titles, body, strict=True), 1)
         ]
+        self.all[:1] = _with_statistics_apart(self.all[0])
         self.rows = np.array(table.rows)  # of the grid
         starts = pd.Series(table.subtitles, dtype=object).reindex(range(len(table.rows)))
         self.subtitles = starts.ffill().fillna("").to_numpy(object)
@@ -102,7 +103,9 @@ class Columns:
             if role is None and all(words.split_setting("dim", x)[1] for x in column.sample):
                 return "dim"
             is_aside = words.describes_problem(title) or all(map(words.is_mark, column.sample))
-            return role or (UNUSED if is_aside or words.kind_of(title) else LABELS)
+            return role or (
+                UNUSED if is_aside or (words.kind_of(title) and column.number > 1) else LABELS
+            )
         if words.describes_problem(title) or (words.is_setting(title) and is_leading):
             return UNUSED
         if role and role != "statistic" and (is_leading or (role not in NAMES and len(title) > 2)):
@@ -140,6 +143,16 @@ def _spanned(row: list[str]) -> list[str]:
     for i, title in enumerate(row[1:], 1):
         filled.append(title or (filled[-1] if i > 1 else ""))
     return filled
+
+
+def _with_statistics_apart(first: Column) -> list[Column]:
+    """The first column, or two of them if its labels are like `f1 mean` and `f1 std`."""
+    if first.has_numbers or not all(words.split_statistic(x)[1] for x in first.sample):
+        return [first]
+    names, statistics = np.array([words.split_statistic(x) for x in first.cells], object).T
+    if len(set(statistics)) == 1 or len(set(names)) == len(names):
+        return [first]
+    return [Column(1, first.titles, names), Column(1, ["" for _ in first.titles], statistics)]
 
 
 def _has_statistics(column: Column) -> bool:

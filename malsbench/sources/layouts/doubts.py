@@ -54,6 +54,8 @@ def _no_names(columns: Columns) -> Question:
             ("iteration", "function") if _counts_a_curve(column, columns) else ("function", "run")
         )
         answers += [[f"{role}={column.name}"] for role in roles]
+    if any(columns[role] for role in ("statistic", "milestone", "run")):
+        answers += [["function=header"], ["algorithm=header"]]
     answers += [["function=row"], ["algorithm=header", "run=row"]]
     doubt = "no column names the functions or the algorithms. Add a title such as function."
     return question(columns.table.place, doubt, *answers)
@@ -110,7 +112,8 @@ def check_repeats(columns: Columns, melted: Melting) -> bool:
 
 def _what_is(column: Column, columns: Columns, melted: Melting) -> Question:
     def joining(role: str) -> list[str]:
-        return stating(role, (one.name for one in [*melted.keys.get(role, ()), column]))
+        joined = [*melted.keys.get(role, ()), column]
+        return stating(role, (one.name for one in joined if not one.stated))
 
     roles = (
         ["function", "dim", "run", "algorithm"]

@@ -113,7 +113,7 @@ def table_for_each_on_its_side(columns: Columns, names: Keys) -> Header | None:
     stated = {columns.hints.role(place) for place in ("title", "sheet", "file")}
     role = next((other(x) for x in NAMES if x in stated), None) or columns.hints.role("header")
     role = role or titled or ("algorithm" if has_subtitles else None)
-    return _as_names(columns, role or "function") if role or columns["statistic"] else None
+    return _as_names(columns, role) if role else None
 
 
 def runs_in_columns(columns: Columns, names: Keys) -> Header | None:
@@ -196,13 +196,11 @@ def _as_names(columns: Columns, role: str) -> Header | None:
         return None
     titled = dict(zip(values, levels[0], strict=True))
     names = [c for c in values if c.stated or not _is_statistic(titled[c])]
+    names_come_first = names == values[: len(names)] or words.kind_of(levels[0][0]) is Kind.ASIDE
+    are_plain = all(titled[c] for c in names) and not any(map(_is_of_one_algorithm, levels[0]))
     if any(column.stated == "score" for column in values):
         names = [column for column in names if column.stated == "score"]
-    elif (
-        not all(titled[c] for c in names)
-        or any(_is_of_one_algorithm(titled[c]) for c in values)
-        or (names != values[: len(names)] and Kind.ASIDE is not words.kind_of(titled[values[0]]))
-    ):
+    elif not (names_come_first and are_plain):
         return None
     is_numbered = role == "function" and all(title.isdecimal() for title in titled.values())
     if names and (is_numbered or not _numbered(columns)):

@@ -39,8 +39,9 @@ def naming_columns(columns: Columns) -> Keys:
     unplaced = [c for c in columns[LABELS] if all(c not in used for used in named.values())]
     if "function" in named and len(named) == len(unplaced) == len(columns[VALUES]) == 1:
         named["algorithm"] = unplaced  # beside one column of scores, it can only be that
-    if not named and (index := columns["index"]) and index[-1].title and not columns[LABELS]:
-        named["function"] = index[-1:]  # as under `No.`
+    index = columns[LABELS] or columns["index"][-1:]
+    if not named and len(index) == 1 and index[0].title and words.is_index_title(index[0].title):
+        named["function"] = index  # as under `No.`
     return named
 
 

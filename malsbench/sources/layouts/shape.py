@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from malsbench.errors import InputError
 from malsbench.files.grid import Grid, is_comment
-from malsbench.files.numbers import is_number, whole_number
+from malsbench.files.numbers import is_in_brackets, is_number, whole_number
 from malsbench.sources.layouts import words
 
 _DIGITS = frozenset("0123456789")
@@ -46,7 +46,7 @@ def tables_in(grid: Grid) -> list[TypedTable]:
     for index, row in enumerate(grid.rows):
         if table and not texts and row[-1][:1] in _DIGITS and row != table.header[-1]:
             table.rows.append(index)  # the quick way, for nearly all the rows of a large table
-        elif is_comment(row) or (table and _is_marks(row)):
+        elif is_comment(row) or (table and (_is_marks(row) or _is_spreads(row))):
             continue
         elif not _is_data(row, table, [grid.rows[i] for i in texts]):
             texts.append(index)
@@ -68,6 +68,11 @@ def _is_marks(row: list[str]) -> bool:
     cells = [cell for cell in row if cell]
     is_summary = words.is_summary(cells[0]) and not any(map(is_number, cells))
     return all(map(words.is_mark, cells)) or (is_summary and bool(row[0]) and not _is_title(row))
+
+
+def _is_spreads(row: list[str]) -> bool:
+    """Whether a row has no label, and only numbers in brackets, as deviations under their means."""
+    return not row[0] and all(is_in_brackets(cell) for cell in row if cell)
 
 
 def _is_data(row: list[str], table: TypedTable | None, above: list[list[str]]) -> bool:

@@ -33,7 +33,7 @@ _ROLES: dict[str, str] = _index(
         "algorithm": "algorithm algorithms alg algs algo method methods optimizer optimiser solver "
         "classifier model approach technique heuristic metaheuristic learner algoritmo algorithme",
         "function": "function functions func funcs fun fn f fid problem problems prob benchmark "
-        "dataset datasets data instance instances task objfname problema función fonction",
+        "dataset datasets data set case instance instances task objfname problema función fonction",
         "dim": "dim dims dimension dimensions dimensionality ndim ndims nvar d",
         "milestone": "milestone milestones maxfes maxevals budget checkpoint",
         "run": "run seed trial rep repeat repetition replicate replication "
