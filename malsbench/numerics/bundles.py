@@ -11,7 +11,6 @@ from numba.extending import intrinsic
 
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.intrinsics import POINTER, WORD
-from malsbench.numerics.numba_internals import vector_at
 
 Bundle = TypeVar("Bundle", bound=tuple[Any, ...])
 
@@ -46,6 +45,7 @@ def unpacker(example: Bundle) -> Callable[[Any], Bundle]:
 
 
 def _rebuilt(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
+    """Emit the code that makes a value of numba's type `kind` from the next words."""
     if isinstance(kind, types.BaseTuple):
         fields = [_rebuilt(context, builder, field, words) for field in kind]
         return context.make_tuple(builder, kind, fields)
@@ -53,4 +53,15 @@ def _rebuilt(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
         return builder.inttoptr(next(words), context.get_value_type(kind))
     if not isinstance(kind, types.Array):
         return builder.bitcast(next(words), context.get_value_type(kind))
-    return vector_at(context, builder, kind, address=next(words), length=next(words))
+    return _vector_at(context, builder, kind, address=next(words), length=next(words))
+
+
+def _vector_at(context: Any, builder: Any, kind: Any, address: Any, length: Any) -> Any:
+    """Emit the code for a contiguous vector of numba's type `kind`, over memory that we own."""
+    vector = context.make_array(kind)(context, builder)
+    size = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
+    vector.data = builder.inttoptr(address, vector.data.type)
+    vector.nitems, vector.itemsize = length, size
+    vector.shape = builder.insert_value(vector.shape, length, 0)
+    vector.strides = builder.insert_value(vector.strides, size, 0)
+    return vector._getvalue()  # as numba's guide to extending it does

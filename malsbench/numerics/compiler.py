@@ -1,14 +1,13 @@
 """How kernels are compiled."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import overload
+from numba.extending import register_jitable
 
-from malsbench.numerics.code_cache import keep_cached
-from malsbench.numerics.numba_internals import uncompiled_c_function
+from malsbench.numerics.code_cache import our_cache, turn_to_compile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,24 +20,29 @@ _OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile, on first use, a function that Python calls. It releases the GIL."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    keep_cached(compiled, function)
-    return cast(Function, compiled)
+    with our_cache() as cache:
+        return cast(Function, numba.njit(nogil=True, cache=cache, **_OPTIONS)(function))
 
 
 def python_call(function: Function, signature: Any) -> Function:
     """Compile now, for the cheapest call from Python. It holds the GIL, so threads take turns."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    keep_cached(compiled, function)
-    compiled.compile(signature)
-    compiled.disable_compile()
-    return cast(Function, compiled)
+    with turn_to_compile(function.__name__), our_cache() as cache:
+        return cast(Function, numba.njit(signature, cache=cache, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it into them."""
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+def pasted(function: Function) -> Function:
+    """Paste the source of a function into its caller, so that it is not also compiled alone.
+
+    That saves time if it has only one caller. It also stays a plain function, over which numba
+    can cache a closure, as it cannot over a compiled one.
+    """
+    return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))
 
 
 def when_compiling(announce: Callable[[], object]) -> None:
@@ -55,30 +59,9 @@ def when_compiling(announce: Callable[[], object]) -> None:
     event.register("numba:compile", Announcer())
 
 
-def switch(functions: Mapping[int, Callable[..., Any]]) -> Callable[..., Any]:
-    """For kernels: `functions[key](*args)` as `chosen(key, args)`, for a constant key.
-
-    numba can cache a closure over numbers, but not one over other compiled functions.
-    """
-
-    def chosen(key: int, args: Any) -> Any:
-        return functions[key](*args)
-
-    @overload(chosen, prefer_literal=True, strict=False, jit_options={"forceinline": True})
-    def _(key: Any, args: Any) -> Any:
-        function = functions[key.literal_value]
-        return lambda key, args: function(*args)
-
-    return chosen
-
-
 def c_function(function: Callable[..., float], signature: Any, name: str) -> Any:
     """Compile now, to a C function with an `address`. Closures need a name each in the cache."""
     function.__qualname__ = name
     options = _OPTIONS | {"_nrt": True}  # numba.carray needs it
-    compiled = uncompiled_c_function(function, signature, options)
-    if compiled is None:
-        return numba.cfunc(signature, **options)(function)
-    keep_cached(compiled, function)
-    compiled.compile()
-    return compiled
+    with turn_to_compile(f"{function.__module__}.{name}"), our_cache() as cache:
+        return numba.cfunc(signature, cache=cache, **options)(function)

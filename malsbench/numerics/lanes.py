@@ -11,7 +11,14 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_jitable,
+    register_model,
+    type_callable,
+)
 
 from malsbench.numerics.compiler import inline
 from malsbench.numerics.intrinsics import POINTER
@@ -50,22 +57,26 @@ def _as_lanes(context: Any, builder: Any, value: Any, given: Any, wanted: _Lanes
 
 
 def _binary(operation: Any, emit: Callable[..., Any], compares: bool = False) -> None:
-    @intrinsic
-    def apply(typing_context: Any, left: Any, right: Any) -> Any:
-        kind = left if isinstance(left, _Lanes) else right
+    """Define an operator for lanes, and for lanes with a scalar. It is never compiled by itself."""
 
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            pairs = zip(args, signature.args, strict=True)
-            operands = [_as_lanes(context, builder, *pair, kind) for pair in pairs]
-            return emit(builder, isinstance(kind.element, types.Float), *operands)
+    @type_callable(operation)
+    def _(typing_context: Any) -> Any:
+        def result(left: Any, right: Any) -> Any:
+            kind = left if isinstance(left, _Lanes) else right
+            if not isinstance(kind, _Lanes):
+                return None
+            return _Lanes(types.boolean) if compares else kind
 
-        return (_Lanes(types.boolean) if compares else kind)(left, right), generate
+        return result
 
-    @overload(operation, strict=False, jit_options={"forceinline": True})
-    def _(left: Any, right: Any) -> Any:
-        if isinstance(left, _Lanes) or isinstance(right, _Lanes):
-            return lambda left, right: apply(left, right)
-        return None
+    @lower_builtin(operation, _Lanes, _Lanes)
+    @lower_builtin(operation, _Lanes, types.Number)
+    @lower_builtin(operation, types.Number, _Lanes)
+    def _generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = next(given for given in signature.args if isinstance(given, _Lanes))
+        pairs = zip(args, signature.args, strict=True)
+        operands = [_as_lanes(context, builder, *pair, kind) for pair in pairs]
+        return emit(builder, isinstance(kind.element, types.Float), *operands)
 
 
 def _arithmetic(whole: str, real: str = "") -> Callable[..., Any]:

@@ -133,8 +133,8 @@ class _Callee(NamedTuple):
 
 
 @intrinsic
-def _call(typing_context: Any, function: Any, point: Any, dim: Any, data: Any) -> Any:
-    """For kernels: call the objective at the address `function`."""
+def call_c_function(typing_context: Any, function: Any, point: Any, dim: Any, data: Any) -> Any:
+    """For kernels: call the function at an address, which has the signature of an objective."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         function, point, data = (builder.inttoptr(args[i], POINTER) for i in (0, 1, 3))
@@ -155,7 +155,9 @@ def evaluate(problem: Problem, point: Floats) -> float:
     tally = problem.tally
     if tally.remaining == 0:
         return math.inf
-    value = _call(problem.function_address, point.ctypes.data, len(point), problem.data_address)
+    value = call_c_function(
+        problem.function_address, point.ctypes.data, len(point), problem.data_address
+    )
     score = math.inf if math.isnan(value) else min(value, _LARGEST)
     tally.evaluations += 1
     tally.remaining = 0 if bits_of(value) == _FAILURE_BITS else tally.remaining - 1

@@ -16,6 +16,7 @@ import numpy as np
 from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.algorithms.revisions import revision
+from malsbench.numerics.code_cache import turn_to_compile
 from malsbench.problem.batches import compiled_calls
 from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import new_problem, progress_in
@@ -54,7 +55,8 @@ def warm_up(name: str) -> None:
     upper = np.ones(_WARM_UP_DIM)
     bowl = UserObjective(lambda x: float(x @ x + x[0] * x[1]), (), upper, np.arange(len(upper)))
     problem = new_problem(bowl.objective, -upper, upper, _WARM_UP_EVALS)
-    deque(default_algorithm(name).search(problem, np.random.default_rng(0)), maxlen=0)
+    with turn_to_compile(name):
+        deque(default_algorithm(name).search(problem, np.random.default_rng(0)), maxlen=0)
 
 
 class Run:

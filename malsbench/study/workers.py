@@ -128,13 +128,14 @@ class LocalWorkers:
     def __init__(self, jobs: int) -> None:
         self._jobs, self._idle = jobs, IdleWorkers()
         self._busy: dict[Worker, Task] = {}
+        self._compiled: set[str] = set()  # the algorithms that have begun a search
 
     def run(self, tasks: list[Task]) -> Iterator[Event]:
-        """Make the runs in their order."""
+        """Make the runs, in their order as far as `_next` allows."""
         waiting, busy = deque(tasks), self._busy
         while waiting or busy:
             while waiting and len(busy) < self._jobs:
-                task = waiting.popleft()
+                task = self._next(waiting)
                 worker = self._idle.take(task.users_code)
                 busy[worker] = task
                 worker.begin(pickle.dumps(task))
@@ -145,7 +146,17 @@ class LocalWorkers:
                 if not isinstance(message := worker.poll(), News):
                     del busy[worker]
                     self._idle.keep(worker, self._jobs)
+                if message is not News.WAITING and message is not News.COMPILING:
+                    self._compiled.add(task.variant.name)
                 yield Event(message, task)
+
+    def _next(self, waiting: deque[Task]) -> Task:
+        """Take the first task that need not wait while another worker compiles its algorithm."""
+        compiling = {task.variant.name for task in self._busy.values()} - self._compiled
+        place = next((i for i, x in enumerate(waiting) if x.variant.name not in compiling), 0)
+        task = waiting[place]
+        del waiting[place]
+        return task
 
     def close(self) -> None:
         while self._busy:

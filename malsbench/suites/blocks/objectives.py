@@ -9,7 +9,7 @@ from numba import carray
 
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed, unpacker
-from malsbench.numerics.compiler import c_function, inline, switch
+from malsbench.numerics.compiler import c_function, inline
 from malsbench.numerics.intrinsics import add, lowest_bit
 from malsbench.numerics.lanes import WIDTH, load, repeated, store
 from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
@@ -19,27 +19,18 @@ from malsbench.suites.blocks.kinds import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROC
 from malsbench.suites.blocks.layout import Block, Layout, Recipe, lay_out
 from malsbench.suites.memory import recall
 
-_DISTORTED = 10  # added to a score, this picks its form in CEC 2013
-_note_parts = switch(
-    {
-        ELLIPTIC: scores.note_elliptic,
-        RASTRIGIN: scores.note_rastrigin,
-        ACKLEY: scores.note_ackley,
-        SCHWEFEL: scores.note_schwefel,
-        _DISTORTED + ELLIPTIC: scores.note_distorted_elliptic,
-        _DISTORTED + RASTRIGIN: scores.note_distorted_rastrigin,
-        _DISTORTED + ACKLEY: scores.note_distorted_ackley,
-        _DISTORTED + SCHWEFEL: scores.note_distorted_schwefel,
-    }
-)
-_block_score = switch(
-    {
-        ELLIPTIC: scores.plain_sum,
-        RASTRIGIN: scores.plain_sum,
-        ACKLEY: sums.ackley_of,
-        SCHWEFEL: sums.schwefel_of,
-    }
-)
+_NOTE_PARTS = {  # each score's plain form, and its form in CEC 2013
+    ELLIPTIC: (scores.note_elliptic, scores.note_distorted_elliptic),
+    RASTRIGIN: (scores.note_rastrigin, scores.note_distorted_rastrigin),
+    ACKLEY: (scores.note_ackley, scores.note_distorted_ackley),
+    SCHWEFEL: (scores.note_schwefel, scores.note_distorted_schwefel),
+}
+_BLOCK_SCORES = {
+    ELLIPTIC: scores.plain_sum,
+    RASTRIGIN: scores.plain_sum,
+    ACKLEY: sums.ackley_of,
+    SCHWEFEL: sums.schwefel_of,
+}
 _unpack = unpacker(lay_out(Recipe(ELLIPTIC, [Block(np.arange(2), np.zeros(2))], 2), False))
 
 
@@ -142,20 +133,22 @@ def _rosenbrock_blocks(address: Any, dim: int, data: Any) -> float:
     return error + _sphere_tail(layout, x)
 
 
-def _sum_of_blocks(score: int, form: int) -> Callable[..., float]:
-    """The source of a function whose blocks have this score. `form` is a key of `_note_parts`."""
+def _sum_of_blocks(
+    note_parts: Callable[..., None], block_score: Callable[..., float]
+) -> Callable[..., float]:
+    """The source of a function whose parts and blocks are scored by these two."""
 
     def of_blocks(address: Any, dim: int, data: Any) -> float:
         x, layout = carray(address, dim), _unpack(data)
         values, changed = recall(layout.memory, x)
         _mark_stale(layout, changed)
-        _note_parts(form, (layout, layout.listed[: _arguments(layout, x)], values))
+        note_parts(layout, layout.listed[: _arguments(layout, x)], values)
         error, stride = 0.0, len(layout.counts)
         block_scores = values[sums.VALUES_PER_PART * stride :]
         for block, size in enumerate(layout.sizes):
             first = layout.first_parts[block]
             if layout.stale[first]:
-                block_scores[block] = _block_score(score, (values[first:], stride, size))
+                block_scores[block] = block_score(values[first:], stride, size)
             error += layout.weights[block] * block_scores[block]
         return error + _sphere_tail(layout, x)
 
@@ -167,8 +160,9 @@ def _compiled(score: int, distorted: bool, shuffled: bool) -> Any:
     if score == ROSENBROCK:
         source = _rosenbrock_blocks if shuffled else _whole_rosenbrock
         return c_function(source, OBJECTIVE_SIGNATURE, source.__name__)
-    form = _DISTORTED + score if distorted else score
-    return c_function(_sum_of_blocks(score, form), OBJECTIVE_SIGNATURE, f"form{form}")
+    note_parts = _NOTE_PARTS[score][distorted]
+    source = _sum_of_blocks(note_parts, _BLOCK_SCORES[score])
+    return c_function(source, OBJECTIVE_SIGNATURE, note_parts.__name__)
 
 
 def block_objective(recipe: Recipe, remember: bool) -> Objective:

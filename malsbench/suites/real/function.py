@@ -9,8 +9,9 @@ import numpy as np
 from numba import carray
 
 from malsbench.errors import InputError
+from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed, unpacker
-from malsbench.numerics.compiler import c_function, switch
+from malsbench.numerics.compiler import c_function
 from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
 from malsbench.suites.function import SuiteFunction
 from malsbench.suites.real import clusters, control, plane, radar, spirals, torsion
@@ -28,21 +29,16 @@ _FORMULAS = {
     "packing": plane.PACKING,
     "radar": radar.RADAR,
 }
-_value = switch({REAL.number_of(name): formula.value for name, formula in _FORMULAS.items()})
 _unpack = unpacker((np.empty(0), 0.0))
 
 
-def _source(number: int) -> Callable[..., float]:
+@cache
+def _compiled(value: Callable[[Floats, Floats], float]) -> Any:
     def error(address: Any, dim: int, data: Any) -> float:
         table, best_known = _unpack(data)
-        return _value(number, (carray(address, dim), table)) - best_known
+        return value(carray(address, dim), table) - best_known
 
-    return error
-
-
-@cache
-def _compiled(number: int) -> Any:
-    return c_function(_source(number), OBJECTIVE_SIGNATURE, f"real{number}")
+    return c_function(error, OBJECTIVE_SIGNATURE, value.__name__)
 
 
 class RealFunction(SuiteFunction):
@@ -57,7 +53,7 @@ class RealFunction(SuiteFunction):
 
     def new_objective(self, remember: bool = True) -> Objective:
         data = self._formula.table.copy(), self.best_known or 0.0
-        return Objective(_compiled(self.number).address, packed(data), data)
+        return Objective(_compiled(self._formula.value).address, packed(data), data)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RealFunction, (self.number,)

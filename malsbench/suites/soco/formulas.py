@@ -6,7 +6,7 @@ Each renews the `values` of a strand's stale `parts`, and returns the error of t
 import math
 
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.numerics.compiler import inline
+from malsbench.numerics.compiler import inline, pasted
 from malsbench.numerics.intrinsics import bits_of, float_from, multiply
 from malsbench.numerics.lane_math import first_lanes, sin_squared_pi
 from malsbench.numerics.lanes import (
@@ -47,9 +47,9 @@ def _pairs_left(strand: Strand, part: int) -> int:
     return len(strand.shift) - 1 - part * WIDTH
 
 
-@inline
+@pasted
 def largest_distance(x: Floats, shift: Floats) -> float:
-    """Schwefel 2.21. Like the sphere alone, it costs less than a comparison with a kept point."""
+    """Schwefel 2.21, of a whole point."""
     largest = 0
     for i in range(len(x)):
         # Magnitudes order as their bits do, and a maximum of integers vectorises.
@@ -57,14 +57,14 @@ def largest_distance(x: Floats, shift: Floats) -> float:
     return float_from(largest)
 
 
-@inline
+@pasted
 def sphere(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         values[part] = total(_z(strand, part) * _z(strand, part))
     return sum_of(values[: strand.parts])
 
 
-@inline
+@pasted
 def rosenbrock(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         z = _z(strand, part)
@@ -73,14 +73,14 @@ def rosenbrock(strand: Strand, parts: Integers, values: Floats) -> float:
     return sum_of(values[: strand.parts])
 
 
-@inline
+@pasted
 def rastrigin(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         values[part] = sums.rastrigin_part(_z(strand, part))
     return sum_of(values[: strand.parts])
 
 
-@inline
+@pasted
 def griewank(strand: Strand, parts: Integers, values: Floats) -> float:
     """`strand.table[i]` is 1 / (2π √(i + 1))."""
     stride = strand.parts
@@ -103,14 +103,14 @@ def _product_of(factors: Floats) -> float:
     return result
 
 
-@inline
+@pasted
 def ackley(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         sums.note_ackley_part(_z(strand, part), values, part, strand.parts)
     return sums.ackley_of(values, strand.parts, len(strand.shift))
 
 
-@inline
+@pasted
 def schwefel_2_22(strand: Strand, parts: Integers, values: Floats) -> float:
     """Exact below 1e300. A larger product P counts as 1e300 · (1 + ln(P / 1e300))."""
     stride = strand.parts
@@ -148,7 +148,7 @@ def _split_product(sizes: Lanes, count: int) -> tuple[float, float]:
     return product(as_doubles(bits & _MANTISSA_MASK | _ONE_BITS)), total(powers)
 
 
-@inline
+@pasted
 def schwefel_1_2(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         count = _pairs_left(strand, part) + 1
@@ -156,28 +156,18 @@ def schwefel_1_2(strand: Strand, parts: Integers, values: Floats) -> float:
     return sums.schwefel_of(values, strand.parts, len(strand.shift))
 
 
-@inline
-def _ripples(strand: Strand, parts: Integers, values: Floats, extra_pairs: int) -> float:
+@pasted
+def schaffer(strand: Strand, parts: Integers, values: Floats) -> float:
+    """On a ring, this is the extended f10."""
     for k in range(len(parts)):
         z, following = _z(strand, parts[k]), _z(strand, parts[k], 1)
-        count = _pairs_left(strand, parts[k]) + extra_pairs
+        count = _pairs_left(strand, parts[k]) + strand.ring
         store(strand.table, k * WIDTH, WIDTH, first_lanes(z * z + following * following, count))
     note_sums_of_g(strand.table, parts, values)
     return sum_of(values[: strand.parts])
 
 
-@inline
-def schaffer(strand: Strand, parts: Integers, values: Floats) -> float:
-    return _ripples(strand, parts, values, 0)
-
-
-@inline
-def extended_f10(strand: Strand, parts: Integers, values: Floats) -> float:
-    """Its strand is a ring."""
-    return _ripples(strand, parts, values, 1)
-
-
-@inline
+@pasted
 def bohachevsky(strand: Strand, parts: Integers, values: Floats) -> float:
     """By what each z adds as the first of a pair and as the second. One sine gives both cosines."""
     for part in parts:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.numerics.arrays import Floats, Integers, aligned_zeros
-from malsbench.numerics.compiler import inline
+from malsbench.numerics.compiler import inline, pasted
 from malsbench.numerics.intrinsics import highest_bit, lowest_bit
 from malsbench.numerics.lane_math import load_up_to
 from malsbench.numerics.lanes import WIDTH, every_other, padded, store
@@ -27,6 +27,7 @@ class Strand(NamedTuple):
 
     pairs: int  # so many of its first variables alternate with the other strand's
     parity: int  # 0 if those have the even places of the point, and 1 if the odd ones
+    ring: int  # 1 if it is a ring, and else 0
     shift: Floats
     z: Floats  # x − shift, up to date in the stale parts and one variable beyond; then zeros
     table: Floats  # the formula's constants or scratch, two padded rows
@@ -41,15 +42,15 @@ def hybrid_parts(first_share: float, dim: int) -> tuple[Integers, Integers]:
     return (even, np.r_[odd, rest]) if first_share <= 0.5 else (np.r_[even, rest], odd)
 
 
-def new_strand(shift: Floats, pairs: int = 0, parity: int = 0) -> Strand:
+def new_strand(shift: Floats, pairs: int = 0, parity: int = 0, ring: bool = False) -> Strand:
     width = padded(len(shift))
     parts = width // WIDTH
     z, table = aligned_zeros(width + 2 * WIDTH), aligned_zeros(2 * width)
-    return Strand(pairs, parity, shift, z, table, parts, np.zeros(parts + 1, np.int64))
+    return Strand(pairs, parity, int(ring), shift, z, table, parts, np.zeros(parts + 1, np.int64))
 
 
-@inline
-def stale_parts(strand: Strand, x: Floats, memory: Memory, changed: int, ring: bool) -> int:
+@pasted
+def stale_parts(strand: Strand, x: Floats, memory: Memory, changed: int) -> int:
     """List the stale parts in `strand.stale`, deal their variables, and return their number.
 
     `changed` counts the blocks of the point that `memory` found changed, and is −1 for all.
@@ -64,7 +65,7 @@ def stale_parts(strand: Strand, x: Floats, memory: Memory, changed: int, ring: b
                 first = strand.stale[count - 1] + 1 if count else 0
                 for part in range(max(first, (low - 1) // WIDTH), (high - 1) // WIDTH + 1):
                     strand.stale[count], count = part, count + 1
-        if ring and count and strand.stale[0] == 0 and strand.stale[count - 1] != last:
+        if strand.ring and count and strand.stale[0] == 0 and strand.stale[count - 1] != last:
             strand.stale[count], count = last, count + 1
         for part in strand.stale[:count]:
             _deal(strand, x, part * WIDTH, min((part + 1) * WIDTH + 1, size))
@@ -73,7 +74,7 @@ def stale_parts(strand: Strand, x: Floats, memory: Memory, changed: int, ring: b
         for part in range(count):
             strand.stale[part] = part
         _deal(strand, x, 0, size)
-    if ring:
+    if strand.ring:
         strand.z[size] = x[0] - strand.shift[0]
     return count
 
