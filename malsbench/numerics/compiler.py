@@ -16,6 +16,8 @@ _OPTIONS = {
     "fastmath": {"contract"},  # fused multiply-add only: NaN, inf and the order of sums hold
     "_nrt": False,  # kernels never allocate, so they need not count references
 }
+# LLVM does the inlining. numba's own, inline="always", has given wrong results in loops.
+_INLINED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -32,17 +34,12 @@ def python_call(function: Function, signature: Any) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it into them."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INLINED, **_OPTIONS)(function))
 
 
-def pasted(function: Function) -> Function:
-    """Paste the source of a function into its caller, so that it is not also compiled alone.
-
-    That saves time if it has only one caller. It also stays a plain function, over which numba
-    can cache a closure, as it cannot over a compiled one.
-    """
-    return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))
+def plain_inline(function: Function) -> Function:
+    """Like `inline`, but it stays a plain function, so that numba can cache a closure over it."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def when_compiling(announce: Callable[[], object]) -> None:

@@ -6,7 +6,7 @@ A part has up to three values. They lie in `values` as three rows, `stride` apar
 import math
 
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.numerics.intrinsics import add
 from malsbench.numerics.lane_math import first_lanes, sin_squared_pi
 from malsbench.numerics.lanes import WIDTH, Lanes, running_totals, total
@@ -32,7 +32,7 @@ def note_ackley_part(z: Lanes, values: Floats, part: int, stride: int) -> None:
     values[part], values[stride + part] = total(z * z), total(sin_squared_pi(z))
 
 
-@pasted
+@plain_inline
 def ackley_of(values: Floats, stride: int, count: int) -> float:
     """Of `count` variables, whose parts are the first of `values`."""
     parts = -(-count // WIDTH)
@@ -49,7 +49,7 @@ def note_schwefel_part(z: Lanes, count: int, values: Floats, part: int, stride: 
     values[2 * stride + part] = total(sums * sums)
 
 
-@pasted
+@plain_inline
 def schwefel_of(values: Floats, stride: int, count: int) -> float:
     """Σ (z₀ + … + zᵢ)², with each part's Σ (before + s)² multiplied out.
 

@@ -7,7 +7,7 @@ processor far better than one long one.
 import math
 
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.numerics.lane_math import exp2, horner, log2, sin_pi
 from malsbench.numerics.lanes import (
     WIDTH,
@@ -66,39 +66,39 @@ def _oscillate_and_skew(layout: Layout, parts: Integers) -> None:
         store(layout.v, i, WIDTH, load(layout.v, i, WIDTH) * exp2(load(layout.logs, i, WIDTH)))
 
 
-@pasted
+@plain_inline
 def note_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
     for part in parts:
         u = load(layout.v, part * WIDTH, WIDTH)
         values[part] = total(load(layout.scales, part * WIDTH, WIDTH) * u * u)
 
 
-@pasted
+@plain_inline
 def note_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
     for part in parts:
         values[part] = sums.rastrigin_part(load(layout.v, part * WIDTH, WIDTH))
 
 
-@pasted
+@plain_inline
 def note_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
     for part in parts:
         sums.note_ackley_part(load(layout.v, part * WIDTH, WIDTH), values, part, len(layout.counts))
 
 
-@pasted
+@plain_inline
 def note_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
     for part in parts:
         u = load(layout.v, part * WIDTH, WIDTH)
         sums.note_schwefel_part(u, layout.counts[part], values, part, len(layout.counts))
 
 
-@pasted
+@plain_inline
 def note_distorted_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
     _oscillate(layout, parts)
     note_elliptic(layout, parts, values)
 
 
-@pasted
+@plain_inline
 def note_distorted_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
     _oscillate_and_skew(layout, parts)
     for part in parts:
@@ -106,7 +106,7 @@ def note_distorted_rastrigin(layout: Layout, parts: Integers, values: Floats) ->
         values[part] = sums.rastrigin_part(u)
 
 
-@pasted
+@plain_inline
 def note_distorted_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
     _oscillate_and_skew(layout, parts)
     for part in parts:
@@ -114,12 +114,12 @@ def note_distorted_ackley(layout: Layout, parts: Integers, values: Floats) -> No
         sums.note_ackley_part(u, values, part, len(layout.counts))
 
 
-@pasted
+@plain_inline
 def note_distorted_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
     _oscillate_and_skew(layout, parts)
     note_schwefel(layout, parts, values)
 
 
-@pasted
+@plain_inline
 def plain_sum(values: Floats, stride: int, count: int) -> float:
     return sums.sum_of(values[: -(-count // WIDTH)])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.numerics.intrinsics import add
 from malsbench.suites.real.formula import Formula
 
@@ -42,7 +42,7 @@ def _measure_atoms(x: Floats, table: Floats) -> None:
     _measure_pairs(table, count)
 
 
-@pasted
+@plain_inline
 def _lennard_jones(x: Floats, table: Floats) -> float:
     _measure_atoms(x, table)
     squares, energy = table[len(x) :], 0.0
@@ -53,7 +53,7 @@ def _lennard_jones(x: Floats, table: Floats) -> float:
     return 4.0 * energy
 
 
-@pasted
+@plain_inline
 def _morse(x: Floats, table: Floats) -> float:
     _measure_atoms(x, table)
     squares, energy = table[len(x) :], 0.0
@@ -63,7 +63,7 @@ def _morse(x: Floats, table: Floats) -> float:
     return energy
 
 
-@pasted
+@plain_inline
 def _thomson(x: Floats, table: Floats) -> float:
     for i in range(_CHARGES):
         polar, azimuth = x[2 * i], x[2 * i + 1]

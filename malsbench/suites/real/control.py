@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import pasted
+from malsbench.numerics.compiler import plain_inline
 from malsbench.suites.real.formula import Formula
 
 _TRACKING_STEPS = np.arange(1, 121)
@@ -13,7 +13,7 @@ _PENDULUM_STEP = 0.05  # seconds
 _GRAVITY, _FRICTION = 9.81, 0.1
 
 
-@pasted
+@plain_inline
 def _tracking_cost(forces: Floats, reference: Floats) -> float:
     """How badly a double integrator follows the reference, with costs for speed and force."""
     position, speed, cost = 1.0, 0.0, 0.0
@@ -24,7 +24,7 @@ def _tracking_cost(forces: Floats, reference: Floats) -> float:
     return cost
 
 
-@pasted
+@plain_inline
 def _swing_cost(torques: Floats, table: Floats) -> float:
     """How far a pendulum stays from upright on its way, and from rest there at the end."""
     angle, speed, on_the_way = 0.0, 0.0, 0.0

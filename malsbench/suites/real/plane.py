@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.suites.real.formula import Formula
 
 _POINTS = 50
@@ -31,7 +31,7 @@ def _squared_distance(places: Floats, i: int, j: int) -> float:
     )
 
 
-@pasted
+@plain_inline
 def _misfit(x: Floats, table: Floats) -> float:
     """The squared errors of all the links' squared lengths."""
     for i in range(len(x)):
@@ -43,7 +43,7 @@ def _misfit(x: Floats, table: Floats) -> float:
     return misfit
 
 
-@pasted
+@plain_inline
 def _crowding(x: Floats, table: Floats) -> float:
     """The least distance between two points, with a minus sign."""
     least = math.inf

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import pasted
+from malsbench.numerics.compiler import plain_inline
 from malsbench.suites.real.formula import Formula
 
 _PHASES = 60
 
 
-@pasted
+@plain_inline
 def _highest_side_lobe(x: Floats, table: Floats) -> float:
     """The largest |gₘ|. Each cos(Sⱼ − Sₙ) comes from the cosines and sines of the sums S."""
     cosines, sines, phase = table[: _PHASES + 1], table[_PHASES + 1 :], 0.0

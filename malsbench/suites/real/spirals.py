@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.suites.real.formula import Formula
 
 _HIDDEN_UNITS = 16  # each has two weights for its inputs, a bias, and a weight for its output
@@ -25,7 +25,7 @@ def _tanh(t: float) -> float:
     return 1.0 - 2.0 / (1.0 + math.exp(2.0 * t))
 
 
-@pasted
+@plain_inline
 def _mean_squared_error(x: Floats, examples: Floats) -> float:
     squares = 0.0
     for start in range(0, len(examples), 3):

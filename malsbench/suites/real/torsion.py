@@ -3,7 +3,7 @@
 import numpy as np
 
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import pasted
+from malsbench.numerics.compiler import plain_inline
 from malsbench.suites.real.formula import Formula
 
 _SIDE = 10  # inner nodes along each side of the unit square
@@ -11,7 +11,7 @@ _SPACING = 1 / (_SIDE + 1)  # h
 _TWIST = 5.0  # c
 
 
-@pasted
+@plain_inline
 def _energy(x: Floats, table: Floats) -> float:
     """Half the squared steps between neighbouring nodes, less the twist's work. The rim is 0."""
     steps, height = 0.0, 0.0

@@ -6,7 +6,7 @@ Each renews the `values` of a strand's stale `parts`, and returns the error of t
 import math
 
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.numerics.intrinsics import bits_of, float_from, multiply
 from malsbench.numerics.lane_math import first_lanes, sin_squared_pi
 from malsbench.numerics.lanes import (
@@ -47,7 +47,7 @@ def _pairs_left(strand: Strand, part: int) -> int:
     return len(strand.shift) - 1 - part * WIDTH
 
 
-@pasted
+@plain_inline
 def largest_distance(x: Floats, shift: Floats) -> float:
     """Schwefel 2.21, of a whole point."""
     largest = 0
@@ -57,14 +57,14 @@ def largest_distance(x: Floats, shift: Floats) -> float:
     return float_from(largest)
 
 
-@pasted
+@plain_inline
 def sphere(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         values[part] = total(_z(strand, part) * _z(strand, part))
     return sum_of(values[: strand.parts])
 
 
-@pasted
+@plain_inline
 def rosenbrock(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         z = _z(strand, part)
@@ -73,14 +73,14 @@ def rosenbrock(strand: Strand, parts: Integers, values: Floats) -> float:
     return sum_of(values[: strand.parts])
 
 
-@pasted
+@plain_inline
 def rastrigin(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         values[part] = sums.rastrigin_part(_z(strand, part))
     return sum_of(values[: strand.parts])
 
 
-@pasted
+@plain_inline
 def griewank(strand: Strand, parts: Integers, values: Floats) -> float:
     """`strand.table[i]` is 1 / (2π √(i + 1))."""
     stride = strand.parts
@@ -103,14 +103,14 @@ def _product_of(factors: Floats) -> float:
     return result
 
 
-@pasted
+@plain_inline
 def ackley(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         sums.note_ackley_part(_z(strand, part), values, part, strand.parts)
     return sums.ackley_of(values, strand.parts, len(strand.shift))
 
 
-@pasted
+@plain_inline
 def schwefel_2_22(strand: Strand, parts: Integers, values: Floats) -> float:
     """Exact below 1e300. A larger product P counts as 1e300 · (1 + ln(P / 1e300))."""
     stride = strand.parts
@@ -148,7 +148,7 @@ def _split_product(sizes: Lanes, count: int) -> tuple[float, float]:
     return product(as_doubles(bits & _MANTISSA_MASK | _ONE_BITS)), total(powers)
 
 
-@pasted
+@plain_inline
 def schwefel_1_2(strand: Strand, parts: Integers, values: Floats) -> float:
     for part in parts:
         count = _pairs_left(strand, part) + 1
@@ -156,7 +156,7 @@ def schwefel_1_2(strand: Strand, parts: Integers, values: Floats) -> float:
     return sums.schwefel_of(values, strand.parts, len(strand.shift))
 
 
-@pasted
+@plain_inline
 def schaffer(strand: Strand, parts: Integers, values: Floats) -> float:
     """On a ring, this is the extended f10."""
     for k in range(len(parts)):
@@ -167,7 +167,7 @@ def schaffer(strand: Strand, parts: Integers, values: Floats) -> float:
     return sum_of(values[: strand.parts])
 
 
-@pasted
+@plain_inline
 def bohachevsky(strand: Strand, parts: Integers, values: Floats) -> float:
     """By what each z adds as the first of a pair and as the second. One sine gives both cosines."""
     for part in parts:

@@ -11,7 +11,7 @@ what the guess missed, give them to a few ulp with no division and no full logar
 import math
 
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.numerics.lane_math import horner
 from malsbench.numerics.lanes import (
     WIDTH,
@@ -88,7 +88,7 @@ def _roots(p: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
     return quarter * horner(miss, _TO_QUARTER), quarter * cube * horner(miss, _TO_TURNS)
 
 
-@pasted
+@plain_inline
 def note_sums_of_g(work: Floats, parts: Integers, values: Floats) -> None:
     """Store in `values` the sum of g over each of the listed parts.
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.numerics.arrays import Floats, Integers, aligned_zeros
-from malsbench.numerics.compiler import inline, pasted
+from malsbench.numerics.compiler import inline, plain_inline
 from malsbench.numerics.intrinsics import highest_bit, lowest_bit
 from malsbench.numerics.lane_math import load_up_to
 from malsbench.numerics.lanes import WIDTH, every_other, padded, store
@@ -49,7 +49,7 @@ def new_strand(shift: Floats, pairs: int = 0, parity: int = 0, ring: bool = Fals
     return Strand(pairs, parity, int(ring), shift, z, table, parts, np.zeros(parts + 1, np.int64))
 
 
-@pasted
+@plain_inline
 def stale_parts(strand: Strand, x: Floats, memory: Memory, changed: int) -> int:
     """List the stale parts in `strand.stale`, deal their variables, and return their number.
 
