@@ -2,9 +2,10 @@
 
 import sys
 
-from benchmarks import cec2013, commands, earlier, late_phase, on_suite, peers, rivals, user_calls
+from threadpoolctl import threadpool_limits
+
+from benchmarks import cec2013, commands, late_phase, on_suite, peers, rivals, user_calls
 from benchmarks.timing import print_table
-from malsbench.study.execute import one_blas_thread
 from malsbench.system.environment import environment
 
 SECTIONS = {
@@ -12,12 +13,10 @@ SECTIONS = {
     "algorithms": on_suite.algorithms,
     "rivals": rivals.rivals,
     "curves": rivals.curves,
-    "calls": earlier.users_calls,
-    "first": earlier.first_study,
-    "report": earlier.report,
     "program": cec2013.a_program_beside_the_organisers,
     "cec2013": cec2013.beside_the_organisers,
     "user": user_calls.user_calls,
+    "sphere": user_calls.calls_on_the_sphere,
     "late": late_phase.late_phase,
     "de": peers.de,
     "cma": peers.cma_es,
@@ -29,7 +28,7 @@ SECTIONS = {
 def main(names: list[str]) -> None:
     if not set(names) <= set(SECTIONS):
         sys.exit(f"The sections are {', '.join(SECTIONS)}.")
-    one_blas_thread()
+    threadpool_limits(1)
     print(", ".join(f"{name} {value}" for name, value in environment().items()), end="\n\n")
     lines = []
     for name in names or SECTIONS:

@@ -8,7 +8,7 @@ from benchmarks.timing import Job
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.study.estimate import evaluate_repeatedly, problem_of
-from malsbench.study.execute import warm_up
+from malsbench.study.run import warm_up
 from malsbench.suites.function import SuiteFunction
 from tests.suites.plain_soco import plain_function
 

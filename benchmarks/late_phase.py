@@ -9,7 +9,7 @@ from benchmarks.timing import Line
 from malsbench import soco_function
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.study.estimate import problem_of
-from malsbench.study.execute import warm_up
+from malsbench.study.run import warm_up
 from malsbench.suites.soco.definition import SOCO
 
 _DIM = 100

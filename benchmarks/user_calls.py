@@ -1,4 +1,4 @@
-"""What a user's algorithm pays for `problem(x)` and `problem(X)`."""
+"""What a user's algorithm pays for `problem(x)` and `problem(X)`, and for `problem.log`."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,9 +14,10 @@ from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate
 from malsbench.study.estimate import problem_of
 from malsbench.suites.soco.definition import SOCO
-from malsbench.user.black_box import Keeper
+from malsbench.user.black_box import BlackBox, Calls
 
 _POINTS, _ROUNDS = 100, 20
+_CALLS = 20_000
 
 
 @kernel
@@ -42,7 +43,7 @@ def user_calls() -> list[Line]:
     for number in SOCO.functions:
         f = soco_function(number)
         problem = problem_of(f, 2**60, remember=False)
-        box = Keeper(problem, Path()).box
+        box = BlackBox(problem, Calls(Path()))
         rows = np.random.default_rng(0).uniform(f.lower, f.upper, (_POINTS, f.dim))
         jobs["compiled", number] = _job(partial(_evaluate_each, problem), [rows])
         jobs["batch", number], jobs["single", number] = _job(box, [rows]), _job(box, list(rows))
@@ -54,4 +55,28 @@ def user_calls() -> list[Line]:
     return [
         Line("a user's batch of 100", batch, "the functions", compiled, "µs", at_most=1.5),
         Line("what a user's single call adds", single - compiled, "the limit", 3, "µs", at_most=1),
+    ]
+
+
+def calls_on_the_sphere() -> list[Line]:
+    """At D = 50 the sphere takes about 0.01 µs, so nearly all of a call is ours."""
+    f = soco_function(1, 50)
+    problem, x = BlackBox(problem_of(f, 2**60), Calls(Path())), np.zeros(f.dim)
+
+    def calls(function: Callable[[Floats], object]) -> int:
+        for _ in range(_CALLS):
+            function(x)
+        return _CALLS
+
+    def logs() -> int:
+        for _ in range(_CALLS):
+            problem.log(sigma=0.3)
+        return _CALLS
+
+    jobs: dict[str, Job] = {"problem": partial(calls, problem), "f": partial(calls, f), "log": logs}
+    cost = microseconds_each(jobs, repeats=9)
+    return [
+        Line("problem(x), sphere, D = 50", cost["problem"], "the goal", 0.5, "µs", at_most=1),
+        Line("the suite's callable", cost["f"], "problem(x)", cost["problem"], "µs"),
+        Line("problem.log", cost["log"], "problem(x)", cost["problem"], "µs", at_most=2),
     ]

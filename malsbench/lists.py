@@ -31,13 +31,11 @@ def by_name(items: Iterable[object], example: str) -> dict[str, str]:
         if not equals or not name:
             raise InputError(f"{item!r} names no parameter. Write NAME=VALUE, as in {example}.")
         if name in found:
-            raise InputError(
-                f"{name} is given twice. Give it once, or try several values with --grid."
-            )
+            raise InputError(f"{name} is given twice. Give it once, as in {example}.")
         found[name] = value
     return found
 
 
 def parse_settings(items: Iterable[str]) -> dict[str, str]:
     """The values of items such as ls_share=0.8, as texts, by their names."""
-    return by_name(split_list(items), "ls_share=0.8")
+    return by_name(split_list(items), "ls_share=0.8. To try several values, use --grid")

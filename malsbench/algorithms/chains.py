@@ -65,6 +65,7 @@ class ChainAlgorithm(Algorithm):
         return 1
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        """Alternate between the population's method and a stretch of one member's chain."""
         stream = new_stream(rng)
         method = self.population_method(problem)
         stretch = self.stretch_evals(problem.dim)

@@ -31,6 +31,7 @@ class SteadyStateGA(NamedTuple):
 def _evolve(
     ga: SteadyStateGA, problem: Problem, stream: Stream, population: Population, evals: int
 ) -> None:
+    """Breed one child at a time. It takes the place of the worst member if it is better."""
     points, values = population.points, population.values
     worst = _worst(values)
     renew(ga.sketch, points, evals)

@@ -35,6 +35,7 @@ class IpopCmaes(Algorithm):
         return super().evaluation_cost(dim) + sample_cost(dim)
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        """Run CMA-ES again and again, each time with more offspring."""
         stream, offspring = new_stream(rng), float(default_offspring(problem.dim))
         deviations = self.sigma_share * (problem.upper - problem.lower)
         point, value = problem.best_point.copy(), float(problem.tally.best_score)
@@ -69,6 +70,7 @@ class RestartMonitor:
         self._since_axis_check += self._cma.batch_size
 
     def reason(self) -> str | None:
+        """Why CMA-ES should restart now, or None."""
         covariance, distribution = self._cma.covariance, self._cma.distribution
         if covariance is None:
             return None

@@ -6,10 +6,12 @@ from typing import Any
 import click
 
 from malsbench import __version__
+from malsbench.cli.bias import bias
 from malsbench.cli.listing import list_command
 from malsbench.cli.paper import paper
 from malsbench.cli.run import run
 from malsbench.cli.stats import stats
+from malsbench.cli.tune import tune
 from malsbench.errors import InputError, Stopped
 from malsbench.system.terminal import remark, write_any_text
 
@@ -30,6 +32,7 @@ class _Group(click.Group):
             gc.freeze()  # or Python would take a tenth of a second to free everything
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run a command, and turn our errors into a message and an exit code."""
         write_any_text()
         try:
             return super().invoke(ctx)
@@ -47,7 +50,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[run, stats, paper, list_command],
+    commands=[run, stats, tune, bias, paper, list_command],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="malsbench")

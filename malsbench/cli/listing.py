@@ -36,17 +36,17 @@ def list_command(files: tuple[str, ...], suite: str | None, dim: int) -> None:
 def _show_file(file: str, dim: int) -> None:
     """Show the algorithms and the suites of a user's file."""
     from malsbench.store.labels import shown
-    from malsbench.user.listing import offers_in
+    from malsbench.user.listing import listed_in
     from malsbench.user.parameters import Opaque
 
-    for offer in offers_in(file):
-        if offer.defaults is None:
-            _show_own_suite(offer.spec, dim)
+    for one in listed_in(file):
+        if one.defaults is None:
+            _show_own_suite(one.spec, dim)
             continue
-        say(f"{offer.spec}  {offer.summary}".rstrip())
+        say(f"{one.spec}  {one.summary}".rstrip())
         rows = [
             [name, (default.text if isinstance(default, Opaque) else shown(default))]
-            for name, default in offer.defaults.items()
+            for name, default in one.defaults.items()
         ]
         rows = [[name, text[:_LONGEST_DEFAULT]] for name, text in rows]
         say(columns(rows or [["no parameters"]], left=2))

@@ -9,7 +9,7 @@ import pandas as pd
 from malsbench.errors import listed
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.published import MEMETIC, PAPER_DIMS, SCALABLE, SHARES
-from malsbench.paper.readings import Reading
+from malsbench.paper.readings import PaperReading
 from malsbench.report.document import p_value
 from malsbench.stats.costs import Costs
 from malsbench.stats.nonparametric import Duel, duels
@@ -34,7 +34,7 @@ class Finding(NamedTuple):
     text: str
 
 
-Rule = Callable[[Evidence, Reading, int], Finding | None]
+Rule = Callable[[Evidence, PaperReading, int], Finding | None]
 
 
 class Claim(NamedTuple):
@@ -78,7 +78,8 @@ def _best_share(share: float) -> Rule:
     a share's five ranks are averaged. So each function counts once in Wilcoxon's test.
     """
 
-    def rule(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
+    def rule(evidence: Evidence, reading: PaperReading, dim: int) -> Finding | None:
+        """Test the share against the others, by its ranks averaged over the algorithms."""
         ranks, runs = [], []
         for name in SCALABLE:
             labels = reading.share_labels(name)
@@ -100,7 +101,7 @@ def _best_share(share: float) -> Rule:
     return rule
 
 
-def _ssw_beats_each_other(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
+def _ssw_beats_each_other(evidence: Evidence, reading: PaperReading, dim: int) -> Finding | None:
     labels = [reading.label(name) for name in SCALABLE]
     comparison = evidence.compare(labels, dim)
     if comparison is None:
@@ -108,7 +109,7 @@ def _ssw_beats_each_other(evidence: Evidence, reading: Reading, dim: int) -> Fin
     return _of_duels(comparison.duels, evidence.runs(labels, dim), comparison.options.alpha)
 
 
-def _ssw_beats_the_others(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
+def _ssw_beats_the_others(evidence: Evidence, reading: PaperReading, dim: int) -> Finding | None:
     labels = [reading.label(name) for name in SCALABLE]
     comparison = evidence.compare(labels, dim)
     if comparison is None:
@@ -122,7 +123,7 @@ def _ssw_beats_the_others(evidence: Evidence, reading: Reading, dim: int) -> Fin
     return _finding(beats == len(labels) - 1, loses > 0, evidence.runs(labels, dim), text)
 
 
-def _cma_scales_worst(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
+def _cma_scales_worst(evidence: Evidence, reading: PaperReading, dim: int) -> Finding | None:
     """A time varies so little that one run of each function is enough."""
     costs = evidence.times["microseconds_per_evaluation"]
     *others, cma = labels = [reading.label(name) for name in MEMETIC]
@@ -136,7 +137,7 @@ def _cma_scales_worst(evidence: Evidence, reading: Reading, dim: int) -> Finding
 def _wilcoxon(first: str, second: str, measure: str = "mean", level: bool = False) -> Rule:
     """That the first beats the second or, if `level`, that the test finds no difference."""
 
-    def rule(evidence: Evidence, reading: Reading, dim: int) -> Finding | None:
+    def rule(evidence: Evidence, reading: PaperReading, dim: int) -> Finding | None:
         labels = [reading.label(first), reading.label(second)]
         comparison = evidence.compare(labels, dim, measure)
         if comparison is None:

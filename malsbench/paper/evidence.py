@@ -23,6 +23,7 @@ class Evidence:
     """Our runs, arranged for the comparison with the paper."""
 
     def __init__(self, reading: Reading) -> None:
+        """Keep the runs that follow the paper's protocol, and refuse a study that has none."""
         frame, self.notes = reading.observations, list(reading.notes)
         fits = (
             (frame["suite"] == SOCO.name)
@@ -65,7 +66,7 @@ class Evidence:
         samples = self.analysis.samples.get(Setting(dim))
         return compare(scores, Setting(dim), group, replace(options, measure=measure), samples)
 
-    def errors(self, reading: readings.Reading = readings.AUTHORS) -> pd.DataFrame:
+    def errors(self, reading: readings.PaperReading = readings.AUTHORS) -> pd.DataFrame:
         """Every cell of Tables 11 to 16, with ours beside it."""
         ours = self.analysis.cells[["algorithm", "function", "dim", "runs", "mean", "median"]]
         cells = published.errors().rename(columns={"error": "paper"})

@@ -10,6 +10,9 @@ from malsbench.paper import published
 from malsbench.paper.evidence import Evidence
 from malsbench.stats.nonparametric import rank_error
 
+_SUM_OF_RANKS = 190  # 1 + 2 + … + 19
+_CRITICAL_SUM = 46  # Wilcoxon's, for 19 functions at α = 0.05
+
 
 class PaperTable(NamedTuple):
     """Our version of one of the paper's tables."""
@@ -54,6 +57,7 @@ def _fields(result: object, *names: str) -> dict[str, Any]:
 
 
 def _rank_tests(evidence: Evidence, tests: published.RankTests) -> Iterator[PaperTable]:
+    """The table of Iman-Davenport's test and that of Holm's, with the paper's figures."""
     omnibus, holm = [], []
     for dim, statistic in tests.statistics.items():
         ours, runs = evidence.compare(tests.algorithms, dim), evidence.runs(tests.algorithms, dim)
@@ -81,16 +85,17 @@ def _rank_tests(evidence: Evidence, tests: published.RankTests) -> Iterator[Pape
 
 
 def _pair_test(evidence: Evidence, test: published.PairTest) -> pd.DataFrame:
+    """Wilcoxon's test of two algorithms at each dimension, beside the paper's."""
     rows, pair = [], [test.first, test.second]
     for dim, r_plus in test.r_plus.items():
-        ours, r_minus = evidence.compare(pair, dim, test.measure), 190 - r_plus
+        ours, r_minus = evidence.compare(pair, dim, test.measure), _SUM_OF_RANKS - r_plus
         rows.append(
             {"dim": dim, "runs": evidence.runs(pair, dim)}
             | _fields(ours and ours.wilcoxon[0], "r_plus", "r_minus", "p", "significant")
             | {
                 "paper_r_plus": r_plus,
                 "paper_r_minus": r_minus,
-                "paper_significant": min(r_plus, r_minus) <= 46,
+                "paper_significant": min(r_plus, r_minus) <= _CRITICAL_SUM,
             }
         )
     return pd.DataFrame(rows)

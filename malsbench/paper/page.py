@@ -15,7 +15,7 @@ from malsbench.paper.frames import PaperTable, implied_ranks, paper_tables
 from malsbench.paper.heat_map import heat_map
 from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AUTHORS
-from malsbench.paper.verdicts import Verdict, central_claim_table, verdict_grids, verdict_table
+from malsbench.paper.verdicts import ClaimVerdict, central_claim_table, verdict_grids, verdict_table
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
 from malsbench.report.publish import page_files
@@ -36,7 +36,7 @@ _HEADINGS = {"dim": "D", "r_plus": "R+", "r_minus": "R-", "statistic": "F"}
 
 
 def paper_files(
-    evidence: Evidence, verdicts: list[Verdict], sources: list[Account]
+    evidence: Evidence, verdicts: list[ClaimVerdict], sources: list[Account]
 ) -> dict[str, str | bytes]:
     """The content of every file that `malsbench paper` writes, by its path."""
     tables = list(paper_tables(evidence))
@@ -77,6 +77,7 @@ def _text(value: Any) -> str:
 
 
 def _small_table(table: PaperTable) -> Table:
+    """One of the paper's tables of times or tests, as the page shows it."""
     frame, name = table.frame, f"table-{table.number:02}"
     caption = f"{table.title}, as in the paper's Table {table.number}."
     if "ours" in frame:  # a time
@@ -103,6 +104,7 @@ def _small_table(table: PaperTable) -> Table:
 
 
 def _error_table(table: PaperTable) -> Section:
+    """One of the paper's tables of errors, with our mean and median under each figure."""
     cells = table.frame.set_index(["function", "dim"])
     dims = sorted(set(table.frame["dim"]))
     rows: list[list[Cell | str]] = [

@@ -10,7 +10,7 @@ from malsbench.store.labels import Label
 _DEFAULT_SHARE = SHARES[0]
 
 
-class Reading(NamedTuple):
+class PaperReading(NamedTuple):
     """One way to read the paper, as changes to our defaults."""
 
     name: str
@@ -29,5 +29,5 @@ class Reading(NamedTuple):
         return [self.label(name, share) for share in SHARES]
 
 
-AUTHORS = Reading("the authors' code", _DEFAULT_SHARE, {})
-AS_PRINTED = Reading("as printed", AS_PRINTED_SHARE, AS_PRINTED_CHANGES)
+AUTHORS = PaperReading("the authors' code", _DEFAULT_SHARE, {})
+AS_PRINTED = PaperReading("as printed", AS_PRINTED_SHARE, AS_PRINTED_CHANGES)

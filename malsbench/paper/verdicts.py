@@ -6,7 +6,7 @@ from malsbench.errors import listed
 from malsbench.paper.claims import CLAIMS, MIN_RUNS, Claim, Finding, Grade
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.published import PAPER_DIMS, SCALABLE
-from malsbench.paper.readings import AS_PRINTED, AUTHORS, Reading
+from malsbench.paper.readings import AS_PRINTED, AUTHORS, PaperReading
 from malsbench.report.document import Cell, Table
 from malsbench.report.tables import control_table
 from malsbench.stats.uncertainty import View
@@ -28,9 +28,9 @@ _IN_BRIEF = {
 }
 
 
-class Verdict(NamedTuple):
+class ClaimVerdict(NamedTuple):
     claim: Claim
-    reading: Reading
+    reading: PaperReading
     findings: dict[int, Finding]  # where there are any runs
 
     @property
@@ -58,18 +58,18 @@ class Verdict(NamedTuple):
         return Cell("not run", tone="none") if dim in self.claim.dims else Cell("")
 
 
-def judge(evidence: Evidence) -> list[Verdict]:
+def judge(evidence: Evidence) -> list[ClaimVerdict]:
     """Every claim under the authors' reading, and as printed too where there are such runs."""
     verdicts = []
     for claim in CLAIMS:
         for reading in (AUTHORS, AS_PRINTED):
             found = {dim: f for dim in claim.dims if (f := claim.rule(evidence, reading, dim))}
             if found or reading is AUTHORS:
-                verdicts.append(Verdict(claim, reading, found))
+                verdicts.append(ClaimVerdict(claim, reading, found))
     return verdicts
 
 
-def verdict_grids(verdicts: list[Verdict]) -> list[Table]:
+def verdict_grids(verdicts: list[ClaimVerdict]) -> list[Table]:
     """The grid of the paper's claims, and apart from it the grid of our own reading."""
 
     def grid(name: str, caption: str, ours: bool) -> Table:
@@ -102,7 +102,7 @@ def central_claim_table(evidence: Evidence) -> Table:
     return table
 
 
-def verdict_table(verdicts: list[Verdict]) -> Table:
+def verdict_table(verdicts: list[ClaimVerdict]) -> Table:
     rows: list[list[Cell | str]] = [
         [v.claim.text, v.reading.name, Cell(v.grade, v.grade is not Grade.OPEN), v.evidence]
         for v in verdicts

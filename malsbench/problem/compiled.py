@@ -40,6 +40,7 @@ class CompiledFunction(ABC):
         return partial(compiled_calls().evaluate_point, self._room.address)
 
     def __call__(self, x: ArrayLike) -> Any:
+        """The value at a point, or an array with the value at each row."""
         points = np.asarray(x, DOUBLE)
         if points.ndim == 1 and (score := self._evaluate(points)) < _LARGEST:
             return score

@@ -38,6 +38,7 @@ class UserObjective:
         free: Integers,
         minimum: float = 0.0,
     ) -> None:
+        """Wrap `fun` as machine code if that is possible, and otherwise as a callback."""
         self._fun, self._args, self._template, self._free = fun, args, template, free
         self._minimum = float(minimum)
         self._error: BaseException | None = None
@@ -119,6 +120,7 @@ def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:
         return float(fun(point, *args))
 
     def call(x: Any, count: int, address: Any) -> float:
+        """Put the free values into the whole point, and evaluate that."""
         values, data = numba.carray(x, count), numba.carray(address, 2 + dim + count)
         point, free = data[1 : dim + 1], data[dim + 1 :]
         if count == dim:

@@ -26,6 +26,7 @@ class Convergence:
     """How soon the algorithms of the main comparison reach their errors."""
 
     def __init__(self, analysis: Analysis) -> None:
+        """Read the curves of the algorithms that are compared, and choose the targets."""
         pool, self._analysis = analysis.pool, analysis
         self._settings = analysis.last_settings
         self._cells: dict[int, dict[tuple[str, str], Progress]] = {}

@@ -73,6 +73,7 @@ class Panel:
     """A titled frame with two axes. Its methods take places on those axes."""
 
     def __init__(self, figure: Figure, box: Bbox, title: str, x: Axis, y: Axis) -> None:
+        """Draw the grid, the frame, the title and the ticks' texts."""
         self._figure, self._box = figure, box
         self._to_inches = BboxTransform(Bbox([[x.low, y.low], [x.high, y.high]]), box)
         self._to_pixels = self._to_inches + figure.dpi_scale_trans

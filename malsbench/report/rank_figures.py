@@ -80,6 +80,7 @@ def rank_chart(
 def _named_bars(
     comparison: Comparison, looks: Mapping[str, Look], title: str, width: float
 ) -> Figure:
+    """A horizontal bar for each algorithm's mean rank, with its name beside it."""
     ranks = comparison.ranks
     names = {float(i): f"{shortened(x)}  {rank:.2f}" for i, (x, rank) in enumerate(ranks.items())}
     grid = PanelGrid(

@@ -14,6 +14,7 @@ class Hints:
     """The roles that --column states, and the tables that --table picks. It notes those met."""
 
     def __init__(self, columns: Iterable[str] = (), tables: Iterable[str] = ()) -> None:
+        """Read the values of --column and --table."""
         self._roles: dict[str, str] = {}
         self._seen: dict[str, None] = {}
         self._used: set[str] = set()

@@ -38,6 +38,7 @@ class DaskWorkers:
     """Makes runs on the workers of a Dask cluster."""
 
     def __init__(self, address: str) -> None:
+        """Connect to the scheduler, and check that all its workers have our versions."""
         try:
             from distributed import Client
         except ImportError:

@@ -121,6 +121,7 @@ class Run:
         return self._findings(supervise(search, box, self._calls, on_hanging))
 
     def _findings(self, ending: Ending) -> Findings:
+        """What is known once the search has ended. A user's objective may yet fail it."""
         task, objective, point = self._task, self._users_objective, self._problem.best_point
         findings = Findings(ending, logged=self._calls.logbook.entries())
         if objective:

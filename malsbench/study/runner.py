@@ -62,6 +62,16 @@ class Runner:
         if self.signal:
             raise Stopped(self.signal)
 
+    def check_none_failed(self) -> None:
+        """Raise an error if any run has failed, so that the command's exit code shows it."""
+        failures = {key: x.failure for key, x in self.endings.items() if x.failure}
+        for key, failure in failures.items():
+            raise InputError(
+                f"{len(failures)} runs failed, first {key}: {failure.reason}\n"
+                "They are stored as failed, and count against their algorithm. Mend the cause, "
+                "with the help of `malsbench run --debug`, and repeat the same command."
+            )
+
     def make_with_bar(self, tasks: list[Task], writer: StudyWriter) -> None:
         """Make the runs under a progress bar."""
         pace, done = Pace(tasks), 0
@@ -107,9 +117,10 @@ class Runner:
         writer.add_environment(run.row.environment, run.environment)
         if run.is_noisy:
             writer.mark_noisy(key)
-        self._patiently(partial(writer.attach, CURVES, key, run.curve))
+        if task.keep_curve:
+            self._patiently(partial(writer.attach, CURVES, key, run.curve))
+            self._patiently(partial(writer.attach, LOGS, key, run.logged))
         self._patiently(partial(writer.attach, POINTS, key, point))
-        self._patiently(partial(writer.attach, LOGS, key, run.logged))
         self._patiently(partial(writer.add, run.row))
 
     def _patiently(self, write: Callable[[], Any]) -> None:

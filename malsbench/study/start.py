@@ -4,11 +4,11 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from malsbench.errors import InputError, Stopped
 from malsbench.files.writing import file_stem
-from malsbench.store.relabelling import moves
+from malsbench.store.relabelling import Move, moves
 from malsbench.store.stored import StoredStudy
 from malsbench.store.tables import write_tables
 from malsbench.store.writing import StudyWriter, only_writer
@@ -48,7 +48,7 @@ def run_study(
             _describe(studies, runner, jobs or usable_cores(), harmless)
         else:
             complete(studies, runner, harmless)
-            _check_none_failed(runner)
+            runner.check_none_failed()
     return out
 
 
@@ -79,25 +79,36 @@ def _identities(
     return [replayer.identify(variant) for variant in study.users_algorithms()]
 
 
+class OpenFolder(NamedTuple):
+    """A study's folder while runs are added to it, with what the replays have shown."""
+
+    writer: StudyWriter
+    identities: list[Identity]
+
+    def admit(self, study: Study) -> list[Move]:
+        """Leave only runs of today's code under the labels of the study's variants."""
+        equal = [label for identity in self.identities for label in identity.equal]
+        return self.writer.enter(records_of(study, self.identities), equal)
+
+
 @contextmanager
-def opened(study: Study, runner: Runner, harmless: bool = False) -> Iterator[StudyWriter]:
-    """The writer of a study's folder, in which the plain labels have only runs of today's code."""
+def opened(study: Study, runner: Runner, harmless: bool = False) -> Iterator[OpenFolder]:
+    """Lock a study's folder, find the revisions of the user's code, and admit the variants."""
     with only_writer(study.folder):
         stored = study.load(harmless)
         identities = _identities(study, stored, runner, harmless)
-        writer, equal = StudyWriter(stored), [x for one in identities for x in one.equal]
-        made = writer.enter(records_of(study, identities), equal)
-        for line in remarks_on_revisions(identities, made, harmless):
+        folder = OpenFolder(StudyWriter(stored), identities)
+        for line in remarks_on_revisions(identities, folder.admit(study), harmless):
             remark(line)
-        yield writer
+        yield folder
 
 
 def complete(studies: list[Study], runner: Runner, harmless: bool = False) -> None:
     """Make the missing runs of the studies, and write and show their tables."""
     left = 0
     with ExitStack() as stack:
-        writers = [stack.enter_context(opened(study, runner, harmless)) for study in studies]
-        for study, writer in zip(studies, writers, strict=True):
+        folders = [stack.enter_context(opened(study, runner, harmless)) for study in studies]
+        for study, (writer, _) in zip(studies, folders, strict=True):
             tasks = study.missing(writer.study)
             done = len(study.tasks) - len(tasks)
             remark(f"{study.folder}: {len(tasks)} runs to make, {done} already done.")
@@ -107,16 +118,6 @@ def complete(studies: list[Study], runner: Runner, harmless: bool = False) -> No
             left += len(study.missing(writer.study))
     if runner.signal:
         raise Stopped(runner.signal, left)
-
-
-def _check_none_failed(runner: Runner) -> None:
-    failures = {key: x.failure for key, x in runner.endings.items() if x.failure}
-    for key, failure in failures.items():
-        raise InputError(
-            f"{len(failures)} runs failed, first {key}: {failure.reason}\n"
-            "They are stored as failed, and count against their algorithm. Mend the cause, with "
-            "the help of --debug, and repeat the same command."
-        )
 
 
 def _wind_up(study: Study, stored: StoredStudy, runner: Runner) -> None:

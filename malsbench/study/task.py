@@ -23,6 +23,7 @@ class Task(NamedTuple):
     protocol: Protocol
     remember: bool = True
     keep_point: bool = False
+    keep_curve: bool = True  # and what it logs
     most_seconds: float | None = None  # a replay is cut short after so long
     name_prefix: str = ""
 

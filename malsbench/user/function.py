@@ -36,6 +36,7 @@ class Function:
     minimum: float | None = None
 
     def __post_init__(self) -> None:
+        """Refuse a name, a function, bounds or a minimum that a study could not use."""
         if not _is_plain_name(self.name):
             raise InputError(
                 f"A Function's name must be one line of up to {_LONGEST_NAME} characters, with no "

@@ -13,27 +13,28 @@ from malsbench.user.inspection import inspect_code
 from malsbench.user.loading import LoadedCode, functions_in
 
 
-class Offer(NamedTuple):
+class Listed(NamedTuple):
     spec: str  # as --alg or --suite takes it
     summary: str  # the first line of its docstring
     defaults: dict[str, Any] | None  # an algorithm's parameters. None for a suite.
 
 
-def offers_in(spec: str) -> list[Offer]:
+def listed_in(spec: str) -> list[Listed]:
     """The function that `file.py:name` names, or all the algorithms and suites of a file."""
     location, name = spec, ""
     if re.search(r":\w+$", spec):
         location, _, name = spec.rpartition(":")
-    _, found = inspect_code(code_at(location, name, Path()), _offers)
+    _, found = inspect_code(code_at(location, name, Path()), _listed)
     if not found:
         raise InputError(
             f"{spec} has no algorithm and no suite. Write one as def search(problem, rng), or as "
             "def suite(dim)."
         )
-    return [offer._replace(spec=f"{location}:{offer.spec}") for offer in found]
+    return [one._replace(spec=f"{location}:{one.spec}") for one in found]
 
 
-def _offers(loaded: LoadedCode) -> list[Offer]:
+def _listed(loaded: LoadedCode) -> list[Listed]:
+    """The module's algorithms and suites, told apart by their first parameters."""
     module, named = loaded.module(), loaded.code.function_name
     if named:
         functions = {named: loaded.function()}
@@ -44,9 +45,9 @@ def _offers(loaded: LoadedCode) -> list[Offer]:
         summary = (inspect.getdoc(function) or "").partition("\n")[0]
         defaults = defaults_of(function)
         if _looks_like_a_suite(function) or (named and defaults is None):
-            found.append(Offer(name, summary, None))
+            found.append(Listed(name, summary, None))
         elif defaults is not None and _first_parameter(function) != "x":  # that is an objective
-            found.append(Offer(name, summary, defaults))
+            found.append(Listed(name, summary, defaults))
     return found
 
 

@@ -45,7 +45,7 @@ class Parametrised:
         if lacking := [name for name, value in values.items() if value == REQUIRED]:
             raise InputError(
                 f"{self.name} has no default for {listed(lacking)}. Give it one in the file, or "
-                f"use --set {lacking[0]}=VALUE."
+                f"write [{lacking[0]}=VALUE] after the algorithm's name."
             )
         return {name: value for name, value in values.items() if not isinstance(value, Opaque)}
 

@@ -29,6 +29,7 @@ class Template:
     """Loads at most one algorithm and one suite, and calls neither a search nor an objective."""
 
     def __init__(self, algorithm: Code | None, own: OwnFunction | None, scratch: Path) -> None:
+        """Load the code, and list the generators, files and numba functions that it has made."""
         _seed_numba(0)  # which also loads it, once for all the copies
         numba.config.THREADING_LAYER = "forksafe"
         gc.freeze()

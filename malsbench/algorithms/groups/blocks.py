@@ -21,7 +21,7 @@ _MOST_OVERRUN = 4  # times that, after which it is given up
 _CONVERGED = 0.01  # its values lie this close together, beside their distance from the best point's
 
 
-class Run:
+class BlockRun:
     """One run of CMA-ES on a block, from the best point."""
 
     def __init__(self, space: Subspace, deviation: float, offspring: int) -> None:
@@ -33,7 +33,7 @@ class Run:
     def advance(
         self, stream: Stream, generations: int
     ) -> Generator[None, None, tuple[float, float]]:
-        """Run so many generations, and return the best and the median value of the last."""
+        """BlockRun so many generations, and return the best and the median value of the last."""
         point, value = self._space.enter()
         evals = generations * self.offspring
         for stretch in stretches(evals, self._space.whole):
@@ -59,20 +59,20 @@ class Refinement(Search):
     def __init__(self, space: Subspace, deviation: float, share: float) -> None:
         """`share` is the block's weight beside the heaviest's."""
         self.space, self._deviation, self._share = space, deviation, share
-        self.run: Run | None = None
+        self.run: BlockRun | None = None
         dim = len(space.indices)
         self.turn_evals = _GENERATIONS * default_offspring(dim)
         self._cost = _generations_needed(dim) * default_offspring(dim)
         self._left_at = space.enter()[0]
 
-    def adopt(self, run: Run, rate: float) -> None:
+    def adopt(self, run: BlockRun, rate: float) -> None:
         """Go on with a restart that has found a better basin."""
         self.run, self.rate, self._left_at = run, rate, self.space.enter()[0]
 
     def advance(self, stream: Stream) -> Iterator[None]:
         point, _ = self.space.enter()
         if self.run is None:
-            self.run = Run(self.space, self._deviation, default_offspring(len(point)))
+            self.run = BlockRun(self.space, self._deviation, default_offspring(len(point)))
         elif not np.array_equal(point, self._left_at):  # another search has moved our variables
             self.run.cma.distribution.mean[:] = point
         generations = max(_LEAST_GENERATIONS, self.turn_evals // self.run.offspring)
@@ -111,7 +111,7 @@ class Restarts(Search):
             )
             if self._dim > whole.dim / 2:  # no other search looks for a better basin of this block
                 self.assured_share = _WIDE_SHARE
-        self._run: Run | None = None
+        self._run: BlockRun | None = None
 
     @property
     def _cost(self) -> int:
@@ -121,10 +121,11 @@ class Restarts(Search):
         return self._trust * value / self._cost
 
     def advance(self, stream: Stream) -> Iterator[None]:
+        """Go on with a fresh run. Hand it over once it leads, and end it once it cannot."""
         space = self._refinement.space
         if self._run is None:
             narrow = 10 ** self._rng.uniform(*_NARROW_POWERS)
-            self._run = Run(space, _WIDE if self._wide else narrow, self._offspring)
+            self._run = BlockRun(space, _WIDE if self._wide else narrow, self._offspring)
             if not self._wide and self._refinement.run:  # or taking over would lose what it learnt
                 self._run.cma.inherit_shape(self._refinement.run.cma)
         run, incumbent = self._run, space.enter()[1]

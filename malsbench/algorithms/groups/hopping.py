@@ -84,6 +84,7 @@ class Hopping(Search):
         return earlier - best if then <= now - self.turn_evals else math.inf
 
     def advance(self, stream: Stream) -> Iterator[None]:
+        """Make one hop from the best point, and descend from where it lands."""
         problem = self._problem
         home, best = aligned_copy(problem.best_point), float(problem.tally.best_score)
         is_far = not self._suits or self._fell_back or self.turns % _FAR_EVERY == 0

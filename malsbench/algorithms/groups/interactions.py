@@ -90,6 +90,7 @@ def _move_each(
 
 @kernel
 def _search(tree: Tree, problem: Problem, variable: int, wanted_before: Integers) -> int:
+    """List the variables that interact with one, by halving sets. Returns their number."""
     stack, depth, count = tree.stack, 1, 0
     stack[0, 0], stack[0, 1], stack[0, 2] = 1, 0, len(tree.order)
     effect = tree.alone[variable] - tree.base_value

@@ -105,6 +105,7 @@ class Levels:
         return value
 
     def _fit_parabola(self, i: int, reach: float) -> None:
+        """Measure a variable's effect, and where it is lowest, from a point on either side."""
         lower, upper, centre = self._problem.lower[i], self._problem.upper[i], self._base[i]
         if lower <= centre - reach and centre + reach <= upper:
             left, right = (self._at(self._base, i, centre + side * reach) for side in (-1, 1))

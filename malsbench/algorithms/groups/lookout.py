@@ -35,6 +35,7 @@ class Lookout:
         precision: float,
         relearn: bool,
     ) -> None:
+        """Set aside a share of the budget for looks. Under noise, the first look waits."""
         self._problem, self._stream, self._rng, self._precision = problem, stream, rng, precision
         self._evals = int(_SHARE * problem.max_evals)
         self._looks_each = _MOST_LOOKS if relearn else 1

@@ -38,6 +38,7 @@ class Evolution:
         return nearest_distance(self._population.points, int(self._population.values.argmin()))
 
     def advance(self, stream: Stream, evals: int) -> Iterator[None]:
+        """Evolve the population for a turn, and scatter it when it has long been idle."""
         points, values, _ = self._population
         problem, best = self._space.problem, int(values.argmin())
         points[best], values[best] = self._space.enter()
@@ -63,6 +64,7 @@ class Coordinates(Search):
         self._chain, self._last_move = coordinate_chain(space.problem, spacing), 0.0
 
     def advance(self, stream: Stream) -> Iterator[None]:
+        """Take a turn of the coordinate search, with new steps if it lies on a plateau."""
         problem, (point, value) = self._space.problem, self._space.enter()
         start, before = point.copy(), value
         self._chain.state["ties"] = 0

@@ -36,7 +36,7 @@ class Test(Protocol):
         """Those of `among` that interact with the variable. None if the test does not apply."""
 
 
-class Block(NamedTuple):
+class VariableBlock(NamedTuple):
     """Variables that all interact with each other."""
 
     indices: Integers
@@ -48,7 +48,7 @@ class Block(NamedTuple):
 class Structure:
     """What a look has learnt about which variables interact."""
 
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[VariableBlock] = field(default_factory=list)
     links: dict[int, list[int]] = field(default_factory=dict)  # each one's neighbours
     doubtful: bool = False  # more may show once the value has fallen
     is_sum: bool = True  # the objective adds up the values of its parts
@@ -83,7 +83,7 @@ class Structure:
 
 def one_block(dim: int) -> Structure:
     """What to assume where no test can tell: that all the variables interact."""
-    return Structure([Block(np.arange(dim), 1.0, False)] if dim > 1 else [], is_sum=False)
+    return Structure([VariableBlock(np.arange(dim), 1.0, False)] if dim > 1 else [], is_sum=False)
 
 
 class _DoesNotApply(Exception):
@@ -120,7 +120,9 @@ def learn_structure(
     return Structure(blocks, _links_outside(links, blocks), test.hidden())
 
 
-def _links_outside(links: dict[int, list[int]], blocks: list[Block]) -> dict[int, list[int]]:
+def _links_outside(
+    links: dict[int, list[int]], blocks: list[VariableBlock]
+) -> dict[int, list[int]]:
     taken = {i for block in blocks for i in block.indices.tolist()}
     return {i: [j for j in near if j not in taken] for i, near in links.items() if i not in taken}
 
@@ -171,7 +173,7 @@ def reachable(links: dict[int, list[int]], start: int, most: int | None = None) 
     return found[:most]
 
 
-def _cut_apart(cliques: list[Integers], effects: Floats) -> list[Block]:
+def _cut_apart(cliques: list[Integers], effects: Floats) -> list[VariableBlock]:
     """Make the blocks disjoint. A shared variable goes to the heavier (as in Jia et al., 2022)."""
     owners, overlapping = np.full(len(effects), -1), set[int]()
     for number, clique in enumerate(sorted(cliques, key=lambda ones: -np.median(effects[ones]))):
@@ -183,7 +185,7 @@ def _cut_apart(cliques: list[Integers], effects: Floats) -> list[Block]:
             overlapping.update([number, *others.tolist()])
     members = {number: np.flatnonzero(owners == number) for number in range(len(cliques))}
     return [
-        Block(own, float(np.median(effects[own])) * len(own), number in overlapping)
+        VariableBlock(own, float(np.median(effects[own])) * len(own), number in overlapping)
         for number, own in members.items()
         if len(own) > 1
     ]

@@ -12,7 +12,7 @@ from malsbench.algorithms.groups.hopping import Hopping
 from malsbench.algorithms.groups.remainder import Coordinates, Evolution, QuasiNewton
 from malsbench.algorithms.groups.scan import Scan
 from malsbench.algorithms.groups.searches import TURN, Search, next_search
-from malsbench.algorithms.groups.structure import FEW, Block, Structure
+from malsbench.algorithms.groups.structure import FEW, Structure, VariableBlock
 from malsbench.algorithms.groups.windows import Windows
 from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.arrays import Integers
@@ -56,6 +56,7 @@ class Team:
         rng: np.random.Generator,
         precision: float,
     ) -> None:
+        """Start with no searches. They are made once the structure is known."""
         self._rules, self._problem, self._stream, self._rng = rules, problem, stream, rng
         self._precision = precision
         self._of_blocks: dict[bytes, list[Search]] = {}  # by the block's indices
@@ -94,7 +95,7 @@ class Team:
             evals = round(self._de_ratio * search.turn_evals)
             yield from self._evolution.advance(self._stream, evals)
 
-    def _arrange_blocks(self, blocks: list[Block]) -> None:
+    def _arrange_blocks(self, blocks: list[VariableBlock]) -> None:
         earlier, self._of_blocks = self._of_blocks, {}
         heaviest = max((block.weight for block in blocks), default=0.0) or 1.0
         for indices, weight, _ in blocks:
@@ -117,7 +118,7 @@ class Team:
             searches.append(polish.as_last_resort(_STALLED * share))
         return searches
 
-    def _arrange_rest(self, blocks: list[Block]) -> None:
+    def _arrange_rest(self, blocks: list[VariableBlock]) -> None:
         """DE, coordinate search, L-BFGS and the scan get what no block has to itself."""
         in_rest = np.ones(self._problem.dim, bool)
         for block in blocks:

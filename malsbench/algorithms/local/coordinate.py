@@ -45,6 +45,7 @@ def _advance(
     value: float,
     evals: int,
 ) -> float:
+    """Step along one variable at a time, each with its own length. Returns the best value."""
     state, steps = chain.state, chain.steps
     for _ in range(evals):
         if problem.tally.remaining == 0:

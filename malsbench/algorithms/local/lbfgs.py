@@ -81,6 +81,7 @@ def lbfgs_chain(point: Floats, value: float, hold_kinks: bool) -> LbfgsChain:
 
 @kernel
 def _advance(chain: LbfgsChain, problem: Problem, point: Floats, value: float, evals: int) -> float:
+    """Measure slopes by differences, and search along the line that they give, in turn."""
     state, base, dim = chain.state, chain.base, len(point)
     for _ in range(evals):
         if problem.tally.remaining == 0:

@@ -32,6 +32,7 @@ class MaMtsLs1(MtsChains):
 
 @kernel
 def _advance(sweep: Record, problem: Problem, point: Floats, value: float, evals: int) -> float:
+    """Step along one variable at a time, and keep what improves. Returns the best value."""
     for _ in range(evals):
         if problem.tally.remaining == 0:
             break

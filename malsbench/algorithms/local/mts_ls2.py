@@ -42,6 +42,7 @@ class MaMtsLs2(MtsChains):
 def _advance(
     chain: MtsLs2Chain, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
 ) -> float:
+    """Step along a random set of variables, and keep what improves. Returns the best value."""
     sweep, words, trial = chain.sweep, chain.words, chain.trial
     for _ in range(evals):
         if problem.tally.remaining == 0:

@@ -74,6 +74,7 @@ class MaSimplex(GeneticChains):
         return 8 * dim * (dim + 6)
 
     def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+        """A simplex that has only the point so far. Its first evaluations build the rest."""
         dim = problem.dim
         vertices, values = aligned(dim + 1, dim), np.empty(dim + 1)
         vertices[0], values[0] = point, value
@@ -97,6 +98,7 @@ class MaSimplex(GeneticChains):
 def _advance(
     chain: SimplexChain, problem: Problem, point: Floats, value: float, evals: int
 ) -> float:
+    """Make Nelder and Mead's moves, one evaluation at a time. Returns the best value."""
     for _ in range(evals):
         if problem.tally.remaining == 0:
             break
@@ -167,6 +169,7 @@ def _move_worst(chain: SimplexChain, problem: Problem, trial: Floats) -> None:
 
 @inline
 def _decide(chain: SimplexChain, value: float) -> None:
+    """Choose the next move, from the value of the point that was just tried."""
     state, values, order = chain.state, chain.values, chain.order
     if state.phase == _REFLECT:
         state.reflected_value = value
@@ -188,6 +191,7 @@ def _decide(chain: SimplexChain, value: float) -> None:
 
 @inline
 def _replace_worst(chain: SimplexChain, point: Floats, value: float) -> None:
+    """Put a point in the place of the worst vertex, and keep the sum of the vertices."""
     state, total, worst = chain.state, chain.total, chain.order[-1]
     vertex = chain.vertices[worst]
     for i in range(len(point)):

@@ -71,6 +71,7 @@ class MaSolisWets(GeneticChains):
         return Subsets(dim, 2**62)
 
     def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+        """A chain with no bias, whose first step follows from the spacing of the population."""
         dim = problem.dim
         subsets = self.subsets(dim)
         bias = aligned(dim)
@@ -92,6 +93,7 @@ class MaSolisWets(GeneticChains):
 def _advance(
     chain: SolisWetsChain, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
 ) -> float:
+    """Try random moves, and the mirror image of each that fails. Returns the best value."""
     state, move, trial = chain.state, chain.move, chain.trial
     for _ in range(evals):
         if problem.tally.remaining == 0:

@@ -119,6 +119,7 @@ class Cma:
     def __init__(
         self, mean: Floats, deviations: Floats, offspring: int, rates: Rates | None = None
     ) -> None:
+        """Start with no correlations, and with the given deviation in each variable."""
         dim, sigma = len(mean), clip_sigma(float(deviations.max()))
         self.rates = rates or default_rates(dim, offspring)
         generations = self.rates.batch_generations
@@ -221,6 +222,7 @@ def _advance(
     value: float,
     evals: int,
 ) -> float:
+    """Evaluate the batch's samples, and adapt after each generation. Returns the best value."""
     state, trial, offspring = distribution.state, batch.trial, len(batch.order)
     for _ in range(evals):
         if problem.tally.remaining == 0:

@@ -84,6 +84,7 @@ def _sketched_distance(sketch: Sketch, first: int, second: int) -> float:
 def farthest_mate(
     sketch: Sketch, stream: Stream, points: Floats, parent: int, candidates: int
 ) -> int:
+    """The farthest from the parent of some random members. The sketch decides if it can."""
     if sketch.scale[0] > 0.0:
         unused, mate, farthest, second, known = stream[0], parent, -math.inf, -math.inf, True
         for _ in range(candidates):

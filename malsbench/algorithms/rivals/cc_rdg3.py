@@ -38,6 +38,7 @@ class CcRdg3(Algorithm):
         return 4 * super().evaluation_cost(dim)
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        """Group the variables, and then give each group's CMA-ES its turns."""
         stream, point = new_stream(rng), start_point(problem)
         groups, separable = group_variables(problem, self.group_size)
         cuts = range(0, len(separable), self.separable_size)

@@ -50,6 +50,7 @@ class Cso(Algorithm):
         return 3 * super().evaluation_cost(dim)
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        """Run a swarm, whose size and φ follow from the dimension unless they are set."""
         stream, dim = new_stream(rng), problem.dim
         size = max(2, self.population or _PARTICLES[max(d for d in _PARTICLES if d <= dim)])
         phi = self.phi if self.phi >= 0 else _PHI[max(d for d in _PHI if d <= dim)]
@@ -69,6 +70,7 @@ class Cso(Algorithm):
 
 @kernel
 def _generation(problem: Problem, stream: Stream, swarm: Swarm, phi: float) -> None:
+    """Pair the particles at random, and let each loser learn from its winner."""
     points, values, order = swarm.particles.points, swarm.particles.values, swarm.order
     share = 1 / len(order)
     for i in range(len(swarm.centre)):

@@ -48,7 +48,7 @@ _GENERATIONS_PER_CALL = 10
 _STATE = record_type(sigma=np.float64, generation=np.int64, success=np.float64)
 
 
-class Rates(NamedTuple):
+class MixtureRates(NamedTuple):
     """The constants of MMES that follow from the dimension."""
 
     weights: Floats  # of the better half of the samples
@@ -89,6 +89,7 @@ class Mmes(Algorithm):
         return 3 * super().evaluation_cost(dim)
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        """Run one evolution strategy, which samples from a mixture of its stored paths."""
         stream, dim, offspring = new_stream(rng), problem.dim, default_offspring(problem.dim)
         stored = 2 * math.ceil(math.sqrt(dim))
         mean = start_point(problem)
@@ -114,16 +115,18 @@ class Mmes(Algorithm):
             yield
 
 
-def _rates(dim: int, parents: int, stored: int) -> Rates:
+def _rates(dim: int, parents: int, stored: int) -> MixtureRates:
     weights = math.log(parents + 0.5) - np.log(np.arange(1, parents + 1))
     weights /= weights.sum()
     path, recency = _PATH_RATE / math.sqrt(dim), min(_RECENCY / dim, _MOST_RECENCY)
     mixture = 1 - (1 - recency) ** stored
-    return Rates(weights, 1 / float(weights @ weights), path, recency, mixture, math.ceil(1 / path))
+    return MixtureRates(
+        weights, 1 / float(weights @ weights), path, recency, mixture, math.ceil(1 / path)
+    )
 
 
 @kernel
-def _generations(problem: Problem, stream: Stream, model: Model, rates: Rates) -> None:
+def _generations(problem: Problem, stream: Stream, model: Model, rates: MixtureRates) -> None:
     for _ in range(_GENERATIONS_PER_CALL):
         _sample(problem, stream, model, rates)
         for k in range(len(model.values)):
@@ -136,7 +139,7 @@ def _generations(problem: Problem, stream: Stream, model: Model, rates: Rates) -
 
 
 @inline
-def _sample(problem: Problem, stream: Stream, model: Model, rates: Rates) -> None:
+def _sample(problem: Problem, stream: Stream, model: Model, rates: MixtureRates) -> None:
     """Draw the first half of the samples, and mirror them in the mean for the second half."""
     step, stored, count = model.step, len(model.by_age), len(model.samples)
     half = (count + 1) // 2
@@ -160,7 +163,7 @@ def _place(problem: Problem, model: Model, length: float, sample: Floats) -> Non
 
 
 @inline
-def _recombine(model: Model, rates: Rates) -> None:
+def _recombine(model: Model, rates: MixtureRates) -> None:
     """Move the mean to the weighted sum of the best samples, and add that move to the path."""
     new_mean, rate = model.step, rates.path
     for i in range(len(new_mean)):
@@ -175,7 +178,7 @@ def _recombine(model: Model, rates: Rates) -> None:
 
 
 @inline
-def _store_path(model: Model, rates: Rates) -> None:
+def _store_path(model: Model, rates: MixtureRates) -> None:
     """Store the path in place of one that is too close in time to its elder, or of the oldest."""
     by_age, stamps, generation = model.by_age, model.stamps, model.state.generation
     if generation <= len(by_age):
@@ -194,7 +197,7 @@ def _store_path(model: Model, rates: Rates) -> None:
 
 
 @inline
-def _adapt_sigma(model: Model, rates: Rates) -> None:
+def _adapt_sigma(model: Model, rates: MixtureRates) -> None:
     """The paired test: σ grows if the best samples beat those of the same rank a generation ago."""
     state, wins = model.state, 0.0
     for rank, weight in enumerate(rates.weights):

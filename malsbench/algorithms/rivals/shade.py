@@ -59,6 +59,7 @@ class Shade(NamedTuple):
 
 
 def new_shade(members: Population, cells: int) -> Shade:
+    """The state of SHADE at its start, with so many cells of memory for F and CR."""
     size, dim = members.points.shape
     rows = (_ARCHIVE_FACTOR + 1) * size
     return Shade(

@@ -33,6 +33,7 @@ class ShadeIls(Algorithm):
         return 2 * super().evaluation_cost(dim)
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+        """Repeat rounds of SHADE and local search, and restart after too many poor ones."""
         run, poor_rounds = _Run(problem, rng, self.population), 0
         while not problem.finished:
             before = run.value

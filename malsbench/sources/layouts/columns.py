@@ -66,6 +66,7 @@ class Columns:
     """
 
     def __init__(self, table: TypedTable, hints: Hints) -> None:
+        """Cut the table into columns, and give each the role that its title or the user states."""
         self.table, self.hints = table, hints
         header, body, self.has_cells_beside = padded_cells(table)
         titles = zip(*(_spanned(row) for row in header[:-1]), header[-1], strict=True)

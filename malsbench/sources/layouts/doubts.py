@@ -111,6 +111,8 @@ def check_repeats(columns: Columns, melted: Melting) -> bool:
 
 
 def _what_is(column: Column, columns: Columns, melted: Melting) -> Question:
+    """Ask for the role of a column that tells rows apart, with the likeliest first."""
+
     def joining(role: str) -> list[str]:
         joined = [*melted.keys.get(role, ()), column]
         return stating(role, (one.name for one in joined if not one.stated))

@@ -64,6 +64,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(recipe: Recipe, remember: bool) -> Layout:
+    """Arrange a function's blocks in whole lanes, with the working space to evaluate them."""
     score, blocks, dim, tail, _ = recipe
     sphere = np.zeros((2, dim if tail else 0))
     if tail:

@@ -15,7 +15,7 @@ _SCORES = {  # the name of each, and the half width of its domain
 }
 
 
-class Definition(NamedTuple):
+class Cec2010Definition(NamedTuple):
     score: int
     blocks: int = 0  # of BLOCK_SIZE shuffled variables. The variables that they leave are the tail.
 
@@ -30,9 +30,9 @@ class Definition(NamedTuple):
 
 
 _IN_ORDER = [
-    *map(Definition, (ELLIPTIC, RASTRIGIN, ACKLEY)),
-    *(Definition(score, blocks) for blocks in (1, 10, 20) for score in _SCORES),
-    *map(Definition, (SCHWEFEL, ROSENBROCK)),
+    *map(Cec2010Definition, (ELLIPTIC, RASTRIGIN, ACKLEY)),
+    *(Cec2010Definition(score, blocks) for blocks in (1, 10, 20) for score in _SCORES),
+    *map(Cec2010Definition, (SCHWEFEL, ROSENBROCK)),
 ]
 DEFINITIONS = dict(enumerate(_IN_ORDER, 1))
 CEC2010 = Suite(

@@ -15,6 +15,7 @@ _LONE_BLOCKS_WEIGHT = 1e6  # in f4 to f8
 
 
 def _recipe(number: int) -> Recipe:
+    """The blocks of a function, with their shifts, rotations and weights."""
     (score, count), (shift, order, rotation) = DEFINITIONS[number], data_of(number)
     if not count:
         return Recipe(score, [Block(np.arange(DIM), shift)], DIM)

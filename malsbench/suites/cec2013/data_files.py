@@ -96,6 +96,7 @@ def _unpacked(archive: bytes, place: object) -> dict[str, bytes]:
 
 
 def _members(file: io.BytesIO, place: object) -> Iterator[tuple[str, bytes]]:
+    """The name and the contents of each data file in a zip or tar archive."""
     too_large = InputError(f"{place} unpacks to more than the limit of 50 MB. Check the path.")
     if zipfile.is_zipfile(file):
         with zipfile.ZipFile(file) as zipped:

@@ -8,7 +8,7 @@ from malsbench.suites.suite import Entry, Suite
 DIM = 1000
 
 
-class Definition(NamedTuple):
+class Cec2013Definition(NamedTuple):
     name: str
     half_width: float
     score: int  # of each block
@@ -21,21 +21,21 @@ class Definition(NamedTuple):
 
 
 DEFINITIONS = {
-    1: Definition("Elliptic", 100, ELLIPTIC),
-    2: Definition("Rastrigin", 5, RASTRIGIN),
-    3: Definition("Ackley", 32, ACKLEY),
-    4: Definition("Elliptic, 7 blocks + a tail", 100, ELLIPTIC, 7),
-    5: Definition("Rastrigin, 7 blocks + a tail", 5, RASTRIGIN, 7),
-    6: Definition("Ackley, 7 blocks + a tail", 32, ACKLEY, 7),
-    7: Definition("Schwefel 1.2, 7 blocks + a sphere", 100, SCHWEFEL, 7),
-    8: Definition("Elliptic, 20 blocks", 100, ELLIPTIC, 20),
-    9: Definition("Rastrigin, 20 blocks", 5, RASTRIGIN, 20),
-    10: Definition("Ackley, 20 blocks", 32, ACKLEY, 20),
-    11: Definition("Schwefel 1.2, 20 blocks", 100, SCHWEFEL, 20),
-    12: Definition("Rosenbrock", 100, ROSENBROCK),
-    13: Definition("Schwefel 1.2, overlapping", 100, SCHWEFEL, 20, 5),
-    14: Definition("Schwefel 1.2, conflicting", 100, SCHWEFEL, 20, 5),
-    15: Definition("Schwefel 1.2", 100, SCHWEFEL),
+    1: Cec2013Definition("Elliptic", 100, ELLIPTIC),
+    2: Cec2013Definition("Rastrigin", 5, RASTRIGIN),
+    3: Cec2013Definition("Ackley", 32, ACKLEY),
+    4: Cec2013Definition("Elliptic, 7 blocks + a tail", 100, ELLIPTIC, 7),
+    5: Cec2013Definition("Rastrigin, 7 blocks + a tail", 5, RASTRIGIN, 7),
+    6: Cec2013Definition("Ackley, 7 blocks + a tail", 32, ACKLEY, 7),
+    7: Cec2013Definition("Schwefel 1.2, 7 blocks + a sphere", 100, SCHWEFEL, 7),
+    8: Cec2013Definition("Elliptic, 20 blocks", 100, ELLIPTIC, 20),
+    9: Cec2013Definition("Rastrigin, 20 blocks", 5, RASTRIGIN, 20),
+    10: Cec2013Definition("Ackley, 20 blocks", 32, ACKLEY, 20),
+    11: Cec2013Definition("Schwefel 1.2, 20 blocks", 100, SCHWEFEL, 20),
+    12: Cec2013Definition("Rosenbrock", 100, ROSENBROCK),
+    13: Cec2013Definition("Schwefel 1.2, overlapping", 100, SCHWEFEL, 20, 5),
+    14: Cec2013Definition("Schwefel 1.2, conflicting", 100, SCHWEFEL, 20, 5),
+    15: Cec2013Definition("Schwefel 1.2", 100, SCHWEFEL),
 }
 CEC2013 = Suite(
     name="cec2013",

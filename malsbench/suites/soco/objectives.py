@@ -64,7 +64,7 @@ def _sum_of_strands(address: Any, dim: int, data: Any) -> float:
     """The objective of every function that remembers its parts."""
     x, (memory, strands, addresses) = carray(address, dim), _unpack(data)
     values, changed = recall(memory, x)
-    error, own_values = 0.0, values.ctypes.data
+    error, own_values = 0.0, np.uint64(values.ctypes.data)
     for i in range(len(strands)):
         strand = _unpack_strand(strands[i])
         count = stale_parts(strand, x, memory, changed)

@@ -51,6 +51,7 @@ class ShiftFile:
 
 
 def read_shifts(path: Path) -> ShiftFile:
+    """The vectors in a table, in a C header, or in a folder of headers."""
     vectors: dict[int, Floats] = {}
     if path.is_dir() or path.suffix.lower() == ".h":
         siblings = [path.with_name(name) for name in ("cec08data.h", "f7f11data.h")]
@@ -82,6 +83,7 @@ def _header_vectors(path: Path) -> dict[int, Floats]:
 
 
 def _table_vectors(grid: Grid) -> dict[int, Floats]:
+    """The vector in each column that is titled with a function, by that function's number."""
     counts = [sum(function_number(cell) in _OWNERS for cell in row) for row in grid.rows[:50]]
     top = counts.index(max(counts))
     header = grid.rows[top]

@@ -29,6 +29,7 @@ class Session:
     def __init__(
         self, command: Sequence[str], folder: Path, variables: Mapping[str, str], scratch: Path
     ) -> None:
+        """Start the program, with the names of its pipes in its environment."""
         self._pipes = Pipes(scratch)
         self._errors = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115 (closed in `close`)
         names = {
