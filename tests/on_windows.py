@@ -1,6 +1,7 @@
 """What `make check-windows` runs: a first study, as a user of Windows makes it."""
 
 import csv
+import os
 import shutil
 import subprocess
 import sys
@@ -18,13 +19,23 @@ replies.read(8 * (3 + 2 * 10))
 requests.write(struct.pack("<31d", 3, *[0.5] * 30))
 replies.read(8 * 4)
 """
+# It would count its runs if they shared a process. The second one crashes.
+LEAKY = """
+import os
+CALLS = []
+def go(problem, rng):
+    CALLS.append(1)
+    problem([len(CALLS) * float(os.environ["VALUE"])] * 10)
+    if problem.name.endswith("run2"):
+        os._exit(3)
+"""
 
 
-def malsbench(arguments):
+def malsbench(arguments, code=0):
     """Run a command as cmd.exe does, and return all that it printed into a pipe."""
     done = subprocess.run(f"python -m malsbench {arguments}", shell=True, capture_output=True)
     said = (done.stdout + done.stderr).decode("utf-8")
-    assert done.returncode == 0, said
+    assert done.returncode == code, said
     return said
 
 
@@ -50,6 +61,19 @@ malsbench(f'{STUDY} --runs 3 --alg search.py:search --program "Mine=python \\"my
 assert [row["evaluations"] for row in stored() if row["algorithm"] == "Mine"] == ["3"] * 6
 assert len(stored()) == 18
 print("A user's algorithm and a program work.", flush=True)
+
+Path("leaky.py").write_text(LEAKY, "utf-8")
+for value in ("1", "2"):
+    os.environ["VALUE"] = value
+    said = malsbench(
+        "run --alg leaky.py:go --dim 10 --func 1 --runs 2 --out study --jobs 1 --evals-per-dim 200",
+        code=1,
+    )
+assert "this is a new revision" in said and "1 runs failed" in said, said
+leaky = [row for row in stored() if row["algorithm"] == "leaky:go"]
+assert [row["status"] for row in leaky] == ["ok", "failed"]
+assert leaky[0]["error"] == leaky[1]["error"] != "inf"
+print("Runs start afresh, a crash is stored, and a replay finds a change.", flush=True)
 
 assert "α = 0.05" in malsbench("stats study")
 assert Path("study/report/report.html").stat().st_size

@@ -15,7 +15,8 @@ from malsbench.store.manifest import MANIFEST
 from malsbench.store.stored import RUNS
 
 _TEXT_SUFFIXES = (".md", ".markdown", ".tex", ".txt", ".dat")  # which may hold anything
-_OUR_PAGES = ("report.html", "paper.html")
+# What the folders hold that `stats`, `paper` and `bias` write. No file there is a table to read.
+_OUR_OUTPUTS = ({"report.html"}, {"paper.html"}, {"bias.csv", "centred", "shifted"})
 # A folder beyond these holds logs and not results. Trying them all would take minutes.
 _MOST_TABLES, _MOST_TEXT_BYTES = 2000, 10 * MEGABYTE
 
@@ -82,7 +83,7 @@ def _contents(top: Path) -> tuple[list[Path], list[Path]]:
         subfolders[:] = [x for x in subfolders if not x.startswith(".")]
         if MANIFEST in names:
             studies.append(folder)
-        if MANIFEST in names or not set(_OUR_PAGES).isdisjoint(names):
+        if MANIFEST in names or any(own <= {*names, *subfolders} for own in _OUR_OUTPUTS):
             ours.append(folder)
         if any(map(is_iohprofiler_file, map(Path, names))):
             subfolders[:] = [x for x in subfolders if not x.startswith("data_f")]

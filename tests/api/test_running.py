@@ -6,7 +6,6 @@ import sys
 import numpy as np
 import pytest
 from jupyter_client.manager import start_new_kernel
-from malsbench.user.fingerprint import Fingerprint
 
 import malsbench
 from tests.helpers import stored_errors, until, write_files
@@ -81,37 +80,6 @@ def test_a_notebook_shows_progress_and_keeps_its_runs_on_an_interrupt(kernel, tm
     kernel("\n\n# the same cell again\n" + CELL)
     assert "1 runs to make, 3 already done" in kernel("study()")
     assert "InputError" in kernel("SCALE = 3.0; study()")
-
-
-def digest_of(source):
-    namespace = {"__name__": "__main__"}
-    exec(source, namespace)
-    return Fingerprint(namespace["f"]).digest
-
-
-def test_a_notebooks_function_is_known_by_all_that_it_uses():
-    source = (
-        "import dataclasses, functools, numpy as np\n"
-        "DATA = np.arange(3)\n"
-        "@dataclasses.dataclass\n"
-        "class Step:\n"
-        "    size: float = 0.25\n"
-        "    def of(self, x): return x * 4 if x in {'a', 'b'} else self.of(x)\n"
-        "helper = functools.partial(lambda x, y: x - y, y=6)\n"
-        "def f(x, n=5):\n"
-        "    return [Step().of(helper(DATA)) + 7 for _ in range(n)]\n"
-    )
-    usual = digest_of(source)
-    assert digest_of("\nunused = 1\n" + source.replace("=5):", "=5):\n    'A docstring.'")) == usual
-    changes = [
-        ("(3)", "(4)"),
-        ("0.25", "0.5"),
-        ("* 4", "* 5"),
-        ("=6", "=7"),
-        ("=5", "=6"),
-        ("+ 7", "- 7"),
-    ]
-    assert len({usual, *(digest_of(source.replace(*change)) for change in changes)}) == 7
 
 
 def test_the_keywords_are_the_flags(tmp_path):

@@ -1,4 +1,3 @@
-import errno
 import math
 import subprocess
 import sys
@@ -11,9 +10,7 @@ import scipy.stats
 
 from malsbench.numerics import (
     code_cache,
-    compiler,
     lane_math,
-    numba_internals,
     streams,
     vector_math,
 )
@@ -115,54 +112,24 @@ def double(x):
     return 2 * x
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-@pytest.mark.parametrize("kept", [0, 0.5])
-def test_a_cut_cache_file_heals(tmp_path, monkeypatch, suffix, kept):
+def test_a_kernel_is_cached_in_our_folder_or_nowhere(tmp_path, monkeypatch):
     monkeypatch.setattr(code_cache, "cache_folder", lambda: tmp_path)
-    assert kernel(double)(2) == 4
-    (path,) = tmp_path.rglob(f"*.{suffix}")
-    path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
-    healing, healed = kernel(double), kernel(double)
-    assert healing(3) == healed(3) == 6
-    assert (len(healing.stats.cache_hits), len(healed.stats.cache_hits)) == (0, 1)
-
-
-def test_a_full_cache_disk_only_costs_a_compilation(tmp_path, monkeypatch):
-    def full(*args):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(code_cache, "cache_folder", lambda: tmp_path)
-    monkeypatch.setattr(numba.core.caching.IndexDataCacheFile, "_open_for_write", full)
-    assert kernel(double)(2) == 4 and not list(tmp_path.rglob("*.nb?"))
+    first, second = kernel(double), kernel(double)
+    assert first(2) == second(2) == 4 and second.stats.cache_hits and list(tmp_path.rglob("*.nbi"))
+    monkeypatch.setattr(code_cache, "cache_folder", lambda: None)
+    assert kernel(double)(2) == 4 and kernel(double).stats.cache_path is None
 
 
 def test_each_processor_has_its_own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     ours = code_cache.cache_folder.__wrapped__()
-    monkeypatch.setattr(code_cache.numba_internals, "processor_features", lambda: "+other")
+    monkeypatch.setattr(code_cache, "get_host_cpu_name", lambda: "another")
     assert code_cache.cache_folder.__wrapped__() != ours
-
-
-@pytest.mark.parametrize("gone", ["caching.FunctionCache", "codegen.get_host_cpu_features"])
-def test_without_an_internal_of_numba_kernels_compile_uncached(tmp_path, monkeypatch, gone):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(code_cache, "cache_folder", code_cache.cache_folder.__wrapped__)
-    monkeypatch.setattr(
-        numba_internals, "_healing_cache", numba_internals._healing_cache.__wrapped__
-    )
-    with monkeypatch.context() as changed:
-        changed.delattr(f"numba.core.{gone}")
-        compiled = kernel(double)
-    assert compiled(2) == 4 and not list(tmp_path.rglob("*.nb?"))
-
-
-def test_a_c_function_compiles_without_numbas_class_for_it(monkeypatch):
-    monkeypatch.setattr(compiler, "uncompiled_c_function", lambda *args: None)
-    assert compiler.c_function(lambda x: 2 * x, "float64(float64)", "twice").ctypes(2) == 4
 
 
 TAKES_ITS_TURN = """
 import os, sys
+from malsbench.numerics.code_cache import turn_to_compile
 from malsbench.numerics.compiler import kernel
 from numba.extending import overload
 
@@ -180,7 +147,8 @@ def _(x):
 def triple(x):
     return 3 * marked(x)
 
-print(triple(2))
+with turn_to_compile("triple"):
+    print(triple(2))
 """
 
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from malsbench import compare, load
 from malsbench.report.convergence import Convergence
-from malsbench.store import appending
 from malsbench.store.curves import curve_of, looks
+from malsbench.study import runner
 from tests.helpers import everything_in, invoke, write_files
 
 SEARCH = "def go(p, rng):\n    while True: p(rng.uniform(p.lower, p.upper))\n"
@@ -101,24 +101,27 @@ def test_curves_and_points_follow_their_runs_to_a_new_label(tmp_path):
     assert aside == before and len(set(after.values())) == 8
 
 
-def test_files_that_excel_holds_lose_nothing(study, finished, monkeypatch):
-    held = {"runs.csv", "curves.csv", "errors.csv"}
+def test_a_study_waits_while_excel_holds_a_file_and_loses_nothing(study, finished, monkeypatch):
+    held, opening, add = {"errors.csv"}, Path.open, runner.StudyWriter.add
 
-    def refusing(function, position):
-        def call(*args):
-            if args[position].name in held:
-                raise PermissionError(13, "Permission denied")
-            return function(*args)
+    def refuse(path):
+        if path.name in held:
+            raise PermissionError(13, "Permission denied")
 
-        return call
+    def add_and_hold(writer, row):
+        add(writer, row)
+        held.add("runs.csv")
 
-    with monkeypatch.context() as patch:
-        patch.setattr(appending, "_append_to", refusing(appending._append_to, 0))
-        patch.setattr(Path, "replace", refusing(Path.replace, 1))
-        output = run(study, "--alg", "de", "--runs", 3)
-        assert "runs.csv is open in another program" in output and "errors.csv is open" in output
-        assert "2 runs to make" in run(study, "--alg", "de", "--runs", 4)
-    waiting = everything_in(study)
-    assert len(waiting) == 8 and everything_in(finished).items() < waiting.items()
-    assert "0 runs to make" in run(study, "--alg", "de", "--runs", 4)
-    assert everything_in(study) == waiting and not list(study.glob("*waiting*"))
+    def open_unless_held(path, mode="r", *others, **keywords):
+        if "a" in mode:
+            refuse(path)
+        return opening(path, mode, *others, **keywords)
+
+    monkeypatch.setattr(runner.StudyWriter, "add", add_and_hold)
+    monkeypatch.setattr(runner.time, "sleep", lambda seconds: held.discard("runs.csv"))
+    monkeypatch.setattr(Path, "open", open_unless_held)
+    monkeypatch.setattr(Path, "replace", lambda new, path: refuse(path) or new.rename(path))
+    output = run(study, "--alg", "de", "--runs", 3)
+    assert "runs.csv is open in another program" in output and "errors.csv is open" in output
+    assert len(everything_in(study)) == 6
+    assert everything_in(finished).items() < everything_in(study).items()

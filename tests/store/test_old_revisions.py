@@ -1,14 +1,19 @@
-"""Studies that releases wrote: format-1/ by 5aadd2a, and format-2/ and own-code/ by 9e16dcb."""
+"""Studies that releases wrote.
+
+5aadd2a wrote format-1/, 9e16dcb wrote format-2/ and own-code/, and 93caae4 wrote format-3/.
+"""
 
 import shutil
 
+import pandas as pd
 import pytest
 
 from malsbench import load
-from malsbench.store import writing as store
-from malsbench.store.joining import Joiner
+from malsbench.store import manifest, writing
+from malsbench.store.labels import Label
+from malsbench.store.manifest import Record
 from malsbench.store.stored import read_study
-from tests.helpers import ROOT, analysed, invoke, stored_errors
+from tests.helpers import ROOT, analysed, everything_in, invoke, stored_errors
 
 FLAGS = "run --alg ma-ssw,de,ma-ssw[ls_share=0.5] --dim 8 --func 1-6 --runs 2 --evals-per-dim 500"
 RUN = *FLAGS.split(), "--jobs", 1, "--out"
@@ -23,16 +28,16 @@ def study(tmp_path):
 def old_runs(folder):
     read = read_study(folder)
     return {
-        (row.key.algorithm.removesuffix("@1"), *row.key[1:]): row[1:]
-        for row in read.rows
-        if read.algorithms[row.key.algorithm]["revision"] == "1"
+        (row.key.algorithm.removesuffix("@1"), *row.key[1:]): row[1:-3]
+        for row in read.rows.values()
+        if read.manifest.algorithms[row.key.algorithm].revision == "1"
     }
 
 
 def test_an_old_revision_alone_keeps_its_name(study):
     analysis = analysed(study)
     assert set(analysis.main[0].ranks.index) == {"ma-ssw", "de"}
-    assert "ma-ssw is revision 1, not 2" in analysis.notes[0]
+    assert "ma-ssw is revision 1, not 2" in analysis.notes[0].text
 
 
 def test_a_released_study_goes_on(study, tmp_path):
@@ -50,14 +55,14 @@ def test_a_released_study_goes_on(study, tmp_path):
     assert set(analysed(study, alg=["ma-ssw@1,de"]).main[0].ranks.index) == {"ma-ssw@1", "de"}
 
 
-@pytest.mark.parametrize("writes", range(5))
+@pytest.mark.parametrize("writes", range(7))
 def test_a_kill_while_relabelling_mixes_no_revisions(study, monkeypatch, writes):
-    left, write = iter(range(writes)), store.write_file
-    monkeypatch.setattr(store, "write_file", lambda *a, **k: (next(left), write(*a, **k)))
-    entries = dict.fromkeys(["ma-ssw", "ma-ssw[ls_share=0.5]"], {"revision": "2"})  # noqa: RUF024
-    protocol = read_study(study).protocol
-    with pytest.raises(RuntimeError), store.writing(study, Joiner(protocol, entries)):
-        pass
+    left, write = iter(range(writes)), writing.write_file
+    for module in (writing, manifest):
+        monkeypatch.setattr(module, "write_file", lambda *a, **k: (next(left), write(*a, **k)))
+    records = {Label.read(name): Record("2") for name in ("ma-ssw", "ma-ssw[ls_share=0.5]")}
+    with pytest.raises((StopIteration, RuntimeError)):
+        writing.StudyWriter(read_study(study)).enter(records)
     assert old_runs(study) == old_runs(RELEASED)
 
 
@@ -93,3 +98,14 @@ def test_a_users_algorithm_with_a_helper_goes_on_until_the_helper_changes(tmp_pa
     assert "0 runs to make, 4 already done" in invoke(*flags, "--alg", both)
     (study / "steps.py").write_text((study / "steps.py").read_text() + "CHANGED = True\n")
     assert "4 runs to make" in invoke(*flags, "--alg", both, "--jobs", 1)
+
+
+def test_a_study_of_format_3_opens_whole_and_goes_on_by_its_own_rule(tmp_path):
+    released = RELEASED.with_name("format-3")
+    study = shutil.copytree(released, tmp_path / "study")
+    flags = "--suite", f"{study}/problems.py:suite", "--dim", 2, "--evals-per-dim", 5, "--runs", 3
+    flags += "--alg", f"de,{study}/mine.py:search", "--keep-points", "--jobs", 1, "--out", study
+    assert "4 runs to make, 8 already done" in invoke("run", *flags)
+    assert everything_in(released).items() < everything_in(study).items()
+    assert len(load(released, curves=True)) == len(pd.read_csv(released / "curves.csv"))
+    assert read_study(study).protocol.solved == 1e-14 and set(load(study)["status"]) == {"ok"}

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
+from malsbench import load
 from tests.helpers import (
     COMMAND,
     errors_by_label,
@@ -115,6 +116,32 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(study, undisturbed, number
     assert everything_in(study.out) == undisturbed
 
 
+SPINS = """
+import os, numba
+
+@numba.njit
+def spin(x):
+    while x > 0:
+        x = 1 + x / 2
+    return x
+
+def search(problem, rng):
+    spin(0.0)
+    open(f"spinning-{os.getpid()}", "w").close()
+    spin(1.0)
+"""
+
+
+def test_no_worker_outlives_a_kill_even_inside_compiled_code(tmp_path):
+    write_files(tmp_path, mine_py=SPINS)
+    flags = "run", "--alg", "mine.py:search", "--dim", 8, "--jobs", 1
+    with started(*COMMAND, *flags, cwd=tmp_path) as process:
+        until(lambda: list(tmp_path.glob("spinning-*")))
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+        assert len(children) >= 2 and until(lambda: all(map(gone, children)))
+
+
 def test_a_dead_workers_run_is_made_again(study, undisturbed):
     with study.held("--jobs", 2) as (process, worker):
         os.kill(worker, signal.SIGKILL)
@@ -173,7 +200,7 @@ def test_dask_gives_the_same_errors_though_a_worker_dies(study, undisturbed, add
         study.held("--scheduler", address) as (process, victim),
     ):
         (study.folder / "gated.py").unlink()  # workers need no shared disk
-        psutil.Process(victim).parent().kill()
+        psutil.Process(victim).parent().parent().kill()
         study.release()
         assert process.wait(120) == 0, process.stdout.read()
     assert everything_in(study.out) == undisturbed
@@ -194,7 +221,12 @@ def test_a_cluster_that_stays_up_runs_the_new_code(tmp_path, address):
             assert errors_by_label(out) == {"mine:go": 2.5}
             write_files(home, mine_py=code, p_py=suite, utils_py="VALUE = 3", offset="0.5")
             malsbench(*command, cwd=home)
-    assert errors_by_label(out)["mine:go"] == 3.5
+            assert errors_by_label(out)["mine:go"] == 3.5
+            crashing = "CALLS = []\ndef go(p, rng): CALLS.append(1); p([len(CALLS)]); 1 / 0"
+            write_files(home, mine_py=crashing)
+            assert "3 runs failed" in malsbench(*command, "--runs", 3, cwd=home, code=1)
+    today = load(out).query("algorithm == 'mine:go'")
+    assert today[["error", "status"]].to_numpy().tolist() == [[1, "failed"]] * 3
 
 
 def test_ctrl_c_stops_the_runs_on_dask(study, address):

@@ -24,13 +24,10 @@ class Index(BaseHTTPRequestHandler):
 
     def do_GET(self):
         path = self.path.removeprefix("http://index.invalid")
-        kind, asked = path.split("/")[1], self.server.asked
-        asked.append(self.path)
+        kind = path.split("/")[1]
         password = "Basic " + base64.b64encode(f"ann:{SECRET}".encode()).decode()
         if kind == "private" and self.headers["Authorization"] != password:
             self.answer(401)
-        elif kind == "flaky" and asked.count(self.path) == 1:
-            self.answer(503)
         elif kind == "empty" or (kind == "lost" and path.endswith(FILE)):
             self.answer(404)
         elif kind == "moved":
@@ -56,13 +53,13 @@ class Index(BaseHTTPRequestHandler):
 @pytest.fixture
 def server(monkeypatch, tmp_path):
     for name in list(os.environ):
-        if name.upper().startswith(("PIP_", "UV_")) or name.upper().endswith(("_PROXY", "_BUNDLE")):
+        if name.upper().startswith("PIP_") or name.upper().endswith(("_PROXY", "_BUNDLE")):
             monkeypatch.delenv(name)
-    monkeypatch.setattr(subprocess, "check_output", lambda *args, **keywords: "")  # no pip.conf
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)  # which switches off all of pip's files
     monkeypatch.setenv("NETRC", str(tmp_path / "netrc"))
     monkeypatch.setattr(download, "SHA256", hashlib.sha256(ARCHIVE).hexdigest())
     with ThreadingHTTPServer(("127.0.0.1", 0), Index) as made:
-        made.asked, made.host = [], f"127.0.0.1:{made.server_port}"
+        made.host = f"127.0.0.1:{made.server_port}"
         threading.Thread(target=made.serve_forever, args=[0.01], daemon=True).start()
         yield made
         made.shutdown()
@@ -80,13 +77,12 @@ def dead():
     "settings",
     [
         {"PIP_INDEX_URL": "http://{host}/moved"},
-        {"PIP_INDEX_URL": "http://{host}/flaky"},
         {"PIP_INDEX_URL": "http://ann:{secret}@{host}/private"},
         {"PIP_INDEX_URL": "http://{host}/plain", "PIP_EXTRA_INDEX_URL": "http://{dead}/"},
         {"PIP_INDEX_URL": "http://{dead}/", "PIP_EXTRA_INDEX_URL": "http://{host}/plain"},
-        {"PIP_INDEX_URL": "http://index.invalid/plain", "PIP_PROXY": "{host}"},
+        {"PIP_INDEX_URL": "http://index.invalid/plain", "PIP_PROXY": "http://{host}"},
         {"PIP_INDEX_URL": "http://index.invalid/plain", "http_proxy": "http://{host}"},
-        {"PIP_INDEX_URL": "http://{host}/plain", "http_proxy": "{dead}", "no_proxy": "127.0.0.0/8"},
+        {"PIP_INDEX_URL": "http://{host}/plain", "http_proxy": "{dead}", "no_proxy": "127.0.0.1"},
     ],
 )
 def test_it_works_where_pip_does(server, dead, monkeypatch, settings):
@@ -107,7 +103,7 @@ def test_it_takes_a_file_or_a_folder_of_certificates(server, monkeypatch, tmp_pa
     authority.issue_cert("127.0.0.1").configure_cert(context)
     server.socket = context.wrap_socket(server.socket, server_side=True)
     monkeypatch.setenv("PIP_INDEX_URL", f"https://{server.host}/plain")
-    with pytest.raises(InputError, match="certificate that cannot be verified"):
+    with pytest.raises(InputError, match="--shifts"):
         download.download_archive()
     authority.cert_pem.write_to_path(tmp_path / "ours.pem")
     subprocess.run(["openssl", "rehash", tmp_path], check=True)
@@ -117,18 +113,25 @@ def test_it_takes_a_file_or_a_folder_of_certificates(server, monkeypatch, tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("index", "cause"),
+    "index",
     [
-        ("http://ann:{secret}@{host}/empty", "status 404"),
-        ("http://ann:{secret}@{host}/lost", "status 404"),
-        ("http://{host}/lost/{secret}", "status 404"),
-        ("http://bob:{secret}@{host}/private", "status 401, so check the user name"),
-        ("http://ann:{secret}@{dead}/", "cannot be reached"),
-        ("http://ann:{secret}/x@{dead}/", "malformed address"),
+        "http://ann:{secret}@{host}/empty",
+        "http://ann:{secret}@{host}/lost",
+        "http://{host}/lost/{secret}",
+        "http://bob:{secret}@{host}/private",
+        "http://ann:{secret}@{dead}/",
     ],
 )
-def test_a_failure_names_its_cause_and_no_secret(server, dead, monkeypatch, caplog, index, cause):
+def test_a_failure_names_the_remedy_and_no_address(server, dead, monkeypatch, caplog, index):
     monkeypatch.setenv("PIP_INDEX_URL", index.format(host=server.host, dead=dead, secret=SECRET))
-    with pytest.raises(InputError, match=cause) as raised:
+    with pytest.raises(InputError, match="--shifts") as raised:
         download.download_archive()
-    assert SECRET not in str(raised.value) + caplog.text
+    said = str(raised.value) + caplog.text
+    assert SECRET not in said and "127.0.0.1" not in said
+
+
+def test_another_archive_is_refused(server, monkeypatch):
+    monkeypatch.setenv("PIP_INDEX_URL", f"http://{server.host}/plain")
+    monkeypatch.setattr(download, "SHA256", "0" * 64)
+    with pytest.raises(InputError, match="--shifts"):
+        download.download_archive()

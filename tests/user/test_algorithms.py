@@ -16,7 +16,7 @@ from malsbench.study.config import load_parts
 from malsbench.study.estimate import problem_of
 from malsbench.study.plan import plan
 from malsbench.study.workers import LocalWorkers
-from malsbench.user.black_box import Keeper, RunEnded
+from malsbench.user.black_box import BlackBox, Calls, RunEnded, close
 from tests.helpers import ROOT, analysed, invoke, stored_errors
 
 FILE = Path(__file__).with_name("users_algorithms.py")
@@ -55,13 +55,13 @@ def test_pygmos_copies_are_counted(outcome):
 
 def test_another_process_fails_the_run(outcome):
     for name in ("forked", "forked[waits=false]", "scipy_workers", "joblib_processes"):
-        assert "Give it a batch instead" in outcome(name).reason, name
+        assert "Give it a batch instead" in outcome(name).ending.failure.reason, name
 
 
 def test_threads_get_right_values(tmp_path):
     f = soco_function(9, 1000)
     points = np.random.default_rng(0).uniform(f.lower, f.upper, (2000, 1000))
-    box = Keeper(problem_of(f, 10**6), tmp_path).box
+    box = BlackBox(problem_of(f, 10**6), Calls(tmp_path))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(box, points)) == list(pool.map(f, points)) == box(points).tolist()
 
@@ -69,17 +69,17 @@ def test_threads_get_right_values(tmp_path):
 @pytest.mark.parametrize("bad", [100.5, -np.inf, np.nan])
 def test_a_batch_ends_as_single_calls_would(tmp_path, bad):
     problem, points = problem_of(soco_function(1, 20), 5), np.full((4, 20), -0.0)
-    keeper, points[2, 17] = Keeper(problem, tmp_path), bad
+    box, points[2, 17] = BlackBox(problem, Calls(tmp_path)), bad
     with pytest.raises(InputError, match=r"X\[2, 17\] (= .* outside the bounds|is NaN)"):
-        keeper.box(points)
-    assert problem.tally.evaluations == 2 and keeper.box(points[:0]).shape == (0,)
+        box(points)
+    assert problem.tally.evaluations == 2 and box(points[:0]).shape == (0,)
     with pytest.raises(InputError, match="a point in each row"):
-        keeper.box(points.T)
+        box(points.T)
     with pytest.raises(RunEnded):
-        keeper.box(np.full((4, 20), 100))
-    keeper.close()
+        box(np.full((4, 20), 100))
+    close(box)
     with pytest.raises(InputError, match="after its run had ended"):
-        keeper.box(points[0])
+        box(points[0])
     assert problem.tally.evaluations == 5
 
 

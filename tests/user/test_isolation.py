@@ -121,17 +121,12 @@ def test_a_named_file_that_changes_meanwhile_stops_the_study(run, tmp_path):
     assert errors_by_label(tmp_path / "out") == {}
 
 
-def test_a_module_imported_by_a_computed_name_is_pointed_out(run, tmp_path):
+def test_a_module_that_is_imported_by_a_computed_name_counts(run, tmp_path):
     code = "def search(problem, rng): problem([__import__('ut' + 'ils').VALUE])"
-    write_files(tmp_path, mine_py=code, utils_py="VALUE = 2")
-    assert "utils.py by a computed name" in run("mine.py:search")
-
-
-def test_one_process_makes_all_the_runs_of_an_algorithm(run, tmp_path):
-    code = "calls = []\ndef a(p, rng): calls.append(1); p([len(calls)])\ndef b(p, rng): a(p, rng)"
-    write_files(tmp_path, mine_py=code)
-    run("mine.py:a,mine.py:b", "--runs", 3)
-    assert errors_by_label(tmp_path / "out") == {"mine:a": 9, "mine:b": 9}
+    for value in (2, 30 / 10):
+        write_files(tmp_path, mine_py=code, utils_py=f"VALUE = {value}")
+        assert "1 runs to make" in run("mine.py:search")
+    assert errors_by_label(tmp_path / "out")["mine:search"] == 9
 
 
 HABITS = """
@@ -160,7 +155,7 @@ def test_our_errors_are_never_lost(run, tmp_path):
     output = run("mine.py:swallows,mine.py:goes_on", "--evals-per-dim", 3, code=1)
     assert "It gave up after this error: x[0] = 10.0 is outside the bounds" in output
     assert "mine:goes_on caught 3 errors in 1 runs" in output and "x[0] is NaN" in output
-    assert errors_by_label(tmp_path / "out") == {"mine:goes_on": 4}
+    assert errors_by_label(tmp_path / "out") == {"mine:goes_on": 4, "mine:swallows": 1}
 
 
 def test_the_code_after_the_last_evaluation_runs(run, tmp_path):

@@ -47,9 +47,7 @@ def test_a_point_gives_its_error_and_a_curve_ends_at_it(study):
     for run in runs.itertuples():
         function = functions[run.function, run.dim]
         assert function.fun(run.x) - (function.minimum or 0) == run.error
-        if function.minimum is None:
-            assert run.evaluations == 400 * run.dim
-    assert runs["evaluations"][runs["function"] == NAMES[0]].min() < 800
+        assert run.evaluations == 400 * run.dim
     key = ["algorithm", "function", "dim", "run"]
     curves = malsbench.load(study / "out", curves=True).groupby(key, sort=False)
     ends = curves[["evaluations", "error"]].last().to_numpy()
@@ -90,8 +88,6 @@ def test_a_changed_problem_is_never_pooled(tmp_path):
     invoke(*flags, "--out", tmp_path / "out")
     write_files(tmp_path, p_py=text + "x = 1")
     assert "add --harmless" in invoke(*flags, "--out", tmp_path / "out", code=1)
-    invoke(*flags, "--seed", 1, "--out", tmp_path / "other")
-    assert malsbench.compare(tmp_path / "out", tmp_path / "other").per_function["runs"].sum() == 1
     assert "0 runs to make" in invoke(*flags, "--out", tmp_path / "out", "--harmless")
     write_files(tmp_path, p_py=text.replace("(0, 1)", "(0, 2)"))
     assert "other bounds" in invoke(*flags, "--out", tmp_path / "out", "--harmless", code=1)
@@ -106,7 +102,7 @@ def test_a_changed_problem_is_never_pooled(tmp_path):
         ("[F('a', sum, [(0, 1)], 'low')]", "finite number or None"),
         ("[F('a', sum, [(0, 1)]), F('A', sum, [(0, 1)])]", "two functions called A"),
         ("[sum]", "must return a list"),
-        ("np.random.default_rng().normal()", "has no seed"),
+        ("[F('a', sum, [(np.random.default_rng().random(), 1)])]", "Give a seed"),
     ],
 )
 def test_a_wrong_definition_is_refused_before_any_run(tmp_path, returned, message):
@@ -125,9 +121,11 @@ def test_an_objective_that_fails_is_named_and_the_others_go_on(tmp_path):
         problem(problem.lower)
 
     flags = {"dim": 2, "runs": 1, "evals_per_dim": 5, "jobs": 1, "out": tmp_path}
-    with pytest.raises(InputError, match=r"4 runs failed.*function raises failed: ZeroDivision"):
+    with pytest.raises(InputError, match=r"2 runs failed.*function raises failed: ZeroDivision"):
         malsbench.run(["de", search], suite=suite, **flags)
-    assert malsbench.load(tmp_path)["function"].tolist() == ["good", "good"]
+    runs = malsbench.load(tmp_path).set_index("function").sort_index()
+    assert runs["status"].tolist() == ["ok", "ok", "failed", "failed", "ok", "ok"]
+    assert np.isinf(runs["error"]).tolist() == [False] * 2 + [True] * 4
 
 
 def test_every_algorithm_runs_on_the_example_of_real_problems(tmp_path):
