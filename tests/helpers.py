@@ -23,6 +23,7 @@ from malsbench.store.manifest import Record
 from malsbench.store.protocol import Protocol, Row, RunKey
 from malsbench.store.stored import read_study
 from malsbench.store.writing import StudyWriter, only_writer
+from malsbench.suites.registry import DEFAULT
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "malsbench"]
@@ -103,6 +104,7 @@ def history(error):
 
 def write_study(folder, errors, revision="1", machine="a", slowness=1, **protocol):
     """A study with made-up errors, given by (algorithm, function number, dim, run)."""
+    protocol["solved"] = protocol.get("suite", DEFAULT).solved
     with only_writer(folder):
         writer = StudyWriter(load_for(folder, Protocol(**protocol), {}))
         writer.enter({Label.read(key[0]): Record(revision) for key in errors})
@@ -153,8 +155,8 @@ def everything_in(folder):
     return {key: (row, curve.tobytes(), point.tobytes()) for (key, row), curve, point in rows}
 
 
-def until(condition):
-    deadline = time.monotonic() + 120
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.02)

@@ -75,7 +75,7 @@ def _show_our_algorithms() -> None:
             [key, str(spec.default).lower()[:8], spec.metadata["meaning"]]
             for key, spec in algorithm.parameters().items()
         ]
-        say(columns(rows, left=3))
+        say(columns(rows or [["no parameters"]], left=3))
 
 
 def _show_our_suite(name: str) -> None:

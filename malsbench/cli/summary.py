@@ -26,7 +26,7 @@ def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
     for analysis in analyses:
         if len(analyses) > 1 and analysis.pool.suite:
             say(f"\n==== {analysis.pool.suite.title} ====")
-        _show(analysis, verbose, is_alone=len(analyses) == 1)
+        _show(analysis, verbose, is_alone=len(analyses) == 1, is_first=analysis is analyses[0])
     duels = (duel for one in analyses for c in one.main if c.group == ALL for duel in c.duels)
     if any(duel.significant is False for duel in duels):
         say(f"\n{NO_PROOF}")
@@ -54,8 +54,8 @@ def _say_some(word: str, lines: Sequence[tuple[str, bool]], most: int | None) ->
         say(f"{word} {len(lines) - len(shown)} more, which the report and --verbose both show.")
 
 
-def _show(analysis: Analysis, verbose: bool, is_alone: bool) -> None:
-    """Show one suite's ranks and verdicts. Beside others, only those of the last milestones."""
+def _show(analysis: Analysis, verbose: bool, is_alone: bool, is_first: bool) -> None:
+    """Show one suite's ranks and verdicts. Beside others, it gets fewer lines."""
     whole = [comparison for comparison in analysis.main if comparison.group == ALL]
     if verbose or not whole:
         for setting, labels in analysis.entered.items():
@@ -65,7 +65,8 @@ def _show(analysis: Analysis, verbose: bool, is_alone: bool) -> None:
     if whole:
         if verbose or (len(whole) == 1 and is_alone):
             show_table(tables.control_table("", whole))
-        show_table(tables.rank_table("", "Mean ranks. Lower is better.", whole))
+        if verbose or is_first:
+            show_table(tables.rank_table("", "Mean ranks. Lower is better.", whole))
         last = analysis.last_settings.values()
         for paragraph in findings(
             [c for c in analysis.main if verbose or is_alone or c.setting in last]

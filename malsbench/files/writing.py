@@ -92,7 +92,7 @@ def remove_file(path: Path) -> None:
 
 
 class AsTyped(str):
-    """A cell that the user wrote into this same file, so that it must stay as it is."""
+    """A cell that must stay as it is: our own numbers, or what the user wrote into this file."""
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.files.grid import Grid, cell_text
+from malsbench.sources.layouts import words
 from malsbench.sources.observations import NO_DIM, UNKNOWN_IN_TABLES, Origin, from_studies
 from malsbench.store.labels import Label
 
@@ -68,6 +69,16 @@ def as_grid(frame: pd.DataFrame) -> Grid:
         for level in range(frame.columns.nlevels)
     ]
     header[-1][: keys.shape[1]] = map(_text, frame.index.names[: keys.shape[1]])
+    if keys.shape[1] and not header[-1][0] and _index_has_functions(frame):
+        header[-1][0] = "function"
     cells = zip(keys.astype(object).to_numpy(), frame.astype(object).to_numpy(), strict=True)
     rows = [row for row in [*header, *([*map(_text, (*a, *b))] for a, b in cells)] if any(row)]
     return Grid(NAME, rows, list(range(1, len(rows) + 1)), "in memory", path=Path("TABLE"))
+
+
+def _index_has_functions(frame: pd.DataFrame) -> bool:
+    """An index without a name has the functions, unless a title or a known name says otherwise."""
+    titles = [*frame.index.names, *frame.columns.get_level_values(-1)]
+    is_taken = any(words.role_of(_text(title)) == "function" for title in titles)
+    labels = map(_text, frame.index.get_level_values(0).unique())
+    return not is_taken and not any(words.kind_of(x) or words.like_algorithm(x) for x in labels)

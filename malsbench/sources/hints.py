@@ -66,6 +66,7 @@ class Choices:
     hints: Hints = field(default_factory=Hints)
     measure: str = "mean"
     encoding: str | None = None
+    is_one_of_several: bool = False  # the table has other files or sheets beside it
 
 
 def _parts(names: str) -> list[str]:

@@ -6,6 +6,7 @@ import unicodedata
 import pandas as pd
 
 from malsbench.errors import listed
+from malsbench.files.writing import as_text
 from malsbench.notes import Note
 from malsbench.sources.layouts import words
 from malsbench.suites.registry import SUITES
@@ -17,6 +18,9 @@ _OF_A_SUITE = re.compile(r"(?i)(cec[ _'-]?(?:20)?(?:10|13)|soco)(?:[ _-]?lsgo)?[
 def in_one_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     """The observations of some tables, with their functions numbered as ours are."""
     notes, suites, functions = [], {}, {}
+    for role in ("algorithm", "function"):  # as in our own errors.csv
+        if quoted := {x: x[1:] for x in frame[role].unique() if x and as_text(x[1:]) == x}:
+            frame[role] = frame[role].replace(quoted)
     for name in frame["function"].unique():
         if match := _OF_A_SUITE.fullmatch(name):
             suites[name] = "soco" if match[1].lower() == "soco" else f"cec20{match[1][-2:]}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -38,6 +39,7 @@ def read_tables(given: Sequence[TableFile | Grid], choices: Choices) -> Reading:
     findings: dict[str, list[Found]] = {}
     parts: list[Placed] = []
     wanted: list[TableFile | Grid] = [*files, *(x for x in given if isinstance(x, Grid))]
+    choices = replace(choices, is_one_of_several=len(wanted) > 1)
     for one in wanted:
         try:
             found, placed, on_others = _read_file(one, choices)
@@ -93,6 +95,7 @@ def _read_file(
             raise InputError(advice)
     grids = read_grids(path, choices.encoding) if isinstance(given, TableFile) else [given]
     shown = [grid for grid in grids if not grid.hidden]
+    choices = replace(choices, is_one_of_several=choices.is_one_of_several or len(shown) > 1)
     candidates = candidates_in(shown, choices)
     wanted = chosen(candidates, grids[0].name if len(grids) == 1 else str(path), choices)
     findings: dict[str, list[Found]] = {}

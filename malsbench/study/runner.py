@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from malsbench.errors import InputError, Stopped
-from malsbench.files.writing import FileInUse
+from malsbench.files.writing import AsTyped, FileInUse
 from malsbench.store.attachments import CURVES, LOGS, POINTS
 from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
@@ -113,7 +113,8 @@ class Runner:
                     f"{changed} has changed during the study, so the study stops here. The runs "
                     "from before the change are saved. Repeat the command to run the new code."
                 )
-        key, point = run.row.key, [[" ".join(map(repr, run.point))]] if run.point else []
+        key = run.row.key
+        point = [[AsTyped(" ".join(map(repr, run.point)))]] if run.point else []
         writer.add_environment(run.row.environment, run.environment)
         if run.is_noisy:
             writer.mark_noisy(key)

@@ -46,7 +46,8 @@ def _probe(function: Function, point: Floats) -> Probe:
         return Probe(None)
     if not all(map(math.isfinite, values)):
         return Probe(None)
-    return Probe(statistics.mean(values), statistics.stdev(values) if len(values) > 1 else 0.0)
+    spread = statistics.stdev(values) if len(values) > 1 else 0.0
+    return Probe(float(statistics.mean(values)), float(spread))
 
 
 def noisy_values(

@@ -132,7 +132,7 @@ def test_callbacks_follow_scipy():
         ({"x0": [0, 9, 0]}, r"x0\[1\]"),
         ({"max_evals": 0}, "max_evals"),
         ({"method": "ma-sws"}, "Did you mean ma-sw"),
-        ({"options": {"lsshare": 1}}, "Did you mean ls_share"),
+        ({"method": "ma-ssw", "options": {"lsshare": 1}}, "Did you mean ls_share"),
         ({"options": {"population": 2.5}}, "whole number"),
         ({"fun": lambda x: x}, "one real number"),
     ],

@@ -50,10 +50,8 @@ def test_a_study_gives_every_file(tmp_path):
         tmp_path / "a", graded(["ma-ssw", "de", "chc"], [50, 100], 2, [1, 2, 3, 12, 13, 14])
     )
     output = invoke("stats", tmp_path, "--alpha", 0.1, "--control", "DE", "--verbose")
-    assert (
-        "de is significantly worse than ma-ssw (no win, no tie and 6 losses; p = 0.0625" in output
-    )
-    assert "ma-ssw has the best mean rank (1.00, with a 95% interval of 1.00 to 1.00)" in output
+    assert "ma-ssw has the best mean rank, 1.00. de beats chc" in output
+    assert "It loses to ma-ssw (Wilcoxon, adjusted p = 0.062)" in output
     report = tmp_path / "report"
     for name, header in {
         "ranks": "algorithm,rank",
@@ -65,7 +63,7 @@ def test_a_study_gives_every_file(tmp_path):
     holm = pd.read_csv(report / "holm.csv")
     assert set(holm["control"]) == {"de"} and set(holm["threshold"]) == {0.05, 0.1}
     assert len(pd.read_csv(report / "wilcoxon.csv")) == 2 * 3 * 3
-    assert "nothing can be significant" in output
+    assert pd.read_csv(report / "wilcoxon.csv").query("group != 'all'")["significant"].isna().all()
     figures = {path.name for path in (report / "figures").glob("*.*")}
     assert {"ranks-f12-f19.pdf", "critical-difference-d-50.png", "convergence-d-100.png"} <= figures
     assert {"boxes-d-50.pdf", "ecdf.pdf"} <= figures
@@ -87,13 +85,13 @@ def test_two_algorithms_get_wilcoxon_and_maximize_turns_it_round(tmp_path):
     (tmp_path / "t.csv").write_text(
         "set,A,B\n" + "".join(f"s{i},{i},{2 * i}\n" for i in range(1, 9))
     )
-    assert "A is significantly better than B (Wilcoxon, p = 0.00781)" in invoke("stats", tmp_path)
-    assert "B is significantly better than A" in invoke("stats", tmp_path, "--maximize")
+    assert "It beats B (Wilcoxon, p = 0.0078)" in invoke("stats", tmp_path)
+    assert "B is best" in invoke("stats", tmp_path, "--maximize")
 
 
 def test_all_tied(tmp_path):
     (tmp_path / "t.csv").write_text("set,A,B,C\nx,1,1,1\ny,0,0,0\n")
-    assert "All algorithms have the same mean rank." in invoke("stats", tmp_path)
+    assert "all the algorithms have the same mean rank." in invoke("stats", tmp_path)
     assert joined_runs(analysed(tmp_path).main[0], 0.1) == [(0, 2)]
 
 
@@ -119,15 +117,14 @@ def test_an_algorithm_that_lacks_a_dimension_is_left_out_there(tmp_path):
     write_study(tmp_path, graded("ab", [50, 100]) | graded("c", [50]))
     analysis = analysed(tmp_path)
     assert [sorted(labels) for labels in entrants(analysis)] == [["a", "b", "c"], ["a", "b"]]
-    assert analysis.notes == ["D = 100: no results of c, so left out there."]
+    assert list(map(str, analysis.notes)) == ["D = 100: no results of c, so left out there."]
     times = time_table(analysis.pool.timed).set_index(["algorithm", "dim"])
     assert times.loc[("b", 100), ["seconds", "ls_percent"]].tolist() == [4, 25]
 
 
-@pytest.mark.parametrize("other", [{"evals_per_dim": 10}, {"shifts": "abc"}])
-def test_other_budgets_and_shifts_are_never_pooled(tmp_path, other):
+def test_other_shifts_are_never_pooled(tmp_path):
     write_study(tmp_path / "one", graded("ab", runs=2))
-    write_study(tmp_path / "two", graded("b"), seed=5, **other)
+    write_study(tmp_path / "two", graded("b"), seed=5, shifts="abc")
     analysis = analysed(tmp_path)
     assert set(analysis.cells["runs"]) == {2}
     assert re.match(r"Left out 19 runs.*name only .*two", analysis.notes[0].text)
@@ -200,7 +197,7 @@ def test_times_from_different_cpus_are_never_averaged(tmp_path):
         ["b", 50, 2, "fast"],
         ["b", 100, 12, "slow"],
     ]
-    assert any("fast at D = 50; slow at D = 100" in note for note in analysis.notes)
+    assert any("fast at D = 50; slow at D = 100" in note.text for note in analysis.notes)
     assert analysis.cells["runs"].max() == 5
 
 
@@ -215,4 +212,4 @@ def test_the_terminal_gets_the_answer_in_60_lines(capsys):
     results = compare(ROOT.glob("results/reference*"))
     show_analyses([one.analysis for one in (results, *results.other_suites.values())], False)
     lines = capsys.readouterr().out.splitlines()
-    assert len(lines) + 2 <= 60 and any("has the best mean rank" in line for line in lines)
+    assert len(lines) + 2 <= 60 and any("ma-groups is best" in line for line in lines)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from malsbench.errors import InputError
 from malsbench.files.text import decode, read_bytes
-from malsbench.files.writing import csv_text, file_stems, unquoted, write_file
+from malsbench.files.writing import csv_text, file_stems, write_file
 
 TEXT = "función,DE\nf1,0.5\n"
 
@@ -34,7 +34,7 @@ def test_a_file_past_its_limit_is_refused(tmp_path):
 @given(st.text('=+-@ab,"', min_size=1), st.floats(allow_nan=False))
 def test_csv_keeps_labels_and_every_digit_and_starts_no_formula(label, number):
     ((text, digits),) = csv.reader(io.StringIO(csv_text([(label, number)])))
-    assert text[0] not in "=+-@" and unquoted(text) == label and float(digits) == number
+    assert text[0] not in "=+-@" and text.removeprefix("'") == label and float(digits) == number
 
 
 @given(st.sets(st.text(max_size=6)))

@@ -42,10 +42,10 @@ def test_each_grade_under_the_literal_reading(tmp_path, lost, grade):
 def test_the_literal_reading_is_the_config_of_that_name():
     (part,) = load_parts("as-printed", {"alg": published.MEMETIC})
     labels = [AS_PRINTED.label(name) for name in published.MEMETIC]
-    assert [one.label for one in part.entrants] == labels
-    shipped = {one.label for part in load_parts("reference", {}) for one in part.entrants}
+    assert [str(one.label) for one in part.variants] == labels
+    shipped = {str(one.label) for part in load_parts("reference", {}) for one in part.variants}
     assert shipped > set(labels[:-1])
-    assert load_parts("as-printed", {"alg": ["ma-simplex"]})[0].entrants[0].label == labels[2]
+    assert str(load_parts("as-printed", {"alg": ["ma-simplex"]})[0].variants[0].label) == labels[2]
 
 
 def test_too_few_runs_decide_nothing(tmp_path):

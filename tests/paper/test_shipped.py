@@ -9,7 +9,7 @@ from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
 from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AS_PRINTED
-from malsbench.store.labels import split_label
+from malsbench.store.labels import Label
 from malsbench.store.stored import read_study
 from tests.helpers import ROOT, shared
 from tests.published.page_tables import (
@@ -34,14 +34,14 @@ def errors_of(folder, algorithm):
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
     assert len(study.rows) >= runs and not study.torn
-    for label, entry in study.algorithms.items():
-        assert entry["revision"] == revision(split_label(label)[0])
+    for label, entry in study.manifest.algorithms.items():
+        assert entry.revision == revision(Label.read(label).name)
 
 
 def beside_the_paper(label, measure="median"):
     """For each cell, whether we are within 10× of the paper, and whether either is above 1e-8."""
     theirs = published.errors().set_index(["algorithm", "dim", "function"]).sort_index()
-    ours, theirs = errors_of(SOCO, label).agg(measure), theirs.loc[split_label(label)[0]]
+    ours, theirs = errors_of(SOCO, label).agg(measure), theirs.loc[Label.read(label).name]
     ours, theirs = ours.clip(1e-8), theirs["error"].clip(1e-8)[ours.index]
     return np.abs(np.log10(ours / theirs)) <= 1, (ours > 1e-8) | (theirs > 1e-8)
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from malsbench.errors import InputError
 from malsbench.numerics.bundles import packed
-from malsbench.problem.batches import evaluate_rows
+from malsbench.problem.batches import compiled_calls
 from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import evaluate_one
 from tests.helpers import problem_of
@@ -43,7 +43,8 @@ def test_nan_is_worse_than_infinity_and_the_objective_outlives_its_names():
 def test_a_batch_stops_outside_the_bounds_at_the_target_and_at_the_budget(third, done):
     problem = problem_of(first, LOWER, UPPER, 4, target=0.0)
     points = np.array([[3, 0], [2, 0], [third, 0], [5, 0], [5, 0]])
-    assert evaluate_rows(packed(problem), points, np.empty(5)) == done == problem.tally.evaluations
+    evaluated = compiled_calls().evaluate_rows(packed(problem), points, np.empty(5))
+    assert evaluated == done == problem.tally.evaluations
 
 
 @pytest.mark.parametrize("bounds", [[], [(1, 0)], [(0, math.inf)], [(0, 1, 2)], "ab"])

@@ -22,7 +22,7 @@ def test_a_suite_gets_its_own_figures_with_their_sources(tmp_path):
     results = compare(study(tmp_path, CEC2010), published=True)
     assert not results.other_suites and at_the_end(results).shape == (20, 7)
     assert at_the_end(results).loc["f1", "CMAESCC-RDG (published)"] == 2.84e5
-    assert any("CSO (published)" in x and "GECCO 2018" in x for x in results.analysis.sources)
+    assert any("CSO (pub" in x and "GECCO 2018" in x for x in map(str, results.analysis.sources))
 
 
 def test_figures_of_the_older_ackley_are_never_ranked(tmp_path):

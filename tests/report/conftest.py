@@ -7,6 +7,7 @@ from malsbench.paper.readings import AS_PRINTED
 from tests.helpers import graded, invoke, write_study
 
 HOSTILE = ["=1+1", "<b>x</b>", "a_b&c%", "$x$", r"$\oops{", "_[α]* é 日", "a long name " * 13 + "!"]
+WIDE = list(REGISTRY)[14::-1]
 
 
 @pytest.fixture(scope="session")
@@ -22,8 +23,8 @@ def hostile_report(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def wide_study(tmp_path_factory):
-    """Fifteen algorithms, of which the last in the registry is the best, and one variant."""
-    labels = [*reversed(REGISTRY), AS_PRINTED.label("ma-ssw")]
+    """Fifteen algorithms, in the reverse of their usual order, and one variant."""
+    labels = [*WIDE, AS_PRINTED.label("ma-ssw")]
     folder = write_study(tmp_path_factory.mktemp("wide"), graded(labels, [50], runs=5))
     invoke("stats", folder)
     return folder

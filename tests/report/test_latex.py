@@ -1,12 +1,14 @@
 """Every table compiles, and fits, in the classes that this field publishes in."""
 
 import re
+import shutil
 import subprocess
 
 import pytest
 
 from malsbench.report.document import Table
-from malsbench.report.latex import escape, latex_table
+from malsbench.report.latex import MACROS, escape, latex_table
+from malsbench.report.templating import source
 from tests.helpers import invoke, need
 
 CLASSES = ["{article}", "[twocolumn]{article}", "[journal]{IEEEtran}"]
@@ -45,19 +47,26 @@ def test_every_table_fits(wide_study, hostile_report, papers_tables, document_cl
         (hostile_report / "latex").iterdir(),
         papers_tables,
     ):
-        tables = sorted(tables)
+        tables = sorted(path for path in tables if path.name != MACROS)
         assert len(set(in_document(tables, document_class, tmp_path))) == len(tables)
 
 
 def test_a_table_compiles_alone(hostile_report, tmp_path):
-    assert "Fatal" not in compiled(min((hostile_report / "latex").iterdir()), tmp_path)
+    folder = shutil.copytree(hostile_report / "latex", tmp_path / "latex")
+    assert "Fatal" not in compiled(min(folder.iterdir()).name, folder)
+
+
+def test_a_table_that_was_copied_without_the_macros_still_compiles(tmp_path):
+    (tmp_path / "t.tex").write_text(latex_table(Table("t", "A table.", ["a"], [["b"]]), "t", {}))
+    assert in_document([tmp_path / "t.tex"], CLASSES[0], tmp_path) == ["1"]
 
 
 def test_a_split_table_keeps_its_number_its_keys_and_every_cell(tmp_path):
     need("pdftotext")
     rows = [[f"key{i}", *(f"c{i}x{j}y" for j in range(14))] for i in range(70)]
     table = Table("big", "A big table.", ["name", *(f"head{j}" for j in range(14))], rows)
-    (tmp_path / "big.tex").write_text(latex_table(table, "big"))
+    (tmp_path / "big.tex").write_text(latex_table(table, "big", {}))
+    (tmp_path / MACROS).write_text(source(MACROS))
     numbers = in_document([tmp_path / "big.tex"], CLASSES[0], tmp_path)
     assert len(numbers) > 2 and set(numbers) == {"1"}
     subprocess.run(["pdflatex", "-interaction=batchmode", "all.tex"], cwd=tmp_path, check=True)
@@ -70,4 +79,4 @@ def test_a_split_table_keeps_its_number_its_keys_and_every_cell(tmp_path):
 
 
 def test_text_is_escaped():
-    assert escape(r"a_b&c% $x$ \<") == r"a\_b\&c\% \$x\$ \textbackslash{}\textless{}"
+    assert escape(r"a_b&c% $x$ \<") == r"a\_b\&c\% \$x\$ {\textbackslash}\ensuremath{<}"

@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 from selenium import webdriver
 
-from malsbench.algorithms.registry import REGISTRY
 from malsbench.suites.cec2013.definition import CEC2013
 from tests.helpers import analysed, graded, invoke, need, write_study
-from tests.report.conftest import HOSTILE
+from tests.report.conftest import HOSTILE, WIDE
 
 LAPTOP, PHONE = 1366, 375
 MAIN_TABLE = "document.querySelector('#s2 + details table')"
@@ -41,7 +40,7 @@ def test_the_page_fits_the_window_and_keeps_the_function_in_view(browser, wide_s
     run = browser.execute_script
     assert run("return document.documentElement.scrollWidth") <= width
     heads = run(f"return [...{MAIN_TABLE}.rows[0].cells].map(cell => cell.textContent)")
-    assert heads == ["function", *reversed(REGISTRY)]
+    assert heads == ["function", *WIDE]
     assert (run(f"return {MAIN_TABLE}.getBoundingClientRect().right") <= width) == (width == LAPTOP)
     run(f"{MAIN_TABLE}.parentElement.scrollLeft = 500")
     assert run(f"return {MAIN_TABLE}.rows[1].cells[0].getBoundingClientRect().left") >= 0

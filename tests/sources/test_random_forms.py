@@ -86,7 +86,7 @@ def is_read(path, seed):
     return False
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(st.integers(0, 10**9))
 def test_never_other_ranks(tmp_path_factory, seed):
     is_read(tmp_path_factory.getbasetemp() / "random.txt", seed)

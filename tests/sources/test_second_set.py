@@ -47,7 +47,7 @@ def test_the_sample_files(name):
         with pytest.raises(InputError, match=REFUSED[name]):
             analysed(path)
     elif name in ASKED:
-        assert right in [last_ranks(path, **offer) for offer in offers(path)]
+        assert any(last_ranks(path, **offer) == right for offer in offers(path))
     else:
         analysis = analysed(path)
         assert last_ranks(path) == right
@@ -203,7 +203,7 @@ def test_everything_is_used_or_named_as_left_out(tmp_path_factory, extras):
         named.append("skipped line 6")
     if "table" in extras:
         rows += [["Effort"], ["Method", "Seconds"], ["Heron", 5], ["Lynx", 6]]
-        named.append("(Effort)")
+        named.append("Effort)")
     book = openpyxl.Workbook()
     for row in rows:
         book.active.append(row)

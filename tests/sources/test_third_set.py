@@ -59,3 +59,11 @@ def test_files_that_niapy_really_wrote(tmp_path, monkeypatch, output):
     for (algorithm, function), errors in found.items():
         expected = np.sort([run[1] for run in results[algorithm][function]])
         assert errors == pytest.approx(expected)
+
+
+def test_statistics_down_the_side_are_read_by_the_files_names_or_asked_about(tmp_path):
+    for name in ("F1", "F2"):
+        (tmp_path / f"{name}.csv").write_text(",Heron,Lynx\nmean,2,1\nstd,0.1,9\n")
+    assert ranks(tmp_path) == {"Lynx": 1, "Heron": 2}
+    alone = (tmp_path / "F1.csv").rename(tmp_path / "table.csv")
+    assert {"column": ["algorithm=header"]} in offers(alone)

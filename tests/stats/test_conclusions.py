@@ -44,8 +44,9 @@ def test_twelve_wins_are_significant_though_the_ranks_cannot_tell():
     results = compare(table)
     row = results.control.set_index("algorithm").loc["rival"]
     assert row[["wins", "ties", "losses", "significant"]].tolist() == [12, 7, 0, True]
-    assert row["p"] == row["p_adjusted"] == pytest.approx(2 / 2**12)
-    assert "disagree: they cannot tell ace from" in repr(results)
+    assert row["p"] == pytest.approx(2 / 2**12)
+    assert not results.holm.set_index("algorithm").loc["rival", "significant"]
+    assert "It beats all 10 others" in repr(results)
     assert results.ranks["low"].isna().all()
 
 
@@ -86,7 +87,7 @@ def test_a_change_of_leader_is_told(a, b, view, words):
     ranks = results.sensitivity.pivot(index="algorithm", columns="view", values="rank")
     assert ranks["mean"].idxmin() == "a" and ranks[view].idxmin() == "b"
     assert words in repr(results)
-    assert ("Warning: the numbers of runs are unequal" in repr(results)) == (view == "equal runs")
+    assert ("The numbers of runs are unequal" in repr(results)) == (view == "equal runs")
 
 
 def test_solved_sets_the_level_for_the_whole_report():

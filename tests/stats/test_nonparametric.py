@@ -12,6 +12,7 @@ from hypothesis.extra.numpy import arrays
 from malsbench.report.document import p_value
 from malsbench.stats import nonparametric as tests
 from malsbench.stats.comparison import Options, Setting, compare
+from malsbench.stats.costs import Costs
 from malsbench.stats.nonparametric import wilcoxon
 
 
@@ -34,7 +35,7 @@ def test_table_3(sums, statistic):
 
 
 def test_table_4():
-    rows = tests.holm(ranks_of(20, 95, 71, 52, 47), 19, 0.05, "a", True)
+    rows = tests.holm(ranks_of(20, 95, 71, 52, 47), 19, 0.05, "a", 0.0)
     assert [row.z for row in rows] == pytest.approx([7.695, 5.232, 3.283, 2.770], abs=1e-3)
     assert [row.p for row in rows] == pytest.approx(
         [1.42e-14, 1.67e-7, 1.03e-3, 5.6e-3], rel=0.01, abs=0
@@ -45,9 +46,9 @@ def test_table_4():
 
 def test_holm_stops_at_the_first_that_holds_and_waits_for_iman_davenport():
     ranks = pd.Series({"a": 0, "b": 2.2, "c": 2.1}) * tests.rank_error(3, 19)
-    rows = tests.holm(ranks, 19, 0.05, "a", True)
+    rows = tests.holm(ranks, 19, 0.05, "a", 0.0)
     assert rows[1].p < rows[1].threshold and not any(row.significant for row in rows)
-    assert not any(row.significant for row in tests.holm(ranks * 9, 19, 0.05, "a", False))
+    assert not any(row.significant for row in tests.holm(ranks * 9, 19, 0.05, "a", 0.2))
 
 
 def test_wilcoxons_critical_values():
@@ -75,7 +76,7 @@ def test_agrees_with_scipy_without_ties(n, method):
 
 def test_zeros_are_split_and_decimal_ties_are_ties():
     scores = pd.DataFrame({"a": [1, 0.1, 0.3, 0], "b": [1, 0.2, 0.2, 5]})
-    (test,) = tests.wilcoxon(scores, [("a", "b")], 0.05)
+    (test,) = tests.wilcoxon(Costs.of_scores(scores), [("a", "b")], 0.05)
     assert (test.r_plus, test.r_minus) == (0.5 + 2.5 + 4, 0.5 + 2.5)
 
 
@@ -91,7 +92,7 @@ def test_sums_add_up_and_verdicts_match_their_p(values, alpha):
     assert result.ranks.sum() == pytest.approx(k * (k + 1) / 2)
     for test in result.wilcoxon:
         assert test.r_plus + test.r_minus == n * (n + 1) / 2
-        assert test.significant == (float(p_value(test.p, alpha)) <= alpha)
+        assert bool(test.significant) == (float(p_value(test.p_adjusted, alpha)) <= alpha)
 
 
 def test_a_printed_p_stays_on_its_side():
@@ -127,7 +128,7 @@ def test_bars_may_overlap_but_never_nest(ranks, bars):
     [([-3, 1, 3, 3, 3, 3, 3, 3, 3], 0.0390625, 0.0547), ([0, 0, 1, 2, 3, 4, 5], 0.0625, 0.0469)],
 )
 def test_wilcoxons_known_answers_with_ties_and_zeros(leads, p, by_table):
-    scores = pd.DataFrame({"a": 10, "b": 10 + np.array(leads)})
+    scores = Costs.of_scores(pd.DataFrame({"a": 10, "b": 10 + np.array(leads)}))
     (exact,), (tabled,) = (wilcoxon(scores, [("a", "b")], 0.05, rule) for rule in (False, True))
     assert (exact.p, exact.significant) == (p, p < 0.05)
     assert (round(tabled.p, 4), tabled.significant) == (by_table, by_table < 0.05)
@@ -138,5 +139,5 @@ def test_wilcoxons_p_counts_all_signs(leads):
     leads = np.array(leads)
     ranks = scipy.stats.rankdata(np.abs(leads))[leads != 0]
     sums = np.array([abs(ranks @ signs) for signs in itertools.product([-1, 1], repeat=len(ranks))])
-    (test,) = wilcoxon(pd.DataFrame({"a": 0, "b": leads}), [("a", "b")], 0.05)
+    (test,) = wilcoxon(Costs.of_scores(pd.DataFrame({"a": 0, "b": leads})), [("a", "b")], 0.05)
     assert test.p == pytest.approx((sums >= abs(ranks @ np.sign(leads[leads != 0]))).mean())

@@ -67,7 +67,7 @@ def test_the_data_are_fetched_checked_and_cached(archive, instances, tmp_path, m
         data_files.official_data()
     file.write_bytes(archive)
     assert instances_of(CEC2013, file).digest == instances.digest
-    with pytest.raises(InputError, match="wrong SHA-256"):
+    with pytest.raises(InputError, match="Cannot download"):
         data_files.official_data()
     monkeypatch.setattr(download, "SHA256", hashlib.sha256(archive).hexdigest())
     monkeypatch.setattr(data_files, "_OFFICIAL_DIGEST", instances.digest)
@@ -107,5 +107,5 @@ def test_a_study_has_the_competitions_protocol(cec_folder, tmp_path, monkeypatch
     out = tmp_path / "results" / "local-cec2013"
     runs = pd.read_csv(out / "runs.csv")
     assert runs[["dim", "evaluations"]].to_numpy().tolist() == [[1000, 2000]] * 2
-    assert json.loads((out / "study.json").read_text())["format"] == 2
+    assert json.loads((out / "study.json").read_text())["protocol"]["suite"] == "cec2013"
     assert "suite = cec2013, not soco" in invoke("run", "--out", out, code=1)

@@ -9,6 +9,7 @@ import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from shutil import which
+from urllib.parse import urlsplit
 
 import pytest
 import trustme
@@ -23,7 +24,7 @@ class Index(BaseHTTPRequestHandler):
     """The first part of the path says how it behaves. As a proxy, it answers for any host."""
 
     def do_GET(self):
-        path = self.path.removeprefix("http://index.invalid")
+        path = urlsplit(self.path).path
         kind = path.split("/")[1]
         password = "Basic " + base64.b64encode(f"ann:{SECRET}".encode()).decode()
         if kind == "private" and self.headers["Authorization"] != password:
@@ -78,10 +79,9 @@ def dead():
     [
         {"PIP_INDEX_URL": "http://{host}/moved"},
         {"PIP_INDEX_URL": "http://ann:{secret}@{host}/private"},
-        {"PIP_INDEX_URL": "http://{host}/plain", "PIP_EXTRA_INDEX_URL": "http://{dead}/"},
-        {"PIP_INDEX_URL": "http://{dead}/", "PIP_EXTRA_INDEX_URL": "http://{host}/plain"},
-        {"PIP_INDEX_URL": "http://index.invalid/plain", "PIP_PROXY": "http://{host}"},
-        {"PIP_INDEX_URL": "http://index.invalid/plain", "http_proxy": "http://{host}"},
+        {"PIP_INDEX_URL": "http://{host}/empty", "PIP_EXTRA_INDEX_URL": "http://{host}/plain"},
+        {"PIP_INDEX_URL": "http://{dead}/plain", "PIP_PROXY": "http://{host}"},
+        {"PIP_INDEX_URL": "http://{dead}/plain", "http_proxy": "http://{host}"},
         {"PIP_INDEX_URL": "http://{host}/plain", "http_proxy": "{dead}", "no_proxy": "127.0.0.1"},
     ],
 )

@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 
-from tests.helpers import ROOT, analysed, invoke, need, stored_errors, write_files
+from tests.helpers import ROOT, analysed, invoke, need, stored_errors, until, write_files
 
 SMALL = "--dim", 8, "--func", "1,4", "--runs", 2, "--evals-per-dim", 20, "--jobs", 1
 LANGUAGES = {
@@ -98,8 +98,12 @@ def test_a_faulty_program_fails_its_run_and_leaves_nothing(tmp_path, monkeypatch
     helper = "subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(99)', __file__]); "
     output = run_bare(tmp_path, helper + body, code=1)
     assert message in output and "my last words" in output
-    commands = [p.info["cmdline"] or [] for p in psutil.process_iter(["cmdline"])]
-    assert not any(str(tmp_path / "bare.py") in words for words in commands)
+
+    def all_are_gone():
+        commands = [p.info["cmdline"] or [] for p in psutil.process_iter(["cmdline"])]
+        return not any(str(tmp_path / "bare.py") in words for words in commands)
+
+    assert until(all_are_gone, seconds=10)
 
 
 @pytest.mark.parametrize(

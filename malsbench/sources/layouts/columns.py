@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from malsbench.files.numbers import is_number, whole_number
-from malsbench.sources.hints import Hints
+from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import words
 from malsbench.sources.layouts.shape import TypedTable, padded_cells
 
@@ -65,9 +65,10 @@ class Columns:
         +/=/-,,2/1/1
     """
 
-    def __init__(self, table: TypedTable, hints: Hints) -> None:
+    def __init__(self, table: TypedTable, choices: Choices) -> None:
         """Cut the table into columns, and give each the role that its title or the user states."""
-        self.table, self.hints = table, hints
+        self.table, self.hints = table, choices.hints
+        self.is_one_of_several = choices.is_one_of_several
         header, body, self.has_cells_beside = padded_cells(table)
         titles = zip(*(_spanned(row) for row in header[:-1]), header[-1], strict=True)
         self.all = [
@@ -80,7 +81,7 @@ class Columns:
         self.subtitles = starts.ffill().fillna("").to_numpy(object)
         self._by_role: dict[str, list[Column]] = defaultdict(list)
         for column in self.all:
-            column.stated = hints.role(
+            column.stated = self.hints.role(
                 column.title, f"column {column.number}", *column.titles[::-1]
             )
             column.role = self._role_of(column)

@@ -108,12 +108,24 @@ def table_for_each_on_its_side(columns: Columns, names: Keys) -> Header | None:
         or not any(columns[x] for x in ("statistic", "milestone", "run"))
     ):
         return None
-    titled = kind_of_names(column.title for column in columns[VALUES])
-    has_subtitles = kind_of_names(columns.table.subtitles.values()) == "function"
     stated = {columns.hints.role(place) for place in ("title", "sheet", "file")}
     role = next((other(x) for x in NAMES if x in stated), None) or columns.hints.role("header")
-    role = role or titled or ("algorithm" if has_subtitles else None)
+    role = role or _role_across_the_top(columns)
     return _as_names(columns, role) if role else None
+
+
+def _role_across_the_top(columns: Columns) -> str | None:
+    """What the header names, by its own names or by the name of the table.
+
+    Several files or sheets of statistics are one for each algorithm, unless a name says otherwise.
+    """
+    table = columns.table
+    if titled := kind_of_names(column.title for column in columns[VALUES]):
+        return titled
+    own_name = words.function_in(table.grid.sheet or table.grid.path.stem)
+    if named := kind_of_names(table.subtitles.values()) or kind_of_names([own_name]):
+        return other(named)
+    return "function" if columns.is_one_of_several and columns["statistic"] else None
 
 
 def runs_in_columns(columns: Columns, names: Keys) -> Header | None:
@@ -198,6 +210,7 @@ def _as_names(columns: Columns, role: str) -> Header | None:
     names = [c for c in values if c.stated or not _is_statistic(titled[c])]
     names_come_first = names == values[: len(names)] or words.kind_of(levels[0][0]) is Kind.ASIDE
     are_plain = all(titled[c] for c in names) and not any(map(_is_of_one_algorithm, levels[0]))
+    are_plain &= not _has_affixed_pair(levels[0])
     if any(column.stated == "score" for column in values):
         names = [column for column in names if column.stated == "score"]
     elif not (names_come_first and are_plain):
@@ -206,6 +219,13 @@ def _as_names(columns: Columns, role: str) -> Header | None:
     if names and (is_numbered or not _numbered(columns)):
         return {column: {role: titled[column] or column.name} for column in names}
     return None
+
+
+def _has_affixed_pair(titles: list[str]) -> bool:
+    """Whether two titles are the mean and the spread of one name, as DE_mean and DE_std are."""
+    split = [words.split_statistic(title, shortest=True) for title in titles]
+    pairs = {(name, words.kind_of(label)) for name, label in split}
+    return any(kind is Kind.MEAN and (name, Kind.SPREAD) in pairs for name, kind in pairs)
 
 
 def _is_statistic(title: str) -> bool:
@@ -231,10 +251,17 @@ def _split_titles(columns: Columns) -> dict[Column, tuple[str, str, str]] | None
         found = [name for name, _ in settings.values()]
         if all(name and n for name, n in settings.values()) and len(set(found)) < len(found):
             return {column: (name, role, str(n)) for column, (name, n) in settings.items()}
+    return _split_statistics(titles, shortest=False) or _split_statistics(titles, shortest=True)
+
+
+def _split_statistics(
+    titles: dict[Column, str], shortest: bool
+) -> dict[Column, tuple[str, str, str]] | None:
+    """Each title as a name and a statistic, if every name has a mean or several statistics."""
     parts, name = {}, ""
     for column, title in titles.items():
         is_bare = words.kind_of(title) is not None
-        name, label = (name, title) if is_bare else words.split_statistic(title)
+        name, label = (name, title) if is_bare else words.split_statistic(title, shortest)
         parts[column] = name, "statistic", label
     kinds: dict[str, set[Kind | None]] = {}
     for name, _, label in parts.values():

@@ -18,7 +18,7 @@ _MOST_RANGES = 30  # of skipped lines that are listed
 
 def has_known_titles(table: TypedTable, choices: Choices) -> bool:
     """Whether its titles show a table to be one of results, even if they leave a doubt."""
-    columns = Columns(table, choices.hints)
+    columns = Columns(table, choices)
     names, titles = naming_columns(columns), [column.title for column in columns[VALUES]]
     is_of_times = all(words.kind_of(title, loosely=True) is words.Kind.ASIDE for title in titles)
     return not is_of_times and bool(names or any(match(columns, names) for match in MATCHERS))
@@ -26,7 +26,7 @@ def has_known_titles(table: TypedTable, choices: Choices) -> bool:
 
 def read_table(table: TypedTable, choices: Choices) -> Found:
     """The table's scores. They lack those keys that only its surroundings can give."""
-    columns = Columns(table, choices.hints)
+    columns = Columns(table, choices)
     if not columns[VALUES] or not len(columns.rows):
         raise NoTable(f"Cannot find a result table: {table.place} has no column of numbers.")
     if (role := choices.hints.role("row")) in ("function", "run"):

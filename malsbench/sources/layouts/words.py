@@ -158,9 +158,12 @@ def kind_of(title: str, loosely: bool = False) -> Kind | None:
     return next((kind for kind in kinds if kind is not Kind.PLAIN), Kind.PLAIN if kinds else None)
 
 
-def split_statistic(title: str) -> tuple[str, str]:
-    """Heron_mean, "Heron (mean)" and mean_Heron as ("Heron", "mean"). Else (title, "")."""
-    edges = [match.start() for match in _TOKEN.finditer(title)][1:]
+def split_statistic(title: str, shortest: bool = False) -> tuple[str, str]:
+    """Heron_mean, "Heron (mean)" and mean_Heron as ("Heron", "mean"). Else (title, "").
+
+    The statistic of DE_best_mean is best_mean, or the `shortest` one.
+    """
+    edges = [match.start() for match in _TOKEN.finditer(title)][1:][:: -1 if shortest else 1]
     splits = [(title[:i], title[i:]) for i in edges] + [(title[i:], title[:i]) for i in edges[::-1]]
     for name, statistic in splits:
         tokens = _tokens(statistic)
