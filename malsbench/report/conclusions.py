@@ -110,11 +110,12 @@ def _fragile(verdict: Verdict, rivals: list[str]) -> str:
     for view, lost in verdict.fragile.items():
         if own := tuple(rival for rival in rivals if rival in lost):
             views_by_rivals.setdefault(own, []).append(VIEW_NAMES[view])
-    clauses = [
-        ("that goes" if len(own) == len(rivals) else f"against {_names(own)} that goes")
-        + f" away {listed(views, last='or')}"
-        for own, views in views_by_rivals.items()
-    ]
+    clauses = []
+    for own, views in views_by_rivals.items():
+        against = f"against {_names(own)} "
+        if len(own) == len(rivals):
+            against = "against all of them " if len(views_by_rivals) > 1 else ""
+        clauses.append(f"{against}that goes away {listed(views, last='or')}")
     return f", but {'; and '.join(clauses)}" if clauses else ""
 
 

@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -37,12 +37,15 @@ class Executor:
         self._scratch, self._tell = scratch, tell
         self._template: Template | None = None
         self._checked: set[tuple[int, str]] = set()
-        # A file in memory keeps the progress, so that it outlasts a run that crashes.
-        with (scratch / "progress").open("a+b") as file:
+
+    @cached_property
+    def _memory(self) -> mmap.mmap:
+        """A file in memory for the progress of a fresh process, which outlasts its crash."""
+        with (self._scratch / "progress").open("a+b") as file:
             if not file.tell():
                 file.write(bytes(PROGRESS_BYTES))
                 file.flush()
-            self._memory = mmap.mmap(file.fileno(), PROGRESS_BYTES)
+            return mmap.mmap(file.fileno(), PROGRESS_BYTES)
 
     def execute(self, task: Task) -> Outcome:
         """Make a run."""
@@ -57,9 +60,10 @@ class Executor:
 
     def in_this_process(self, task: Task) -> Outcome:
         """Make a run here, where a debugger can see it."""
-        run = self._ready(task)
+        memory = bytearray(PROGRESS_BYTES)
+        run = Run(task, self._loaded(task), self._scratch, memory)
         self._tell(News.SEARCHING)
-        return finished(task, self._memory, run.make())
+        return finished(task, memory, run.make())
 
     def _ready(self, task: Task) -> Run:
         self._memory[:] = bytes(PROGRESS_BYTES)

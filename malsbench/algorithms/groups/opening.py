@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
-from malsbench.algorithms.rivals.mmes import LEAST_SIGMA, Mmes
+from malsbench.algorithms.rivals.mmes import LEAST_SIGMA, Mmes, first_step_share
 from malsbench.numerics.arrays import aligned_copy
 from malsbench.numerics.streams import Stream
 from malsbench.problem.counting import Problem, evaluate_one
@@ -17,6 +17,8 @@ _REFINING = 10  # evaluations for each variable: enough for several steps of L-B
 _DESCENT = 20  # evaluations for each variable. By then MMES has made its fastest gains.
 _DESCENT_SHARE = 0.25  # of a small budget, so that the other searches get their turns too
 _FIRST_DEVIATION = 0.05  # of MMES, as a share of the domain. It soon adapts.
+# Its first steps are at least this share of that. On a few variables they would all but vanish.
+_LEAST_STEP_SHARE = 0.5
 _MAX_DESCENT_DIM = 20_000  # the paths of MMES then take 45 MB
 
 
@@ -36,7 +38,8 @@ def open_search(problem: Problem, stream: Stream, rng: np.random.Generator) -> I
 
 def _descend(problem: Problem, rng: np.random.Generator) -> Iterator[None]:
     width = float(np.median(problem.upper - problem.lower))
-    mmes = Mmes(sigma=max(_FIRST_DEVIATION * width, LEAST_SIGMA))
+    stretch = max(1.0, _LEAST_STEP_SHARE / first_step_share(problem.dim))
+    mmes = Mmes(sigma=max(stretch * _FIRST_DEVIATION * width, LEAST_SIGMA))
     evals = min(_DESCENT * problem.dim, _DESCENT_SHARE * problem.max_evals)
     end = problem.tally.evaluations + evals
     for _ in mmes.search(problem, rng):

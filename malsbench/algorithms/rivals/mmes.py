@@ -91,7 +91,7 @@ class Mmes(Algorithm):
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
         """Run one evolution strategy, which samples from a mixture of its stored paths."""
         stream, dim, offspring = new_stream(rng), problem.dim, default_offspring(problem.dim)
-        stored = 2 * math.ceil(math.sqrt(dim))
+        stored = _stored_paths(dim)
         mean = start_point(problem)
         if self.random_start and not problem.tally.evaluations:
             mean[:] = rng.uniform(problem.lower, problem.upper).clip(problem.lower, problem.upper)
@@ -113,6 +113,15 @@ class Mmes(Algorithm):
         while not problem.finished:
             _generations(problem, stream, model, rates)
             yield
+
+
+def _stored_paths(dim: int) -> int:
+    return 2 * math.ceil(math.sqrt(dim))
+
+
+def first_step_share(dim: int) -> float:
+    """The deviation of the first samples, over σ. The rest comes from paths that start empty."""
+    return math.sqrt(1 - _rates(dim, 1, _stored_paths(dim)).mixture)
 
 
 def _rates(dim: int, parents: int, stored: int) -> MixtureRates:
