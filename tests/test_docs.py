@@ -10,18 +10,23 @@ import pytest
 import malsbench
 from tests.helpers import ROOT, invoke, need
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL_FILES = {"python": "mine.py", "toml": "style.toml", "latex": "article.tex"}
 
 
 def test_the_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    text, said = (ROOT / "docs" / "tutorial.md").read_text("utf-8"), {}
     for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
         if language == "sh":
-            said = invoke(*shlex.split(code)[1:])
+            _, command, *arguments = shlex.split(code)
+            said[command] = invoke(command, *arguments)
         else:
-            (tmp_path / {"python": "mine.py", "latex": "article.tex"}[language]).write_text(code)
-    assert "Mine" in said and len(malsbench.load("study")) == 4 * 6 * 5
+            (tmp_path / TUTORIAL_FILES[language]).write_text(code)
+    assert "Mine" in said["stats"] and len(malsbench.load("study")) == 5 * 8 * 5
+    assert set(malsbench.load("study", logs=True)["name"]) == {"step"}
+    assert list(tmp_path.glob("study/report/figures/*parameter*.png"))
+    assert "Gain: " in said["tune"] and "not biased" in said["bias"]
     need("pdflatex")
     log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "article"], text=True)
     assert "Output written" in log and "Overfull" not in log
