@@ -26,7 +26,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
     assert "Mine" in said["stats"] and len(malsbench.load("study")) == 5 * 8 * 5
     assert set(malsbench.load("study", logs=True)["name"]) == {"step"}
     assert list(tmp_path.glob("study/report/figures/*parameter*.png"))
-    assert "Gain: " in said["tune"] and "not biased" in said["bias"]
+    assert "gain: " in said["tune"].lower() and "not biased" in said["bias"]
     need("pdflatex")
     log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "article"], text=True)
     assert "Output written" in log and "Overfull" not in log

@@ -23,6 +23,14 @@ def test_the_docstrings_are_working_examples(module):
     assert outcome.attempted and not outcome.failed
 
 
+def test_the_default_gains_at_once_on_two_variables():
+    def median_of(method):
+        found = [minimize(sphere, BOX[:2], method, max_evals=40, seed=i).fun for i in range(15)]
+        return np.median(found)
+
+    assert median_of("ma-groups") < median_of("ma-ssw")
+
+
 def test_negative_values_are_ordinary():
     result = minimize(lambda x, low: sphere(x) + low, BOX, args=(-100,), seed=0)
     assert isinstance(result, OptimizeResult) and result.success
