@@ -37,7 +37,9 @@ class Report:
         self._analysis, self._digits, suite = analysis, style.digits, analysis.pool.suite
         self.title = "Comparison of algorithms" + (f" on {suite.title}" if suite else "")
         leaders = analysis.by_rank(list(analysis.entered)[-1])[:_LEADERS]
-        self._looks = looks(analysis.pool.families, analysis.main_labels, leaders, style.colours)
+        looks_of = partial(looks, analysis.pool.families, analysis.main_labels, leaders)
+        self._looks = looks_of(style.colours)
+        self._looks_of_logs = looks_of(style.colours, tinted=False)
         self._has_figures = _is_drawable(len(analysis.main_labels), len(analysis.entered))
         self._groups = _by_group(analysis.main)
 
@@ -166,7 +168,7 @@ class Report:
     @cached_property
     def _development(self) -> Section:
         """What a grid and the algorithms' own logs show."""
-        logs = log_pictures(self._analysis, self._looks) if self._has_figures else []
+        logs = log_pictures(self._analysis, self._looks_of_logs) if self._has_figures else []
         return Section("Parameters and logs", [*parameter_pictures(self._analysis), *logs])
 
     def _scores(self, per_function: pd.DataFrame) -> Section:

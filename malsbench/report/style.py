@@ -78,32 +78,33 @@ def looks(
     main: Sequence[str],
     leaders: Sequence[str] = (),
     colours: Mapping[str, str] | None = None,
+    tinted: bool = True,
 ) -> dict[str, Look]:
     """Give each algorithm the look that it has in every figure of a report.
 
-    Ours keep their colour from report to report, and a variant is a tint of its default.
+    Ours keep their colour from report to report. A variant is a tint of its default, or has a
+    colour of its own if `tinted` is false, since thin lines in one tint cannot be told apart.
     Hatches, markers and dashes repeat what the colours say, so that a figure reads in grey.
     """
     slots = {name: slot for slot, name in enumerate(REGISTRY) if name in families}
     free = (slot for slot in count() if slot not in set(slots.values()))
     aside = [x for x, name in families.items() if x not in main and x != name and name in families]
-    result = {}
-    for label in (label for label in families if label not in aside):
+    result, colours = {}, colours or {}
+    for label in sorted(families, key=lambda label: label in aside):
         lap, slot = divmod(slots[label] if label in slots else next(free), len(_COLOURS))
         hatch, line = _HATCHES[(slot + lap) % len(_HATCHES)], _LINES[(slot + lap) % len(_LINES)]
-        result[label] = Look(_COLOURS[slot], _MARKERS[slot], hatch, line, label in leaders)
+        colour = colours.get(label, _COLOURS[slot])
+        result[label] = Look(colour, _MARKERS[slot], hatch, line, label in leaders)
     hatches = {
         name: cycle([x for x in _HATCHES if x != look.hatch]) for name, look in result.items()
     }
-    for label in aside:
+    for label in aside if tinted else ():
         name = families[label]
+        colour = colours.get(label, tint(result[name].colour))
         result[label] = result[name]._replace(
-            colour=tint(result[name].colour), hatch=next(hatches[name]), leading=False
+            colour=colour, hatch=next(hatches[name]), leading=False
         )
-    chosen = {
-        x: result[x]._replace(colour=colour) for x, colour in (colours or {}).items() if x in result
-    }
-    return {label: chosen.get(label, result[label]) for label in families}
+    return {label: result[label] for label in families}
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import pytest
 from matplotlib.image import imread
 
+from malsbench.report.style import looks
 from tests.helpers import graded, invoke, write_study
 from tests.report.test_latex import CLASSES, in_document
 
@@ -39,3 +40,10 @@ def test_a_bad_style_is_refused(tmp_path, text, message):
     (tmp_path / "style.toml").write_text(text)
     study = write_study(tmp_path / "s", graded("BC", functions=[1]))
     assert message in invoke("stats", study, "--style", tmp_path / "style.toml", code=1)
+
+
+def test_variants_can_be_told_apart_as_lines_and_leave_the_others_looks_alone():
+    families = {"A": "A", "A[x=1]": "A", "A[x=2]": "A", "B": "B"}
+    bars, lines = (looks(families, ["A", "B"], tinted=tinted) for tinted in (True, False))
+    assert len({look.colour for look in lines.values()}) == 4
+    assert [bars[x] for x in "AB"] == [lines[x] for x in "AB"]

@@ -153,8 +153,8 @@ def test_a_dead_workers_run_is_made_again(study, undisturbed):
 def test_a_full_disk_loses_nothing(study, undisturbed):
     resource = pytest.importorskip("resource")
 
-    def shrink():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
+    def shrink():  # there is room for a worker's scratch file, but not for all the curves
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
     quiet = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     output = malsbench(*study.flags, "--jobs", 1, code=1, preexec_fn=shrink, env=quiet)
