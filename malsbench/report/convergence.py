@@ -120,6 +120,8 @@ class Convergence:
             f"down to 1e{self._powers[0]} at five to a decade, as a mean over the functions. A "
             "line with dots is known only at those checkpoints."
         )
+        if len({cell.evaluations[-1] for cell in self._cells[max(shares)].values()}) > 1:
+            caption += " The budgets differ, so each function counts with its last known error."
         return Picture(name, caption, partial(targets_reached, shares, looks), len(shares) <= 2)
 
     def _table(self, dim: int) -> list:

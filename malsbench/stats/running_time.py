@@ -50,11 +50,17 @@ def shares_reached(
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """Counts of evaluations, and the share of the targets reached by then, as a mean over the runs.
 
-    Each function weighs the same. Only the counts at which all functions are known are used.
+    Each function weighs the same. Of those with one budget, only the counts at which all are known
+    are used. At the counts of another budget, a function has its last known errors.
     """
-    counts = np.array(sorted(set.intersection(*(set(f.evaluations.tolist()) for f in functions))))
+    by_budget: dict[int, set[int]] = {}
+    for runs in functions:
+        known = set(runs.evaluations.tolist())
+        by_budget[max(known)] = by_budget.get(max(known), known) & known
+    counts = np.array(sorted(set.union(*by_budget.values())))
     rising, shares = np.sort(targets), []
     for runs in functions:
-        errors = runs.errors[:, np.searchsorted(runs.evaluations, counts, "right") - 1]
+        with_start = np.insert(runs.errors, 0, math.inf, axis=1)
+        errors = with_start[:, np.searchsorted(runs.evaluations, counts, "right")]
         shares.append(1 - np.searchsorted(rising, errors).mean(axis=0) / len(targets))
     return counts, np.mean(shares, axis=0)

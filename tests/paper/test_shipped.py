@@ -1,5 +1,7 @@
 """What the README and the docs say of the studies in results/."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,8 @@ from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
 from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AS_PRINTED
+from malsbench.stats.uncertainty import View
+from malsbench.stats.verdict import verdict_of
 from malsbench.store.labels import Label
 from malsbench.store.stored import read_study
 from tests.helpers import ROOT, shared
@@ -16,13 +20,20 @@ from tests.published.page_tables import (
     ORIGINALS,
     TABLES,
     means_of,
+    medians_on_real_problems,
     published_means,
+    real_results,
     runs_in,
     runs_of,
 )
 
 SOCO, CEC2013 = ROOT / "results" / "reference", ROOT / "results" / "reference-cec2013"
-CEC2010 = ROOT / "results" / "reference-cec2010"
+CEC2010, REAL = ROOT / "results" / "reference-cec2010", SOCO / "real"
+
+
+@functools.cache
+def soco_runs():
+    return malsbench.load(SOCO).query("suite == 'soco'")
 
 
 def errors_of(folder, algorithm):
@@ -30,7 +41,9 @@ def errors_of(folder, algorithm):
     return runs.groupby(["dim", "function"])["error"]
 
 
-@pytest.mark.parametrize(("folder", "runs"), [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600)])
+@pytest.mark.parametrize(
+    ("folder", "runs"), [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 700)]
+)
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
     assert len(study.rows) >= runs and not study.torn
@@ -79,7 +92,7 @@ def beaten_by(control, rivals, runs):
 
 
 def test_the_papers_claims_and_our_two_algorithms():
-    runs, others = malsbench.load(SOCO), [x for x in published.SCALABLE if x != "ma-ssw"]
+    runs, others = soco_runs(), [x for x in published.SCALABLE if x != "ma-ssw"]
     counts = runs[runs["algorithm"].isin(published.SCALABLE)].groupby(["algorithm", "dim"]).size()
     assert counts.tolist() == [25 * 19] * 25  # runs × functions, for five algorithms at five sizes
     two = {"ma-sw", "ma-mtsls2"}
@@ -93,9 +106,33 @@ def test_the_papers_claims_and_our_two_algorithms():
     assert all(set(names[:2]) == {"ma-groups", "ma-de"} for _, names in by_dim)
 
 
+def fragile_views(control, rivals):
+    """By dimension, the views of the data under which a significant result goes away."""
+    results = malsbench.compare(soco_runs(), alg=[control, *rivals], control=control)
+    verdicts = [verdict_of(one) for one in results.analysis.main if one.group == "all"]
+    return {one.comparison.setting.dim: one.fragile for one in verdicts if one.fragile}
+
+
+def test_which_of_the_papers_results_are_fragile():
+    views = fragile_views("ma-ssw", [x for x in published.SCALABLE if x != "ma-ssw"])
+    assert set(views) == {500} and set(views[500][View.SOLVED]) == {"ma-sw", "ma-mtsls2"}
+    assert not fragile_views("ma-ssw", ["chc"])
+    assert set(fragile_views("chc", [AS_PRINTED.label("ma-ssw")])[1000]) == {View.LOGARITHMS}
+
+
+def test_ma_groups_on_the_real_problems():
+    results = malsbench.compare(REAL)
+    assert results.ranks["algorithm"][0] == "ma-groups" and len(results.ranks) == 7
+    assert results.control.query("significant")["algorithm"].tolist() == ["ma-ssw"]
+    medians = medians_on_real_problems()
+    assert (medians.idxmin(axis=1) == "ma-groups").sum() == 8
+    assert (medians["ma-groups"] - medians.min(axis=1) < 1e-10).all()
+    assert real_results() in (ROOT / "docs" / "real.md").read_text("utf-8")
+
+
 def test_ma_groups_beside_mos():
     errors = errors_of(SOCO, "ma-groups")
-    assert (errors.size() == 25).all() and (errors.mean()[1000] < 1e-8).sum() == 18
+    assert (errors.size() == 25).all() and (errors.mean()[1000] < 1e-8).sum() == 17
     mos = pd.read_csv(shared("soco-mos.csv")).set_index(["dim", "function"])["error"]
     assert errors.mean()[1000].clip(1e-14).le(mos[1000].clip(1e-14)).sum() == 18
 

@@ -1,4 +1,4 @@
-"""The tables of docs/cec.md and docs/rivals.md, computed from the shipped runs."""
+"""The tables of docs/cec.md, rivals.md and real.md, computed from the shipped runs."""
 
 import functools
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from malsbench.published.figures import published_figures
+from malsbench.suites.registry import SUITES
 from tests.helpers import ROOT
 
 BUDGET = 3_000_000
@@ -78,6 +79,21 @@ def beside_the_originals(suite):
     rows = [[function, *map(short, row)] for function, row in table.iterrows()]
     rows.append(["within 10×", *(close.get(title, "") for title in columns)])
     return markdown(["", *columns], rows)
+
+
+def medians_on_real_problems():
+    runs = runs_in(ROOT / "results" / "reference" / "real")
+    medians = runs.groupby(["function", "algorithm"])["error"].median().unstack()
+    return medians.loc[list(SUITES["real"].function_names)]
+
+
+def real_results():
+    medians = medians_on_real_problems()
+    ranks, rows = medians.rank(axis=1).mean().sort_values(), []
+    for function, row in medians[ranks.index].iterrows():
+        rows.append([function, *(f"**{short(x)}**" if x == row.min() else short(x) for x in row)])
+    rows.append(["mean rank", *(f"{rank:.2f}" for rank in ranks)])
+    return markdown(["", *(f"`{x}`" for x in ranks.index)], rows)
 
 
 TABLES = {"cec.md": our_results, "rivals.md": beside_the_originals}

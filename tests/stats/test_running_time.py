@@ -33,6 +33,14 @@ def test_each_function_weighs_the_same_in_the_ecdf():
     assert counts.tolist() == [100, 1000] and shares.tolist() == [(1 + 1 / 4) / 2, (1 + 3 / 4) / 2]
 
 
+def test_the_ecdf_of_functions_with_different_budgets_runs_to_the_largest():
+    short = progress(np.array([3, 30]), np.array([[0.5, 0.0]]), np.array([30]))
+    long = progress(COUNTS, np.array([[5.0, 5.0, 0.5]]), np.array([1000]))
+    counts, shares = shares_reached([short, long], np.array([1, 0.1]))
+    assert counts.tolist() == [3, 10, 30, 100, 1000]
+    assert shares.tolist() == [1 / 4, 1 / 4, 2 / 4, 2 / 4, 3 / 4]
+
+
 def test_a_studys_running_times_are_those_of_its_curves(tmp_path):
     malsbench.run("de", dim=8, func=1, runs=3, out=tmp_path, jobs=1)
     invoke("stats", tmp_path)

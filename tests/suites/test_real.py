@@ -53,6 +53,8 @@ def test_a_study_ranks_problems_of_different_dimensions_together(tmp_path):
     assert runs["dim"].tolist() == [PROBES[name][0] for name in runs["function"]]
     assert (runs["evaluations"] == 2 * runs["dim"]).all()
     assert [one.functions for one in malsbench.compare(tmp_path).analysis.main] == [10]
+    (tmp_path / "curves.csv").unlink()  # as in the shipped study, which has only checkpoints
+    assert malsbench.compare(tmp_path).write(tmp_path / "report").exists()
 
     table = (tmp_path / "runs.csv").read_text()
     error = runs.query("algorithm == 'de' and function == 'morse'")["error"].item()
