@@ -60,7 +60,7 @@ def shares_reached(
     counts = np.array(sorted(set.union(*by_budget.values())))
     rising, shares = np.sort(targets), []
     for runs in functions:
-        with_start = np.insert(runs.errors, 0, math.inf, axis=1)
+        with_start = np.c_[np.full(len(runs.errors), math.inf), runs.errors]
         errors = with_start[:, np.searchsorted(runs.evaluations, counts, "right")]
         shares.append(1 - np.searchsorted(rising, errors).mean(axis=0) / len(targets))
     return counts, np.mean(shares, axis=0)
