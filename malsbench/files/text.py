@@ -14,7 +14,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     try:
         size = path.stat().st_size
         with path.open("rb") as file:
-            data = b"" if size > limit else file.read(limit + 1)  # a pipe has no size
+            # A pipe has no size. A file is not read by the limit, which would reserve that memory.
+            data = b"" if size > limit else file.read(-1 if size else limit + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if max(size, len(data)) > limit:

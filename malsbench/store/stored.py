@@ -92,10 +92,11 @@ def _rows(study: StoredStudy, sheet: Sheet) -> Iterator[tuple[int, Row]]:
             seconds, ls_seconds, *checkpoints = others
             if cells[machine] not in study.manifest.environments:
                 raise ValueError(f"study.json has no environment {cells[machine]!r}")
-            if cells[status].lower() not in (OK, FAILED) or any(map(math.isnan, numbers)):
+            state = cells[status].strip().lower()
+            if state not in (OK, FAILED) or any(map(math.isnan, numbers)):
                 raise ValueError("it needs all its numbers, and the status ok or failed")
             times = seconds, ls_seconds
-            known = sheet.number(cells[in_objective] or "nan"), cells[status].lower()
+            known = sheet.number(cells[in_objective] or "nan"), state
             row = (key_of(cells), error, int(evaluations), *times, tuple(checkpoints))
             yield line, Row(*row, cells[machine], *known, _cells(cells, added))
         except (ValueError, IndexError, OverflowError) as fault:
