@@ -33,7 +33,7 @@ class BlockRun:
     def advance(
         self, stream: Stream, generations: int
     ) -> Generator[None, None, tuple[float, float]]:
-        """BlockRun so many generations, and return the best and the median value of the last."""
+        """Run so many generations, and return the best and the median value of the last."""
         point, value = self._space.enter()
         evals = generations * self.offspring
         for stretch in stretches(evals, self._space.whole):

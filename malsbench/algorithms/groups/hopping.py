@@ -8,6 +8,7 @@ import math
 from collections import deque
 from collections.abc import Generator, Iterator
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,9 @@ _FADING = 0.3  # of an earlier stretch's gain, so that one poor stretch does not
 _OUT_OF_REACH = 15  # stretches. A descent that would need more to reach the best value ends.
 _CONVERGED = 1e-6  # of a descent's lead over the old best value, gained in one stretch
 _USUAL_STEPS, _MOST_STEPS = 60, 400  # of L-BFGS in a descent. On trial it gets only the usual.
+# The best point is taken to the bottom of its basin before the hops go on. If that needs more steps
+# than this, the basin is a long valley, and they wait until the other searches have reached its end.
+_STEPS_TO_BOTTOM = 120
 # Hopping suits a landscape on which a descent into another basin wins back all but this share of
 # what the shake has lost. On a rugged or kinked one it sticks far higher.
 _LEFT_OVER = 0.05
@@ -39,6 +43,13 @@ _SLOW = 0.2
 _TRIAL_SHARE, _SUITED_SHARE = 0.15, 0.8  # the most of all evaluations that it may take
 
 
+class Descent(NamedTuple):
+    """Where L-BFGS has stopped."""
+
+    value: float
+    has_ended: bool  # by itself, before its steps ran out
+
+
 class Hopping(Search):
     """Each turn is one hop. It shakes all the variables, or draws a few of them anew."""
 
@@ -47,6 +58,7 @@ class Hopping(Search):
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         self._fell_back = self._is_at_bottom = False
+        self._gain_to_wait_for = math.inf  # in a long valley, the one that marks its end
         self.turn_evals = _USUAL_STEPS * problem.dim
         self._left_over: list[float] = []  # of each shake that led to another basin
         self._gaps: list[float] = []  # between that basin's value and the best
@@ -72,7 +84,8 @@ class Hopping(Search):
         else:
             is_on_trial = not self._left_over and self.turns < _MOST_TRIALS
             share = _TRIAL_SHARE if is_on_trial else 0.0
-        return bool(gain < _SLOW * scale and self.spent < share * problem.tally.evaluations)
+        is_slow = gain < min(_SLOW * scale, self._gain_to_wait_for)
+        return bool(is_slow and self.spent < share * problem.tally.evaluations)
 
     def _recent_gain(self) -> float:
         """Note the best value, and return how far it has fallen in the time of a usual descent."""
@@ -89,13 +102,16 @@ class Hopping(Search):
         home, best = aligned_copy(problem.best_point), float(problem.tally.best_score)
         is_far = not self._suits or self._fell_back or self.turns % _FAR_EVERY == 0
         if self._suits and not self._is_at_bottom:  # the others may have left it half way down
-            self._is_at_bottom = True
-            yield from self._descend(stream, home, best, best)
+            last, self._is_at_bottom = yield from self._descend(
+                stream, home, best, best, _STEPS_TO_BOTTOM
+            )
+            self._gain_to_wait_for = math.inf if self._is_at_bottom else _CONVERGED * (best - last)
         elif self._suits and self.turns % 2 and not is_far:
-            yield from self._descend(stream, *self._redrawn(home), best)
+            yield from self._descend(stream, *self._redrawn(home), best, _MOST_STEPS)
         else:
             point, first = self._shaken(home, self._rng.uniform(*(_FAR if is_far else _NEAR)))
-            last = yield from self._descend(stream, point, first, best)
+            steps = _MOST_STEPS if self._suits else _USUAL_STEPS
+            last, _ = yield from self._descend(stream, point, first, best, steps)
             has_crossed_a_ridge = evaluate_one(problem, (home + point) / 2) > max(best, last)
             self._fell_back = not has_crossed_a_ridge
             if has_crossed_a_ridge and best < first < LARGEST:
@@ -122,11 +138,11 @@ class Hopping(Search):
         return aligned_copy(best), best_value
 
     def _descend(
-        self, stream: Stream, point: Floats, value: float, best: float
-    ) -> Generator[None, None, float]:
-        """Move the point downhill while it can still pass `best`, and return its value."""
+        self, stream: Stream, point: Floats, value: float, best: float, steps: int
+    ) -> Generator[None, None, Descent]:
+        """Move the point downhill while it can still pass `best`, for at most so many steps."""
         problem, chain, gain = self._problem, lbfgs_chain(point, value, hold_kinks=False), 0.0
-        for _ in range((_MOST_STEPS if self._suits else _USUAL_STEPS) // _STRETCH):
+        for _ in range(steps // _STRETCH):
             before = value
             evals = _STRETCH * (problem.dim + _LINE_EVALS)
             value = chain.advance(problem, stream, point, value, evals)
@@ -134,5 +150,5 @@ class Hopping(Search):
             gain = max(before - value, _FADING * gain)
             needed = max((value - best) / _OUT_OF_REACH, _CONVERGED * (best - value))
             if problem.finished or not gain > needed + _CONVERGED**2 * abs(value):
-                break
-        return value
+                return Descent(value, has_ended=True)
+        return Descent(value, has_ended=False)
