@@ -31,8 +31,9 @@ _OUT_OF_REACH = 15  # stretches. A descent that would need more to reach the bes
 _CONVERGED = 1e-6  # of a descent's lead over the old best value, gained in one stretch
 _USUAL_STEPS, _MOST_STEPS = 60, 400  # of L-BFGS in a descent. On trial it gets only the usual.
 # The best point is taken to the bottom of its basin before the hops go on. If that needs more steps
-# than this, the basin is a long valley, and they wait until the other searches have reached its end.
+# than this, the basin is a long valley, and the hops wait for the other searches to reach its end.
 _STEPS_TO_BOTTOM = 120
+_VALLEYS_END = 1e-6  # of the gain of those steps. The end is where the others gain less.
 # Hopping suits a landscape on which a descent into another basin wins back all but this share of
 # what the shake has lost. On a rugged or kinked one it sticks far higher.
 _LEFT_OVER = 0.05
@@ -105,7 +106,9 @@ class Hopping(Search):
             last, self._is_at_bottom = yield from self._descend(
                 stream, home, best, best, _STEPS_TO_BOTTOM
             )
-            self._gain_to_wait_for = math.inf if self._is_at_bottom else _CONVERGED * (best - last)
+            self._gain_to_wait_for = (
+                math.inf if self._is_at_bottom else _VALLEYS_END * (best - last)
+            )
         elif self._suits and self.turns % 2 and not is_far:
             yield from self._descend(stream, *self._redrawn(home), best, _MOST_STEPS)
         else:
