@@ -4,7 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from malsbench import minimize, soco_function
+from malsbench import minimize, real_function, soco_function
+from malsbench.algorithms.groups.hopping import Hopping
 from malsbench.algorithms.groups.interactions import plant
 from malsbench.algorithms.groups.levels import Levels
 from malsbench.algorithms.groups.lookout import Lookout
@@ -16,7 +17,7 @@ from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import new_stream
 from malsbench.problem.counting import evaluate_one
 from tests.algorithms.disguised import FORMS, disguised, objective
-from tests.helpers import ellipsoid, problem_of, rosenbrock
+from tests.helpers import ellipsoid, problem_of, rosenbrock, sphere
 
 ORDER = np.random.default_rng(0).permutation(90)
 
@@ -219,3 +220,25 @@ def test_what_it_learns_pays():
     assert reaches(*blocks) and not reaches(*blocks, largest_block=0, polish=False)
     chain = soco_function(3, 500), [(-100, 100)] * 500, 5
     assert reaches(*chain) and not reaches(*chain, windows=False)
+
+
+def test_hops_find_a_deeper_minimum_of_a_cluster():
+    f = real_function("morse")
+
+    def median_of(**options):
+        bounds = list(zip(f.lower, f.upper, strict=True))
+        found = (minimize(f, bounds, max_evals=90_000, seed=i, options=options) for i in range(3))
+        return np.median([result.fun for result in found])
+
+    assert median_of() < median_of(hops=False)
+
+
+@pytest.mark.parametrize(("fun", "hops_on"), [(lambda x: 1 + sphere(x), True), (rosenbrock, False)])
+def test_the_hops_wait_in_a_long_valley(fun, hops_on):
+    problem, rng = problem_of(fun, [-5] * 60, [4] * 60, 10**6), np.random.default_rng(1)
+    evaluate_one(problem, np.full(60, -2.0))
+    hopping = Hopping(problem, rng)
+    hopping._left_over, hopping._gaps = [0.0], [1e9]  # as if a first hop had found another basin
+    list(hopping.take_turn(problem, new_stream(rng)))
+    hopping.spent, hopping._recent_gain = 0, lambda: 0.1 * problem.tally.best_score
+    assert hopping.is_owed_a_turn(problem) == hops_on
