@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from malsbench.report.document import Picture
+from malsbench.report.font import fonts
 from malsbench.report.style import COLUMN_WIDTH, WIDTH, drawing
 from malsbench.system.processes import Nursery, follow_parent, starting_children, usable_cores
 from malsbench.system.progress_bar import Bar
 
-_PICTURES_PER_PROCESS = 3  # fewer do not repay its start
+_PICTURES_PER_PROCESS = 2  # fewer do not repay its start
 _MOST_PROCESSES = 16  # more gain nothing, and Windows allows a pool only 61
 _DOTS_PER_INCH = 170
 _QUICK_PNG = {"compress_level": 3}  # a higher level saves little and takes twice as long
@@ -37,6 +38,7 @@ def drawn(pictures: Mapping[str, Picture]) -> Iterator[Iterable[tuple[str, Image
     if not Nursery.is_our_command or processes < 2:  # a script may not bear being started again
         yield zip(pictures, map(_draw, pictures.values()), strict=True)
         return
+    fonts()  # once, for all the copies of this process
     gc.freeze()  # or the collector would walk the whole study again and again while we draw
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pool = ProcessPoolExecutor(processes, context, follow_parent)

@@ -15,6 +15,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 from malsbench.algorithms.registry import REGISTRY
+from malsbench.report.font import fonts
 from malsbench.report.names import as_shown
 
 WIDTH = 6.85  # inches: 174 mm, a journal's page
@@ -112,6 +113,7 @@ def drawing() -> Iterator[None]:
     """Apply our settings to the figures that are made in here, whatever the user's are."""
     settings = {
         "text.parse_math": False,
+        "font.family": fonts().families,
         "font.size": 8,
         "axes.titlesize": 8,
         "figure.labelsize": 8,

@@ -135,6 +135,12 @@ class Comparison:
         return nonparametric.duels(ranked, self.control, self.options.alpha, self.has_named_control)
 
     @cached_property
+    def duels_by_view(self) -> dict[View, list[Duel]]:
+        """The duels under each view that can make a result fragile."""
+        others = [x for x in self.views if x not in (self.options.measure, View.EQUAL_RUNS)]
+        return {view: self.duels_on(self.views[view]) for view in others}
+
+    @cached_property
     def intervals(self) -> pd.DataFrame:
         """The low and high end of each algorithm's mean rank."""
         measure, sign = self.options.measure, self.options.sign

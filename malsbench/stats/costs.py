@@ -53,11 +53,9 @@ def costs_of(
     A cell is an algorithm and a function. `sign` is −1 where higher scores are better.
     """
     values, infeasible = (table.to_numpy(float, copy=True) for table in Costs.of_scores(scores))
+    row_of, column_of = ({name: i for i, name in enumerate(names)} for names in scores.axes)
     for (label, function), errors in samples:
-        place, feasible = (
-            (scores.index.get_loc(function), scores.columns.get_loc(label)),
-            errors[np.isfinite(errors)],
-        )
+        place, feasible = (row_of[function], column_of[label]), errors[np.isfinite(errors)]
         _, mean, median, *_ = describe_errors(feasible.tolist() or [0.0])
         values[place] = mean if measure == "mean" else median
         infeasible[place] = (len(errors) - len(feasible)) / len(errors)

@@ -14,6 +14,7 @@ from scipy import special
 from malsbench.stats.costs import Costs
 
 _EXACT_UP_TO = 1000  # functions; beyond, Wilcoxon's distribution is taken as normal
+_FAR_TAIL = 10.0  # deviations, beyond which a normal density is below 1e-22
 
 
 class ImanDavenport(NamedTuple):
@@ -225,9 +226,22 @@ def duels(costs: Costs, control: str, alpha: float, was_named: bool) -> list[Due
 @lru_cache
 def critical_difference(k: int, n: int, alpha: float) -> float:
     """Nemenyi's: two of k mean ranks differ if they are further apart than this."""
-    from scipy.stats import studentized_range
+    return _range_quantile(k, 1 - alpha) / math.sqrt(2) * rank_error(k, n)
 
-    return float(studentized_range.ppf(1 - alpha, k, np.inf)) / math.sqrt(2) * rank_error(k, n)
+
+def _range_quantile(k: int, share: float) -> float:
+    """The range that k normal numbers stay within in this share of all cases.
+
+    scipy.stats has it as `studentized_range`, but takes a second to import.
+    """
+    highest, step = np.linspace(-_FAR_TAIL, _FAR_TAIL, 2001, retstep=True)
+    density = k * np.exp(-(highest**2) / 2) / math.sqrt(2 * math.pi)
+    low, high = 0.0, 2 * _FAR_TAIL
+    while high - low > 1e-12:
+        middle = (low + high) / 2
+        others_within = (special.ndtr(highest) - special.ndtr(highest - middle)) ** (k - 1)
+        low, high = (middle, high) if step * density @ others_within < share else (low, middle)
+    return high
 
 
 def cliques(sorted_ranks: Sequence[float], difference: float) -> list[tuple[int, int]]:

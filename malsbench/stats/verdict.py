@@ -64,11 +64,9 @@ def _fragile(comparison: Comparison) -> dict[View, list[str]]:
     """For each other view of the data, the significant results that it does not bear out."""
     claims = {(duel.algorithm, duel.ahead) for duel in comparison.duels if duel.significant}
     found = {}
-    for view, costs in comparison.views.items():
-        if claims and view not in (comparison.options.measure, View.EQUAL_RUNS):
-            duels = comparison.duels_on(costs)
-            lost = claims - {(duel.algorithm, duel.ahead) for duel in duels if duel.significant}
-            found[view] = [x for x in comparison.ranks.index if x in dict(lost)]
+    for view, duels in comparison.duels_by_view.items() if claims else ():
+        lost = claims - {(duel.algorithm, duel.ahead) for duel in duels if duel.significant}
+        found[view] = [x for x in comparison.ranks.index if x in dict(lost)]
     return {view: rivals for view, rivals in found.items() if rivals}
 
 

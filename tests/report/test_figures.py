@@ -1,16 +1,18 @@
 """What the figures promise: their widths, their looks, and names that do not overlap."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib import font_manager
 
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.report.panels import LINE_HEIGHT, axis_for, spread_out
 from malsbench.report.rank_figures import rank_chart
-from malsbench.report.style import WIDTH, looks
+from malsbench.report.style import WIDTH, drawing, looks
 from tests.helpers import analysed, graded, write_study
 
 
@@ -47,3 +49,9 @@ def test_names_are_spread_a_line_apart_within_the_panel(heights):
 def test_negative_values_get_a_linear_axis():
     assert axis_for([1e-20, 5], 1e-14).place([1e-20, 10]).tolist() == [-14, 1]
     assert axis_for([-3, np.inf, 5], 1e-14).place([-3, 5]).tolist() == [-3, 5]
+
+
+def test_figures_are_drawn_with_the_small_font():
+    with drawing():
+        chosen = font_manager.findfont(font_manager.FontProperties())
+    assert Path(chosen).stat().st_size < 100_000  # the whole one has 750 kB

@@ -141,3 +141,10 @@ def test_wilcoxons_p_counts_all_signs(leads):
     sums = np.array([abs(ranks @ signs) for signs in itertools.product([-1, 1], repeat=len(ranks))])
     (test,) = wilcoxon(Costs.of_scores(pd.DataFrame({"a": 0, "b": leads})), [("a", "b")], 0.05)
     assert test.p == pytest.approx((sums >= abs(ranks @ np.sign(leads[leads != 0]))).mean())
+
+
+@pytest.mark.parametrize(("k", "alpha"), [(2, 0.05), (5, 0.1), (11, 0.05), (48, 0.001)])
+def test_the_critical_difference_is_scipys(k, alpha):
+    quantile = scipy.stats.studentized_range.ppf(1 - alpha, k, np.inf)
+    expected = quantile * np.sqrt(k * (k + 1) / (12 * 19))
+    assert tests.critical_difference(k, 19, alpha) == pytest.approx(expected, rel=1e-7)
