@@ -6,9 +6,11 @@ It guesses nothing. The header shows the separator, and study.json lists the nam
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from operator import itemgetter
 from pathlib import Path
 
 from malsbench.errors import InputError
@@ -33,8 +35,10 @@ class Sheet:
     is_as_written: bool  # with our header, and every line whole, so that more can be appended
     unended: int | None  # the last line, if it has no line end and so may have been cut short
 
-    def number(self, cell: str) -> float:
-        return float(cell if self.separator == "," else cell.replace(",", "."))
+    @property
+    def number(self) -> Callable[[str], float]:
+        """Reads a number. Beside another separator than a comma, it may have a decimal comma."""
+        return float if self.separator == "," else lambda cell: float(cell.replace(",", "."))
 
     def whole_number(self, cell: str) -> int:
         if not (value := self.number(cell)).is_integer():
@@ -103,11 +107,13 @@ class KeyReader:
     """Reads the key of a run from the rows of a sheet. It raises ValueError for a wrong one."""
 
     def __init__(self, manifest: Manifest, sheet: Sheet) -> None:
-        self._sheet, self._places = sheet, sheet.places(RunKey._fields)
-        self._labels = Names(manifest.algorithms)
-        self._functions = Names(manifest.protocol.suite.function_names)
+        self._cells_of_key = itemgetter(*sheet.places(RunKey._fields))
+        # The same few cells come in every line, so each is read only once.
+        self._labels = cache(Names(manifest.algorithms))
+        self._functions = cache(Names(manifest.protocol.suite.function_names))
+        self._whole = cache(sheet.whole_number)
 
     def __call__(self, cells: list[str]) -> RunKey:
-        label, function, dim, run = (cells[place] for place in self._places)
-        whole = self._sheet.whole_number
+        label, function, dim, run = self._cells_of_key(cells)
+        whole = self._whole
         return RunKey(self._labels(label), self._functions(function), whole(dim), whole(run))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 
 from malsbench.errors import InputError
@@ -86,9 +87,10 @@ def _rows(study: StoredStudy, sheet: Sheet) -> Iterator[tuple[int, Row]]:
         i for i in added if any(_cells(x, [i])[0] for x in [sheet.header, *sheet.rows.values()])
     ]
     study.extra_columns = study.extra_columns or list(_cells(sheet.header, added))
+    number, cells_of_numbers = sheet.number, itemgetter(*measured)
     for line, cells in sheet.rows.items():
         try:
-            error, evaluations, *others = numbers = [sheet.number(cells[i]) for i in measured]
+            error, evaluations, *others = numbers = list(map(number, cells_of_numbers(cells)))
             seconds, ls_seconds, *checkpoints = others
             if cells[machine] not in study.manifest.environments:
                 raise ValueError(f"study.json has no environment {cells[machine]!r}")
@@ -96,7 +98,7 @@ def _rows(study: StoredStudy, sheet: Sheet) -> Iterator[tuple[int, Row]]:
             if state not in (OK, FAILED) or any(map(math.isnan, numbers)):
                 raise ValueError("it needs all its numbers, and the status ok or failed")
             times = seconds, ls_seconds
-            known = sheet.number(cells[in_objective] or "nan"), state
+            known = number(cells[in_objective] or "nan"), state
             row = (key_of(cells), error, int(evaluations), *times, tuple(checkpoints))
             yield line, Row(*row, cells[machine], *known, _cells(cells, added))
         except (ValueError, IndexError, OverflowError) as fault:

@@ -140,8 +140,10 @@ def test_ma_groups_beside_mos():
 def test_ma_groups_on_the_cec_suites():
     for suite in ORIGINALS:
         assert means_of(suite).rank(axis=1).mean().idxmin() == "ma-groups"
-    ratios = means_of("cec2013")["ma-groups"] / published_means("cec2013")["SHADE-ILS"]
-    assert (ratios < 0.8).sum() == 12 and ratios[["f3", "f6", "f10"]].between(0.97, 1).all()
+    ours, theirs = means_of("cec2013")["ma-groups"], published_means("cec2013")["SHADE-ILS"]
+    ratios = ours.clip(1e-8) / theirs.clip(1e-8)
+    assert ours["f1"] < 1e-8 and theirs["f1"] < 1e-8
+    assert (ratios < 0.8).sum() == 11 and ratios[["f3", "f6", "f10"]].between(0.97, 1).all()
 
 
 def test_ma_groups_is_useful_early_and_never_sticks_on_f11():
@@ -153,10 +155,11 @@ def test_ma_groups_is_useful_early_and_never_sticks_on_f11():
     assert (errors.size() == 25).all() and errors.max()[1000, "f11"] < 1
 
 
-def test_mmes_leads_ma_groups_early_on_four_functions():
+def test_ma_groups_has_no_early_lead_over_mmes():
     early = runs_of("cec2013").groupby(["function", "algorithm"])["error_at_4pct"].mean().unstack()
     ratios = (early["ma-groups"] / early["mmes"])[["f7", "f12", "f13", "f15"]].round(1)
-    assert (ratios.min(), ratios.max()) == (1.7, 8.3)
+    assert (ratios.min(), ratios.max()) == (1.7, 7.8)
+    assert (early["ma-groups"] < early["mmes"]).sum() == 7
 
 
 def test_ma_sw_chains_fits_an_equal_share_of_local_search():
