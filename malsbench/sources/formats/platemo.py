@@ -33,11 +33,13 @@ def read_platemo(grid: Grid) -> Found | None:
     header = grid.rows[start]
     settings = list(takewhile(_SETTINGS.__contains__, header[1:]))
     names, first = header[1 + len(settings) :], 1 + len(settings)
+    if start < 0 or "M" not in settings:
+        return None
     used = [i for i in range(start + 1, len(grid.rows)) if not grid.rows[i][0].startswith("+/")]
     rows = [grid.rows[i] for i in used]
     regular = all(len(row) == len(header) and all(map(is_number, row[1:first])) for row in rows)
     distinct_names = all(names) and len(set(names)) == len(names)
-    if start < 0 or "M" not in settings or not (rows and regular and distinct_names):
+    if not (rows and regular and distinct_names):
         return None
     cells = [cell for row in rows for cell in row[first:]]
     keys = pd.DataFrame([row[:first] for row in rows], columns=["Problem", *settings])
