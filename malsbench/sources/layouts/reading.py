@@ -80,8 +80,8 @@ def read_table(table: TypedTable, choices: Choices) -> Found:
 
 def _skipped_lines(table: TypedTable, used: np.ndarray) -> list[str]:
     """As in "skipped line 7-9": the lines within a table that gave neither a header nor a score."""
-    skipped = np.setdiff1d(np.arange(table.header_rows[0], table.rows[-1] + 1), used)
-    lines = np.array(table.grid.lines)[skipped]
+    within = np.arange(table.header_rows[0], table.rows[-1] + 1)
+    lines = np.array(table.grid.lines)[within[~np.isin(within, used)]]
     runs = np.split(lines, np.flatnonzero(np.diff(lines) > 1) + 1) if len(lines) else []
     ranges = ["-".join(map(str, dict.fromkeys((run[0], run[-1])))) for run in runs]
     return [f"skipped line {listed(ranges, _MOST_RANGES)}"] if ranges else []
