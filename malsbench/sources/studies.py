@@ -55,8 +55,7 @@ def _notes(study: StoredStudy) -> list[Note]:
 def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
     """A row for each run, with the columns of runs.csv and all that study.json says of it."""
     protocol, manifest, keys = study.protocol, study.manifest, list(study.rows)
-    by_column = zip(*(row.cells() for row in study.rows.values()), strict=True)
-    frame = pd.DataFrame(dict(zip(protocol.columns, by_column, strict=True)))
+    frame = pd.DataFrame([row.cells() for row in study.rows.values()], columns=protocol.columns)
     records, labels = manifest.algorithms, {text: Label.read(text) for text in manifest.algorithms}
     machines, stored_label = manifest.environments, frame["algorithm"]
     is_ours = stored_label.map({text: label.name in REGISTRY for text, label in labels.items()})

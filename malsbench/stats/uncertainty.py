@@ -71,8 +71,7 @@ def _resampled(errors: NDArray[np.float64], measure: str, cell: str) -> NDArray[
     """
     ordered, (weights, picks) = np.sort(errors), _resamples(len(errors))
     count, rows = int(np.isfinite(ordered).sum()), np.arange(RESAMPLES)
-    # The feasible runs come first in each resample.
-    feasible = (picks < count).sum(axis=1) if count < len(errors) else np.full(RESAMPLES, count)
+    feasible = (picks < count).sum(axis=1)  # they come first in each resample
     last, values = np.maximum(feasible - 1, 0), np.where(np.isfinite(ordered), ordered, 0.0)
     if measure == "median":
         scores = values[picks[rows, last // 2]] / 2 + values[picks[rows, feasible // 2]] / 2

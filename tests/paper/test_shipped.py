@@ -22,7 +22,7 @@ from tests.published.page_tables import (
     means_of,
     medians_on_real_problems,
     published_means,
-    real_results,
+    ranked_table,
     runs_in,
     runs_of,
 )
@@ -127,7 +127,7 @@ def test_ma_groups_on_the_real_problems():
     medians = medians_on_real_problems()
     assert (medians.idxmin(axis=1) == "ma-groups").sum() == 8
     assert (medians["ma-groups"] - medians.min(axis=1) < 1e-10).all()
-    assert real_results() in (ROOT / "docs" / "real.md").read_text("utf-8")
+    assert ranked_table(medians) in (ROOT / "docs" / "real.md").read_text("utf-8")
 
 
 def test_ma_groups_beside_mos():

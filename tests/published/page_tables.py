@@ -58,15 +58,20 @@ def counts_of_runs(suite):
     return {x: " to ".join(map(str, sorted({n.min(), n.max()}))) for x, n in counts}
 
 
-def our_results(suite):
-    means = means_of(suite)
-    means = means[[x for x in means if "[" not in x]]  # as in `stats`, variants stay out
-    ranks, counts = means.rank(axis=1).mean().sort_values(), counts_of_runs(suite)
-    rows = [["runs", *(counts[x] for x in ranks.index)]]
-    for function, row in means[ranks.index].iterrows():
+def ranked_table(scores, counts=None):
+    """The algorithms in the order of their mean ranks, with each function's best in bold."""
+    ranks = scores.rank(axis=1).mean().sort_values()
+    rows = [["runs", *(counts[x] for x in ranks.index)]] if counts else []
+    for function, row in scores[ranks.index].iterrows():
         rows.append([function, *(f"**{short(x)}**" if x == row.min() else short(x) for x in row)])
     rows.append(["mean rank", *(f"{rank:.2f}" for rank in ranks)])
     return markdown(["", *(f"`{x}`" for x in ranks.index)], rows)
+
+
+def our_results(suite):
+    means = means_of(suite)
+    means = means[[x for x in means if "[" not in x]]  # as in `stats`, variants stay out
+    return ranked_table(means, counts_of_runs(suite))
 
 
 def beside_the_originals(suite):
@@ -85,15 +90,6 @@ def medians_on_real_problems():
     runs = runs_in(ROOT / "results" / "reference" / "real")
     medians = runs.groupby(["function", "algorithm"])["error"].median().unstack()
     return medians.loc[list(SUITES["real"].function_names)]
-
-
-def real_results():
-    medians = medians_on_real_problems()
-    ranks, rows = medians.rank(axis=1).mean().sort_values(), []
-    for function, row in medians[ranks.index].iterrows():
-        rows.append([function, *(f"**{short(x)}**" if x == row.min() else short(x) for x in row)])
-    rows.append(["mean rank", *(f"{rank:.2f}" for rank in ranks)])
-    return markdown(["", *(f"`{x}`" for x in ranks.index)], rows)
 
 
 TABLES = {"cec.md": our_results, "rivals.md": beside_the_originals}
