@@ -10,7 +10,7 @@ from benchmarks.timing import Line, microseconds_each
 from malsbench import soco_function
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.problem.counting import new_problem
-from malsbench.store.curves import curve_of, looks
+from malsbench.store.curves import curve_evaluations, curve_of
 from malsbench.study.run import warm_up
 from malsbench.suites.soco.definition import SOCO
 
@@ -43,7 +43,7 @@ def rivals() -> list[Line]:
 
 def _run(dim: int, with_curve: bool) -> int:
     f, budget = soco_function(4, dim), 250_000
-    counts = looks(budget, SOCO.checkpoints) if with_curve else []
+    counts = curve_evaluations(budget, SOCO.checkpoints) if with_curve else []
     problem = new_problem(f.new_objective(True), f.lower, f.upper, budget, checkpoints=counts)
     deque(default_algorithm("ma-ssw").search(problem, np.random.default_rng(1)), maxlen=0)
     seen = zip(counts, problem.best_at_checkpoints(), strict=True)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from malsbench.suites.soco.function import soco_function
     from malsbench.user.function import Function
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "Function",
     "cec2010_function",

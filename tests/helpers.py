@@ -1,3 +1,4 @@
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -35,6 +36,14 @@ def need(*programs):
         if not shutil.which(program):
             stop = pytest.fail if os.environ.get("MALSBENCH_TEST_ALL_TOOLS") else pytest.skip
             stop(f"{program} is not installed")
+
+
+def need_package(name):
+    """Import a peer or an optional library, or else do as `need` does."""
+    if not importlib.util.find_spec(name):
+        stop = pytest.fail if os.environ.get("MALSBENCH_TEST_ALL_TOOLS") else pytest.skip
+        stop(f"{name} is not installed")
+    return importlib.import_module(name)
 
 
 def shared(name):

@@ -29,6 +29,25 @@ def go(problem, rng):
     if problem.name.endswith("run2"):
         os._exit(3)
 """
+# It leaves a file open, and its third run hangs. The suite's noise has a seed of its own.
+UNTIDY = """
+import time
+import numba, numpy as np
+import malsbench
+NOISE = np.random.default_rng(1)
+def suite(dim):
+    return [malsbench.Function("noise", lambda x: NOISE.normal(), [(0, 1)])]
+@numba.njit
+def half(x):
+    return x / 2
+def go(problem, rng):
+    file, x = open(problem.name, "w"), half(1.0)
+    file.write("compiled" if half.stats.cache_misses else "loaded")
+    time.sleep(999 * problem.name.endswith("run3"))
+    while True:
+        file.write("x")
+        problem([x])
+"""
 
 
 def malsbench(arguments, code=0):
@@ -39,8 +58,8 @@ def malsbench(arguments, code=0):
     return said
 
 
-def stored():
-    with Path("study/runs.csv").open(encoding="utf-8") as file:
+def stored(folder="study"):
+    with Path(folder, "runs.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
@@ -74,6 +93,15 @@ leaky = [row for row in stored() if row["algorithm"] == "leaky:go"]
 assert [row["status"] for row in leaky] == ["ok", "failed"]
 assert leaky[0]["error"] == leaky[1]["error"] != "inf"
 print("Runs start afresh, a crash is stored, and a replay finds a change.", flush=True)
+
+Path("untidy.py").write_text(UNTIDY, "utf-8")
+flags = "run --alg untidy.py:go --suite untidy.py:suite --dim 1 --evals 5 --runs 3 --out own"
+said = malsbench(f"{flags} --timeout 20 --jobs 1", code=1)
+assert "stopped by the timeout" in said and "1 runs failed" in said, said
+assert Path("noise-d1-run1").read_text() == "compiled" + "x" * 6
+assert Path("noise-d1-run2").read_text() == "loaded" + "x" * 6
+assert len({row["error"] for row in stored("own")}) == 3
+print("Files are whole, numba compiles once, noise differs, and a timeout works.", flush=True)
 
 assert "α = 0.05" in malsbench("stats study")
 assert Path("study/report/report.html").stat().st_size

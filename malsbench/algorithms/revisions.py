@@ -17,9 +17,9 @@ from functools import cache
 from pathlib import Path
 
 from malsbench.algorithms.registry import REGISTRY
+from malsbench.files.contents import DIGEST_LENGTH
 
 LISTED = Path(__file__).with_name("revisions.toml")
-DIGEST_LENGTH = 10  # hexadecimal digits: short enough for a label, and too many to collide
 
 _PACKAGE = Path(__file__).parent.parent
 _OUR_IMPORT = re.compile(r"^from malsbench\.([\w.]+) import (?:\([^)]*\)|.*)", re.MULTILINE)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from malsbench.api.offers import settled
+from malsbench.api.offers import ask_if_in_doubt
 from malsbench.api.request import Request, Several, sources_in, texts
 from malsbench.api.results import Results
 from malsbench.errors import Answer, Flag, InputError, Question, listed
@@ -68,7 +68,7 @@ def load(
     request = Request(
         sources_in(data), measure, published, texts(column), texts(table), encoding, suite
     )
-    reading = settled(lambda answer: request.with_answer(answer).read(), _what_is_read)
+    reading = ask_if_in_doubt(lambda answer: request.with_answer(answer).read(), _what_is_read)
     observations = pooling.without_replicas(reading.observations)[0]
     rows = frames.for_users(observations)
     if curves:
@@ -98,6 +98,7 @@ def compare(
     table: Several = (),
     assume_runs: int | None = None,
     style: str | os.PathLike[str] | None = None,
+    harmless: bool = False,
 ) -> Results:
     """Rank and test algorithms. This is the command `malsbench stats`, without its files.
 
@@ -123,6 +124,7 @@ def compare(
     table : the numbers of the tables to read, in a document that has several.
     assume_runs : test typed means and deviations, as if each came from so many runs.
     style : a TOML file with the report's digits, and the algorithms' LaTeX names and colours.
+    harmless : the studies' own suites differ in their code, but not in their values.
 
     Returns
     -------
@@ -143,12 +145,12 @@ def compare(
         sources_in(data), measure, published, texts(column), texts(table), encoding, suite, maximize
     )
     options = Options(measure, alpha, control, maximize, assume_runs)
-    selection = _Selection(texts(alg), texts(dim), texts(func), rename, solved, style)
+    selection = _Selection(texts(alg), texts(dim), texts(func), rename, solved, style, harmless)
 
     def attempt(answer: Answer) -> Results:
         return selection.compared(request.with_answer(answer), options)
 
-    return settled(attempt, _what_is_ranked)
+    return ask_if_in_doubt(attempt, _what_is_ranked)
 
 
 @dataclass(frozen=True)
@@ -161,6 +163,7 @@ class _Selection:
     rename: Several
     solved: float | None
     style: str | os.PathLike[str] | None
+    harmless: bool
 
     def compared(self, request: Request, options: Options) -> Results:
         """Read the sources, and analyse each suite's part of them."""
@@ -202,7 +205,7 @@ class _Selection:
         frame, on_defaults = with_defaults(frame, suite)
         suite = None if options.maximize else suite  # then the scores are no errors
         chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite)
-        pool, on_pooling = pooling.pool(chosen, suite, named, self.solved)
+        pool, on_pooling = pooling.pool(chosen, suite, named, self.solved, self.harmless)
         if options.assume_runs and pool.runs["spread"].isna().all():
             raise InputError("--assume-runs needs typed means with deviations, and none were read.")
         pool = renaming.renamed(

@@ -39,7 +39,9 @@ def _as_keywords(answer: Answer) -> str:
     return ", ".join([f"column={columns!r}", *others] if columns else others)
 
 
-def settled(attempt: Callable[[Answer], Result], effect_of: Callable[[Result], str]) -> Result:
+def ask_if_in_doubt(
+    attempt: Callable[[Answer], Result], effect_of: Callable[[Result], str]
+) -> Result:
     """The result of `attempt` with no answer. If that raises a Question, raise it with offers."""
     try:
         return attempt([])

@@ -32,6 +32,7 @@ def run(
     shifts: str | os.PathLike[str] | None = None,
     depends_on: Several = None,
     keep_points: bool = False,
+    timeout: float | None = None,
     config: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
@@ -48,7 +49,8 @@ def run(
     Parameters
     ----------
     alg : one algorithm or a list of them. Each is a name such as "de" or "file.py:search", or a
-        function of `(problem, rng)`. The default is "ma-ssw".
+        function of `(problem, rng)`. A dict gives functions their names, as in
+        `{"wide": f, "narrow": g}`. The default is "ma-ssw".
     program : algorithms in other languages, as a dict from each name to its command.
     suite : "soco", "cec2010", "cec2013", "real", "file.py:suite", or a function of the dimension
         that returns a list of `Function`s. The default is "soco".
@@ -64,12 +66,13 @@ def run(
     shifts : a file or folder with the data of one of our suites.
     depends_on : further files that your code needs. A change in one makes a new revision.
     keep_points : also store each run's best point.
+    timeout : the seconds after which a run is ended, and stored as failed.
     config : a TOML study, or the name of one that we ship. The other arguments narrow it.
     out : the study's folder. The default is under results/.
     jobs : the number of runs at a time. The default is one for each core.
     scheduler : the address of a Dask cluster to run on.
-    harmless : your last change of code changed no result, so the stored runs count on. A replay
-        checks that.
+    harmless : your last change of code changed no result, so the stored runs count on, unless
+        a replay shows otherwise.
     dry_run : only print what is left to do, with an estimate of its time.
     debug : only make the first run, in this process, so that a debugger works. Nothing is stored.
 
@@ -92,6 +95,7 @@ def run(
         "grid": dict(grid) if isinstance(grid, Mapping) else by_name(as_list(grid or ()), "a=1,2"),
         "shifts": shifts and os.fspath(shifts),
         "depends_on": depends_on,
+        "timeout": timeout,
         "keep_points": True if keep_points else None,
     }
     given = {key: value for key, value in flags.items() if value is not None}

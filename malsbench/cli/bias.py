@@ -15,13 +15,15 @@ from malsbench.cli.options import given_flags, shared_options
 @click.option("--dim", type=int, default=30, show_default=True, help="The dimension.")
 @click.option("--evals", type=int, default=50_000, show_default=True, help="A run's budget.")
 @click.option("--runs", type=int, default=5, show_default=True, help="Runs of each function.")
-@shared_options("program", "seed", "depends_on", "jobs", "scheduler")
+@shared_options("program", "seed", "depends_on", "timeout", "harmless", "jobs", "scheduler")
 @click.option("--out", type=Path, metavar="DIR", default="bias", show_default=True)
-def bias(out: Path, jobs: int | None, scheduler: str | None, **options: Any) -> None:
+def bias(
+    out: Path, jobs: int | None, scheduler: str | None, harmless: bool, **options: Any
+) -> None:
     """Test whether algorithms only do well when the optimum is at the centre.
 
     This is Kudela's test, on SOCO's f1 to f11: once centred, and once shifted by 10% of the range.
     """
     from malsbench.experiments.bias import measure_bias
 
-    measure_bias(given_flags(options), out, jobs, scheduler)
+    measure_bias(given_flags(options), out, jobs, scheduler, harmless)

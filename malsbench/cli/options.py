@@ -29,6 +29,12 @@ _OPTIONS = {
         metavar="[NAME=]PATH",
         help="A further file that your code needs.",
     ),
+    "timeout": click.option(
+        "--timeout", type=float, metavar="SECONDS", help="End a run as failed after so long."
+    ),
+    "harmless": click.option(
+        "--harmless", is_flag=True, help="Your last change of code changed no result."
+    ),
     "jobs": click.option(
         "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Workers.  [default: all cores]"
     ),

@@ -29,7 +29,6 @@ from malsbench.system.terminal import duration, say
 @click.option(
     "--out", type=Path, metavar="DIR", help="[default: results/local, or results/local-SUITE]"
 )
-@click.option("--harmless", is_flag=True, help="Your last change of code changed no result.")
 @click.option("--dry-run", is_flag=True, help="List what is left to do, and estimate its time.")
 @click.option("--debug", is_flag=True, help="Make one run in this process, and store nothing.")
 def run(

@@ -45,6 +45,7 @@ from malsbench.system.terminal import say
 )
 @click.option("--style", metavar="FILE", help="TOML with digits, LaTeX names and colours.")
 @click.option("--encoding", metavar="NAME", help="Of tables that are not in Unicode, such as gbk.")
+@click.option("--harmless", is_flag=True, help="The suites differ in code, but not in values.")
 @click.option("--verbose", is_flag=True, help="Show every table here too.")
 @click.option(
     "--out", type=Path, metavar="DIR", help="[default: report/ in or beside the first PATH]"

@@ -44,6 +44,7 @@ def tune(
     out: Path,
     jobs: int | None,
     scheduler: str | None,
+    harmless: bool,
     **options: Any,
 ) -> None:
     """Search for an algorithm's best parameters, and judge them on other functions.
@@ -54,5 +55,5 @@ def tune(
     from malsbench.experiments.tune import tune as search_and_judge
 
     texts = by_name(ranges, "step=0.001:0.3:log")
-    search_and_judge(given_flags(options), texts, test_func, trials, out, jobs, scheduler)
+    search_and_judge(given_flags(options), texts, test_func, trials, out, jobs, scheduler, harmless)
     say(f"\nFor the report on the held-out runs: {command_text(['malsbench', 'stats', out])}")

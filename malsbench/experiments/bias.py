@@ -15,9 +15,10 @@ from typing import Any, NamedTuple
 from malsbench.files.writing import csv_text, write_file
 from malsbench.store.protocol import OK
 from malsbench.store.stored import read_study
-from malsbench.study.config import Part, load_parts
+from malsbench.study.config import load_parts
+from malsbench.study.part import Part
 from malsbench.study.plan import Study, plan
-from malsbench.study.start import complete, started_runner
+from malsbench.study.start import complete, start_runner
 from malsbench.system.terminal import columns, say
 
 BIAS_FILE = "bias.csv"
@@ -37,14 +38,14 @@ class Bias(NamedTuple):
 
 
 def measure_bias(
-    flags: Mapping[str, Any], out: Path, jobs: int | None, scheduler: str | None
+    flags: Mapping[str, Any], out: Path, jobs: int | None, scheduler: str | None, harmless: bool
 ) -> None:
     """Make the centred and the shifted study, and write and show each algorithm's ratio."""
     (part,) = load_parts(None, {**flags, "func": _FUNCTIONS})
     with tempfile.TemporaryDirectory(prefix="malsbench-") as scratch:
         centred, shifted = plan([_with_shifts(part, x, Path(scratch)) for x in _SHIFTS], out)
-    with started_runner(jobs, scheduler) as runner:
-        complete([centred, shifted], runner)
+    with start_runner(jobs, scheduler) as runner:
+        complete([centred, shifted], runner, harmless)
         before, after = _mean_logarithms(centred), _mean_logarithms(shifted)
         found = [_bias(label, 10 ** (after[label] - before[label])) for label in before]
         write_file(out / BIAS_FILE, csv_text([Bias._fields, *found]))

@@ -14,9 +14,11 @@ from malsbench.stats.comparison import ALL, Options
 from malsbench.stats.nonparametric import functions_needed
 from malsbench.stats.verdict import Verdict, verdict_of
 from malsbench.store.labels import Label
-from malsbench.study.config import MAX_PLANNED_RUNS, Part, load_parts, too_many_runs
+from malsbench.study.config import load_parts
+from malsbench.study.part import Part, check_size
 from malsbench.study.plan import Study, plan
-from malsbench.study.start import complete, started_runner
+from malsbench.study.remarks import remarks_on_calls
+from malsbench.study.start import complete, start_runner
 from malsbench.suites.selection import parse_functions
 from malsbench.system.terminal import remark, say
 
@@ -34,25 +36,27 @@ def tune(
     out: Path,
     jobs: int | None,
     scheduler: str | None,
+    harmless: bool,
 ) -> None:
     """Make the trials, run the start and the best on the held-out functions, and give a verdict."""
     tuning, testing = _parts(flags, test_functions)
     (start,) = tuning.variants
     ranges = parse_ranges(range_texts, start)
-    if trials * tuning.size > MAX_PLANNED_RUNS:
-        raise too_many_runs(trials * tuning.size)
+    check_size(trials * tuning.size)
     (of_trials,), (of_test,) = plan([tuning], out / _TRIALS_FOLDER), plan([testing], out)
-    _check_held_out(of_test, of_trials)
+    _check_held_out(of_test, of_trials, harmless)
     remark(f"Tuning {start.label} on {_names(tuning)}. Held out for the test: {_names(testing)}.")
     for name, allowed in ranges.items():
         remark(f"  {name}: {allowed}")
     if len(testing.functions) < (needed := functions_needed(1, Options().alpha)):
         remark(f"Note: a verdict takes {needed} held-out functions. Give more with --test-func.")
-    with started_runner(jobs, scheduler) as runner:
-        best = TrialSearch(of_trials, ranges, runner).best(trials, out / TRIALS_FILE)
+    with start_runner(jobs, scheduler) as runner:
+        best = TrialSearch(of_trials, ranges, runner, harmless).best(trials, out / TRIALS_FILE)
         say(f"The best of {trials} trials is {best.label}. {out / TRIALS_FILE} lists them all.")
         runner.endings.clear()  # a setting that fails is just a poor trial
-        complete(plan([replace(testing, variants=(start, best))], out), runner)
+        complete(plan([replace(testing, variants=(start, best))], out), runner, harmless)
+        for line in remarks_on_calls([of_test], runner):
+            remark(line)
         say(f"\n{_conclusion(out, start.label, best.label)}")
         runner.check_none_failed()
 
@@ -89,9 +93,9 @@ def _names(part: Part) -> str:
     return listed(map(part.protocol.suite.label, part.functions))
 
 
-def _check_held_out(of_test: Study, of_trials: Study) -> None:
+def _check_held_out(of_test: Study, of_trials: Study, harmless: bool) -> None:
     """Refuse a folder that the test's runs cannot join, or that has runs on a tuning function."""
-    stored = {key.function for key in of_test.load(harmless=False).rows}
+    stored = {key.function for key in of_test.load(harmless).rows}
     if both := list(dict.fromkeys(x.function for x in of_trials.tasks if x.function in stored)):
         raise InputError(
             f"{of_test.folder} has runs on {listed(both)}, which you now want to tune on. Choose "

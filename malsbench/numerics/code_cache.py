@@ -1,6 +1,7 @@
 """Where numba caches our machine code."""
 
 import hashlib
+import pickle
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -36,9 +37,24 @@ def cache_folder() -> Path | None:
         folder = cache_root() / digest.hexdigest()[:16]
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        _delete_damaged_files(folder)
     except OSError:
         return None
     return folder
+
+
+def _delete_damaged_files(folder: Path) -> None:
+    """Delete what a full disk or a power cut has left unfinished, so that numba compiles it again.
+
+    Each of numba's files ends with a pickle, whose last byte is always the same.
+    """
+    for path in folder.glob("*/*.nb[ic]"):
+        with suppress(FileNotFoundError):  # another process has deleted it
+            with path.open("rb") as file:
+                file.seek(max(0, path.stat().st_size - 1))
+                last_byte = file.read()
+            if last_byte != pickle.STOP:
+                path.unlink()
 
 
 @contextmanager

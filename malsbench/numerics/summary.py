@@ -1,7 +1,7 @@
 """The mean, median and spread of an algorithm's errors on a function."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 ROUNDING = 1e-8  # rounding may leave an error this far below 0
 
@@ -32,3 +32,11 @@ def describe_errors(errors: list[float]) -> tuple[int, float, float, float, floa
     squares = math.fsum((error * scale - mean * scale) ** 2 for error in errors)
     std = math.sqrt(squares / (count - 1)) / scale if count > 1 else math.nan
     return count, mean, median, low, high, std
+
+
+def is_solved(error: Any, level: float | None) -> Any:
+    """Whether an error, or each of an array's, lies below the level at which it counts as 0.
+
+    An error that is clearly negative has beaten the supposed minimum, and stays as it is.
+    """
+    return (error >= -ROUNDING) & (error < (level or -math.inf))

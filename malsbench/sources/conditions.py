@@ -16,7 +16,7 @@ from malsbench.suites.suite import Suite
 
 
 def under_equal_conditions(
-    frame: pd.DataFrame, suite: Suite | None
+    frame: pd.DataFrame, suite: Suite | None, harmless: bool
 ) -> tuple[pd.DataFrame, list[Note]]:
     """The observations that may be compared. A tag's budget and shifts are judged apart."""
     ours, notes = from_studies(frame), list[Note]()
@@ -26,43 +26,47 @@ def under_equal_conditions(
         sources = listed(frame["source"][unstated].unique(), 4)
         notes.append(Note(f"{sources}: no budget or shifts are stated. Check that they match."))
     if suite.own:
-        _check_same_problems(frame[ours])
+        _check_same_problems(frame[ours], harmless)
     parts = [frame[~ours]]
     for _, tagged in frame[ours].groupby("tag"):
-        kept, on_shifts = (tagged, []) if suite.own else _with_commonest_shifts(tagged)
+        kept, on_shifts = _with_commonest_shifts(tagged)
         notes += on_shifts
         for dim, rows in kept.groupby("dim"):
             rows, on_budget = _at_one_budget(rows, int(dim), suite)
             parts.append(rows)
             notes += on_budget
     frame = pd.concat(parts).sort_index()
-    compared = ["budget"] if suite.own else ["budget", "shifts"]
-    if (frame[from_studies(frame)].groupby("dim")[compared].nunique() > 1).any(axis=None):
+    if (frame[from_studies(frame)].groupby("dim")[["budget", "shifts"]].nunique() > 1).any(
+        axis=None
+    ):
         notes.append(Note("The studies with different tags ran under different conditions."))
     return frame, notes
 
 
-def _check_same_problems(runs: pd.DataFrame) -> None:
+def _check_same_problems(runs: pd.DataFrame, harmless: bool) -> None:
     """Refuse to rank runs on different problems that only share a name."""
-    distinct = runs.drop_duplicates(["function", "dim", "problem", "shifts"])
+    distinct = runs.drop_duplicates(["function", "dim", "problem", "suite_code"])
     for (name, _), rows in distinct.groupby(["function", "dim"]):
         for first, second in combinations(rows.itertuples(), 2):
-            if difference := _difference(first, second):
+            places = f"in {first.source} and in {second.source}"
+            if difference := _difference(first.problem, second.problem):
                 raise InputError(
-                    f"{name} is not the same problem in {first.source} and in {second.source}: it "
-                    f"has {difference}. Name only one of the studies, or leave it out with --func."
+                    f"{name} is not the same problem {places}: it has {difference}. Name only one "
+                    "of the studies, or leave it out with --func."
+                )
+            if first.suite_code != second.suite_code and not harmless:
+                raise InputError(
+                    f"The suite of {name} has other code {places}. Name only one of the studies. "
+                    "Or, if the difference alters no value, add --harmless."
                 )
 
 
-def _difference(first: pd.Series, second: pd.Series) -> str | None:
-    """What tells two studies' problems apart. Without probes, only the suite's files can."""
-    problems = [
-        msgspec.json.decode(x.problem, type=Description) for x in (first, second) if x.problem
-    ]
-    difference = problems[0].difference_from(problems[1]) if len(problems) == 2 else None
-    if len(problems) == 2 and all(problem.probes for problem in problems):
-        return difference
-    return difference or ("other code" if first.shifts != second.shifts else None)
+def _difference(first: str, second: str) -> str | None:
+    """What tells two studies' descriptions of a function apart."""
+    if not (first and second):
+        return None
+    ours, theirs = (msgspec.json.decode(text, type=Description) for text in (first, second))
+    return ours.difference_from(theirs)
 
 
 def _with_commonest_shifts(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
@@ -86,6 +90,12 @@ def _at_one_budget(runs: pd.DataFrame, dim: int, suite: Suite) -> tuple[pd.DataF
             checkpoint_evaluations(budget, suite.checkpoints),
         )
         sources, short = (listed(rows["source"].unique(), 3) for rows in (longer, parts[0]))
+        if longer["noisy"].any():
+            raise InputError(
+                f"At D = {dim}, the runs of {short} had {least} evaluations, and those of "
+                f"{sources} had {budget}. A run on a noisy function is judged only at its end, so "
+                "it cannot be cut short. Run both with one budget, or name only one of the studies."
+            )
         if least not in counts:
             raise InputError(
                 f"At D = {dim}, the runs of {short} had {least} evaluations. "

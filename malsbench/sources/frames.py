@@ -13,7 +13,7 @@ from malsbench.store.labels import Label
 
 NAME = "the DataFrame"
 _FIRST = ["algorithm", "function", "dim", "run", "error", "milestone"]
-_INTERNAL = ["text", "superseded", "last_used", "family", "position"]
+_INTERNAL = ["text", "superseded", "last_used", "family", "position", "machine_kind", "repeats"]
 
 
 def for_users(observations: pd.DataFrame) -> pd.DataFrame:

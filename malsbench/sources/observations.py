@@ -39,7 +39,11 @@ UNKNOWN_IN_TABLES = {
     **dict.fromkeys(("evaluations", "seconds", "ls_seconds", "objective_seconds"), math.nan),
     "position": -1,  # among the rows of its study, if that was read from its folder
     **dict.fromkeys(("suite", "seed", "shifts", "revision", "environment", "cpu"), ""),
-    **dict.fromkeys(("clock", "problem"), ""),  # a user's problem, as study.json describes it
+    **dict.fromkeys(("clock", "machine_kind"), ""),
+    "problem": "",  # a user's problem, as study.json describes it
+    "suite_code": "",  # the digest of a user's suite
+    "noisy": False,
+    "repeats": True,  # as far as is known, its algorithm gives the same results again
     **dict.fromkeys(("evals_per_dim", "budget"), 0),
     **dict.fromkeys(("solved", "last_used"), 0.0),
     "status": OK,

@@ -8,7 +8,7 @@ import pandas as pd
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import InputError, listed
 from malsbench.notes import Note, Weight, left_out
-from malsbench.numerics.summary import ROUNDING
+from malsbench.numerics.summary import ROUNDING, is_solved
 from malsbench.sources.conditions import under_equal_conditions
 from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
 from malsbench.sources.suites import at_milestones
@@ -18,14 +18,18 @@ _MOST_NAMED = 20
 
 
 def pool(
-    frame: pd.DataFrame, suite: Suite | None, named: Sequence[str], solved: float | None = None
+    frame: pd.DataFrame,
+    suite: Suite | None,
+    named: Sequence[str],
+    solved: float | None = None,
+    harmless: bool = False,
 ) -> tuple[Pool, list[Note]]:
     """Gather the observations that may be compared, each run once.
 
     `named` are the labels that --alg asked for. Errors below `solved`, or else below the level at
-    which the runs could stop, count as 0.
+    which the runs could stop, count as 0. `harmless` vouches for suites whose code differs.
     """
-    frame, on_conditions = under_equal_conditions(frame, suite)
+    frame, on_conditions = under_equal_conditions(frame, suite, harmless)
     functions = _in_order(list(frame["function"].unique()), suite)
     if suite and suite.has_fixed_dims:  # each function has its own, and all are ranked together
         frame = frame.assign(dim=NO_DIM)
@@ -74,7 +78,7 @@ def _records(runs: pd.DataFrame, suite: Suite | None) -> list[Note]:
 
 def _floored(frame: pd.DataFrame, level: float) -> pd.DataFrame:
     """The frame with the errors below `level` set to 0. A negative score is no error, and stays."""
-    solved = frame["error"].between(-ROUNDING, level, "left") & frame["has_minimum"].astype(bool)
+    solved = is_solved(frame["error"], level) & frame["has_minimum"].astype(bool)
     return frame.assign(error=frame["error"].mask(solved, 0.0))
 
 
@@ -90,7 +94,9 @@ def without_replicas(
     if ours["source"].nunique() < 2:
         return frame, ours[:0]
     key = [*CELL, "seed", "suite", "budget", "data"]
-    ours = ours.assign(data="" if are_alike else ours["problem"] + ours["shifts"])
+    ours = ours.assign(
+        data="" if are_alike else ours["problem"] + ours["suite_code"] + ours["shifts"]
+    )
     ours = ours.assign(size=ours.groupby([*key, "source"])["run"].transform("size"))
     ranked = ours.sort_values(["size", "shipped"], ascending=[False, True], kind="stable")
     first = ranked.groupby(key)[["source", "early_stop"]].transform("first")

@@ -8,7 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from malsbench.sources.attachments import attached
-from malsbench.store.curves import StoredCurve, checkpoint_evaluations, looks, stored_curves
+from malsbench.store.curves import (
+    StoredCurve,
+    checkpoint_evaluations,
+    curve_evaluations,
+    errors_after,
+    stored_curves,
+)
 from malsbench.store.protocol import checkpoint_columns
 from malsbench.store.stored import StoredStudy
 from malsbench.suites.suite import Suite
@@ -44,8 +50,8 @@ def progress_of(
         whole = [points for row in rows if (points := curves[row].points) is not None]
         from_curves = len(whole) == len(rows)
         if from_curves:
-            counts = np.array([*looks(budget, suite.checkpoints), budget])
-            errors = np.array([_best_after(counts, points) for points in whole])
+            counts = np.array([*curve_evaluations(budget, suite.checkpoints), budget])
+            errors = np.array([errors_after(counts, points) for points in whole])
         else:
             counts = np.array([*checkpoint_evaluations(budget, suite.checkpoints), budget])
             errors = at_checkpoints[rows]
@@ -53,9 +59,3 @@ def progress_of(
         cell = Progress(counts, errors, spent[rows], from_curves, has_minimum[rows].all(), damaged)
         found.setdefault(int(dim), {})[label, function] = cell
     return found
-
-
-def _best_after(counts: NDArray[np.int64], curve: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The curve's error after each count of evaluations. It is infinite before the first point."""
-    errors: NDArray[np.float64] = np.r_[np.inf, curve[:, 1]]
-    return errors[np.searchsorted(curve[:, 0], counts, "right")]

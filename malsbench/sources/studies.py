@@ -4,6 +4,7 @@ from pathlib import Path
 
 import msgspec
 import pandas as pd
+from msgspec.structs import replace
 
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import listed
@@ -11,8 +12,9 @@ from malsbench.notes import Account, Note, left_out
 from malsbench.sources.observations import Origin
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
+from malsbench.store.manifest import MACHINE_KIND
 from malsbench.store.stored import RUNS, StoredStudy, read_study
-from malsbench.suites.own import NOISY_SAMPLES
+from malsbench.suites.own import notes_on_noise
 
 
 def read_folder(folder: Path) -> Reading:
@@ -21,8 +23,8 @@ def read_folder(folder: Path) -> Reading:
     protocol = study.protocol
     budget = protocol.evals or f"{protocol.evals_per_dim}·D"
     data = f"{protocol.shifts} shifts, " if protocol.suite.numbered else ""
-    if protocol.suite.own:
-        data = f"revision {protocol.shifts} of {protocol.suite.title}, "
+    if protocol.contents:
+        data = f"revision {protocol.contents.digest} of {protocol.suite.title}, "
     how = f"a study of {len(study.rows)} runs; {budget} evaluations, {data}seed {protocol.seed}"
     frame = _frame(study, source) if study.rows else pd.DataFrame()
     return Reading(frame, [Account(str(folder), how)], _notes(study), {source: study})
@@ -33,16 +35,7 @@ def _notes(study: StoredStudy) -> list[Note]:
     notes, manifest = [], study.manifest
     if study.torn:
         notes.append(left_out(f"The last line of {study.folder / RUNS} is incomplete."))
-    if noisy := dict.fromkeys(
-        x.name for each in manifest.problems.values() for x in each if x.noisy
-    ):
-        notes.append(
-            Note(
-                f"{listed(noisy)} is noisy, so a run's error there is the mean of {NOISY_SAMPLES} "
-                "fresh evaluations of its best point. Its curve is the best draw so far, but never "
-                "below that mean."
-            )
-        )
+    notes += map(Note, notes_on_noise(manifest.problems))
     if erratic := [label for label, record in manifest.algorithms.items() if not record.repeats]:
         notes.append(
             Note(
@@ -54,46 +47,75 @@ def _notes(study: StoredStudy) -> list[Note]:
 
 def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
     """A row for each run, with the columns of runs.csv and all that study.json says of it."""
-    protocol, manifest, keys = study.protocol, study.manifest, list(study.rows)
+    protocol, keys = study.protocol, list(study.rows)
     frame = pd.DataFrame([row.cells() for row in study.rows.values()], columns=protocol.columns)
-    records, labels = manifest.algorithms, {text: Label.read(text) for text in manifest.algorithms}
-    machines, stored_label = manifest.environments, frame["algorithm"]
-    is_ours = stored_label.map({text: label.name in REGISTRY for text, label in labels.items()})
-    clock = frame["environment"].map({key: x.get("clock", "wall") for key, x in machines.items()})
-    problems = {
-        (one.name, dim): msgspec.json.encode(one).decode()
-        for dim, described in manifest.problems.items()
-        for one in described
-    }
-    examples = {(key.function, key.dim): key for key in keys}
-    has_minimum = {place: study.has_minimum(key) for place, key in examples.items()}
-    return (
-        frame.assign(
-            **protocol.described() | {"seed": str(protocol.seed), "solved": protocol.solved or 0.0},
-            origin=Origin.STUDY,
-            shipped=any(name.startswith("reference") for name in study.folder.resolve().parts[-2:]),
-            run=frame["run"].astype(str),
-            algorithm=stored_label.map({text: str(label.at("")) for text, label in labels.items()}),
-            revision=stored_label.map({text: record.revision for text, record in records.items()}),
-            last_used=stored_label.map(
-                {text: record.last_used for text, record in records.items()}
-            ),
-            superseded=stored_label.map(
-                {text: bool(label.revision) for text, label in labels.items()}
-            ),
-            cpu=frame["environment"].map({key: x.get("cpu", "") for key, x in machines.items()}),
-            clock=clock.where(is_ours, "wall"),
-            source=source,
-            line=[study.lines[key] for key in keys],
-            milestone="",
-            text="",
-            count=1.0,
-            spread=float("nan"),
-            budget=frame["dim"].map({dim: protocol.budget(dim) for _, dim in examples}),
-            has_minimum=[has_minimum[key.function, key.dim] for key in keys],
-            problem=[problems.get((key.function, key.dim), "") for key in keys],
-            position=range(len(keys)),
-        )
-        .drop(columns="evals")
-        .assign(evals_per_dim=protocol.evals_per_dim or 0)
+    frame = frame.join(_machines(study), on="environment")
+    frame = frame.join(_functions(study), on=["function", "dim"])
+    frame = frame.join(_algorithms(study), on="algorithm")
+    is_ours = frame.pop("is_ours")
+    return frame.assign(
+        algorithm=frame.pop("label"),
+        run=frame["run"].astype(str),
+        clock=frame["clock"].where(is_ours, "wall"),
+        suite=protocol.suite.name,
+        seed=str(protocol.seed),
+        evals_per_dim=protocol.evals_per_dim or 0,
+        early_stop=protocol.early_stop,
+        solved=protocol.solved or 0.0,
+        shifts=protocol.shifts,
+        suite_code=protocol.contents.digest if protocol.contents else "",
+        origin=Origin.STUDY,
+        shipped=any(name.startswith("reference") for name in study.folder.resolve().parts[-2:]),
+        source=source,
+        line=[study.lines[key] for key in keys],
+        milestone="",
+        text="",
+        count=1.0,
+        spread=float("nan"),
+        position=range(len(keys)),
     )
+
+
+def _machines(study: StoredStudy) -> pd.DataFrame:
+    """What the observations need of each environment."""
+    columns = {
+        key: {
+            "cpu": environment.get("cpu", ""),
+            "clock": environment.get("clock", "wall"),
+            "machine_kind": ", ".join(environment.get(part, "") for part in MACHINE_KIND),
+        }
+        for key, environment in study.manifest.environments.items()
+    }
+    return pd.DataFrame.from_dict(columns, orient="index")
+
+
+def _algorithms(study: StoredStudy) -> pd.DataFrame:
+    """What the observations need of each stored label."""
+    columns = {}
+    for text, record in study.manifest.algorithms.items():
+        label = Label.read(text)
+        columns[text] = {
+            "label": str(label.at("")),
+            "is_ours": label.name in REGISTRY,
+            "revision": record.revision,
+            "last_used": record.last_used,
+            "superseded": bool(label.revision),
+            "repeats": record.repeats,
+        }
+    return pd.DataFrame.from_dict(columns, orient="index")
+
+
+def _functions(study: StoredStudy) -> pd.DataFrame:
+    """What the observations need of each function at each dimension."""
+    columns = {}
+    for place, key in {(key.function, key.dim): key for key in study.rows}.items():
+        own, problem = study.description_of(key), ""
+        if own:
+            problem = msgspec.json.encode(replace(own, best=None, failed_samples=0)).decode()
+        columns[place] = {
+            "budget": study.protocol.budget(key.dim),
+            "has_minimum": study.has_minimum(key),
+            "noisy": bool(own and own.noisy),
+            "problem": problem,
+        }
+    return pd.DataFrame.from_dict(columns, orient="index")

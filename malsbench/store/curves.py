@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from malsbench.store.stored import StoredStudy
 Curve: TypeAlias = list[tuple[int, float]]  # evaluations, and the best error after so many
 Logged: TypeAlias = list[tuple[int, str, float]]  # evaluations, a name, and its value then
 
-GROWTH = 1.05  # from one look at the best error to the next, so a level is seen at most 5% late
+GROWTH = 1.05  # from one point of a curve to the next, so a level is seen at most 5% late
 _ROUNDED = 1e-5  # how far a spreadsheet's rounding may have moved an error, relative to it
 
 
@@ -28,7 +28,7 @@ def checkpoint_evaluations(budget: int, percents: Sequence[int]) -> list[int]:
 
 
 @lru_cache
-def looks(budget: int, percents: tuple[int, ...]) -> list[int]:
+def curve_evaluations(budget: int, percents: tuple[int, ...]) -> list[int]:
     """The evaluations after which a run notes its best error. They include the checkpoints."""
     counts, count = set(checkpoint_evaluations(budget, percents)), 1
     while count < budget:
@@ -45,6 +45,12 @@ def curve_of(seen: Iterable[tuple[int, float]], evaluations: int, error: float) 
             curve.append((count, value))
             best = value
     return [*curve, (evaluations, error)]
+
+
+def errors_after(counts: NDArray[Any], curve: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A curve's error after each count of evaluations. It is infinite before the first point."""
+    errors: NDArray[np.float64] = np.r_[np.inf, curve[:, 1]]
+    return errors[np.searchsorted(curve[:, 0], counts, "right")]
 
 
 class StoredCurve(NamedTuple):

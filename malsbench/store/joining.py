@@ -3,11 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from malsbench.errors import InputError
+import msgspec
+
+from malsbench.errors import InputError, listed
 from malsbench.store.manifest import MANIFEST, Manifest
-from malsbench.store.protocol import Protocol
+from malsbench.store.migration import with_stop_rule_of
+from malsbench.store.protocol import OK, Protocol
 from malsbench.store.stored import RUNS, StoredStudy, read_study
-from malsbench.suites.own import Descriptions, own_suite
+from malsbench.suites.own import Description, Descriptions, own_suite
 
 
 def load_for(
@@ -15,7 +18,7 @@ def load_for(
 ) -> StoredStudy:
     """The folder's study, ready for runs of this protocol. It is refused if its runs had another.
 
-    `problems` describe a user's own suite. `harmless` says that a change to its files changed none.
+    `problems` describe a user's own suite. `harmless` says that a change to its code changed none.
     """
     if (folder / MANIFEST).exists():
         study = read_study(folder)
@@ -23,49 +26,78 @@ def load_for(
         raise InputError(f"{folder} has a {RUNS} but no {MANIFEST}. Choose another with --out.")
     else:
         study = StoredStudy(folder, Manifest(protocol))
-    if study.rows and protocol.suite.own:  # the study keeps the rule by which its runs stopped
-        stops = study.protocol.early_stop and (protocol.early_stop or not study.protocol.solved)
-        protocol = replace(protocol, solved=study.protocol.solved, early_stop=stops)
+    if study.rows and protocol.suite.own:
+        protocol = with_stop_rule_of(study.protocol, protocol)
     if study.rows:
         _check_protocol(study, protocol)
-    problems = _joined_problems(study, problems)
-    if study.rows and study.protocol.shifts != protocol.shifts and not harmless:
-        raise InputError(
-            f"The code of {protocol.suite.title} has changed since the runs in {folder} were made. "
-            "Choose another folder with --out. Or, if the change altered none of its problems, "
-            "add --harmless."
-        )
+    if study.rows and protocol.suite.own:
+        _check_contents(study, protocol, harmless)
+        _drop_failures_on_changed_functions(study, protocol, problems)
     if protocol.suite.own:
+        problems = _joined_problems(study, problems)
         protocol = replace(protocol, suite=own_suite(protocol.suite.name, problems))
     study.manifest.protocol, study.manifest.problems = protocol, problems
     return study
 
 
+def functions_with_results(study: StoredStudy) -> set[tuple[int, str]]:
+    """The dimension and the name of each function that has a finished run."""
+    return {(key.dim, key.function) for key, row in study.rows.items() if row.status == OK}
+
+
 def _check_protocol(study: StoredStudy, protocol: Protocol) -> None:
     stored, wanted = study.protocol.described(), protocol.described()
     for name in stored:
-        if stored[name] != wanted[name] and not (name == "shifts" and protocol.suite.own):
-            was, now = (side[name] for side in (stored, wanted))
+        if name != "contents" and stored[name] != wanted[name]:
             raise InputError(
-                f"{study.folder} holds runs with {name} = {was}, not {now}. "
+                f"{study.folder} holds runs with {name} = {stored[name]}, not {wanted[name]}. "
                 "Choose another folder with --out."
             )
 
 
-def _joined_problems(study: StoredStudy, problems: Descriptions) -> Descriptions:
-    """Today's functions at each dimension, and then the others that have runs.
+def _has_same_contents(study: StoredStudy, protocol: Protocol) -> bool:
+    stored, today = study.protocol.contents, protocol.contents
+    return bool(stored and today and stored.is_same(today))
 
-    A function with runs keeps its first probes, so that small changes cannot add up unnoticed.
-    """
-    used = {(key.dim, key.function) for key in study.rows}
+
+def _check_contents(study: StoredStudy, protocol: Protocol, harmless: bool) -> None:
+    """Refuse a suite whose code has changed since a run finished, unless the user vouches."""
+    names = sorted({name for _, name in functions_with_results(study)})
+    if names and not harmless and not _has_same_contents(study, protocol):
+        raise InputError(
+            f"The code of {protocol.suite.title} has changed since the runs in {study.folder} were "
+            "made. Choose another folder with --out. Or, if the change altered no value of "
+            f"{listed(names, 4)}, add --harmless."
+        )
+
+
+def _drop_failures_on_changed_functions(
+    study: StoredStudy, protocol: Protocol, problems: Descriptions
+) -> None:
+    """A function without a finished run may change freely. Its failed runs then tell nothing."""
+    today = {(dim, one.name): one for dim, described in problems.items() for one in described}
+    finished, is_same_code = functions_with_results(study), _has_same_contents(study, protocol)
+    for key in [key for key in study.rows if (key.dim, key.function) not in finished]:
+        old, new = study.description_of(key), today.get((key.dim, key.function))
+        if not is_same_code or (old and new and new.difference_from(old)):
+            del study.rows[key]
+            study.is_tidy = False
+
+
+def _joined_problems(study: StoredStudy, problems: Descriptions) -> Descriptions:
+    """Today's functions at each dimension, and then the others that have runs."""
+    used, finished = {(key.dim, key.function) for key in study.rows}, functions_with_results(study)
     joined = {dim: {one.name: one for one in described} for dim, described in problems.items()}
     for dim, described in study.manifest.problems.items():
         for old in (one for one in described if (dim, one.name) in used):
-            new = joined.setdefault(dim, {}).get(old.name, old)
-            if difference := new.difference_from(old):
-                raise InputError(
-                    f"{old.name} has {difference} than in the runs in {study.folder}, so it is "
-                    "another problem. Choose another folder with --out, or give it a new name."
-                )
-            joined[dim][old.name] = old if old.probes else new
+            new = joined.setdefault(dim, {}).setdefault(old.name, old)
+            if (dim, old.name) in finished:
+                joined[dim][old.name] = _continued(old, new)
     return {dim: list(joined[dim].values()) for dim in sorted(joined)}
+
+
+def _continued(old: Description, new: Description) -> Description:
+    """A function with results keeps its first probes, so that small changes cannot add up."""
+    return msgspec.structs.replace(
+        old, probes=old.probes or new.probes, noisy=old.noisy or new.noisy
+    )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from malsbench.algorithms.registry import REGISTRY
-from malsbench.algorithms.revisions import DIGEST_LENGTH
+from malsbench.files.contents import DIGEST_LENGTH
 
 _WRITTEN = re.compile(
     r"(?P<name>.*?)(?:\[(?P<settings>[^\[\]=]+=[^\[\]]*)\])?"

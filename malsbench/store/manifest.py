@@ -7,15 +7,17 @@ from typing import Any
 import msgspec
 
 from malsbench.errors import InputError
+from malsbench.files.contents import Contents
 from malsbench.files.text import MEGABYTE, read_text
 from malsbench.files.writing import write_file
 from malsbench.store.migration import FORMAT, migrated
-from malsbench.store.protocol import CHOICES, Protocol
+from malsbench.store.protocol import CHOICES, Protocol, RunKey
 from malsbench.suites.own import Descriptions, own_suite
 from malsbench.suites.registry import SUITES
 from malsbench.validation import checked_table
 
 MANIFEST = "study.json"
+MACHINE_KIND = "cpu", "blas", "numpy"  # environments that agree in these give the same results
 _MAX_BYTES = 100 * MEGABYTE
 
 
@@ -26,8 +28,7 @@ class Record(msgspec.Struct, frozen=True, omit_defaults=True):
     parameters: dict[str, Any] = {}
     grid: list[str] = []  # the parameters that a grid has varied
     files: list[str] = []
-    digest: str | None = None  # of the files. None where an earlier format did not say.
-    pickle_digest: str = ""  # of a notebook's function, with all that it refers to
+    contents: Contents = Contents()
     repeats: bool = True  # False once two replays of one run have differed
     last_used: float = 0.0  # in seconds since 1970. The revision used last is the newest.
 
@@ -39,6 +40,7 @@ class Manifest(msgspec.Struct):
     algorithms: dict[str, Record] = {}  # by label
     environments: dict[str, dict[str, str]] = {}
     problems: Descriptions = {}  # of a user's own suite
+    stalled: list[RunKey] = []  # runs that have hung. A resumed study makes them last.
 
 
 def read_manifest(path: Path) -> tuple[Manifest, int]:
@@ -58,9 +60,11 @@ def read_manifest(path: Path) -> tuple[Manifest, int]:
     )
 
 
-def _protocol(problems: Descriptions, suite: str, **others: Any) -> Protocol:
+def _protocol(problems: Descriptions, suite: str, contents: Any, **others: Any) -> Protocol:
     checked_table({key: others[key] for key in CHOICES if others[key] is not None}, CHOICES)
-    return Protocol(own_suite(suite, problems) if ":" in suite else SUITES[suite], **others)
+    if ":" in suite:
+        return Protocol(own_suite(suite, problems), contents=Contents(**contents), **others)
+    return Protocol(SUITES[suite], **others)
 
 
 def write_manifest(path: Path, manifest: Manifest) -> None:

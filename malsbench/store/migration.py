@@ -1,39 +1,90 @@
 """All that differs in the studies of earlier releases. They are migrated as they are read.
 
 Format 1 names no suite. Format 2 names one, and format 3 also describes a user's own. Format 4
-adds failed runs, the values that identify a problem, and what a replay has shown.
+adds failed runs, and the values that identify a problem. Format 5 records the contents of a user's
+code apart from its revision, and gives each run noise of its own.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.store.labels import Label
-from malsbench.store.protocol import OK
+from malsbench.store.protocol import BUILT_IN_SHIFTS, OK, Protocol
 from malsbench.suites.registry import SUITES
 
-FORMAT = 4
-NEW_COLUMNS = {"objective_seconds": "", "status": OK}  # of runs.csv, with what older runs get
+FORMAT = 5
+# An environment has this key if its runs left the generators of a user's suite as they were built.
+# On a noisy function, no replay can repeat such a run.
+SHARED_NOISE = "shared_noise"
+_COLUMNS_OF_FORMAT_4 = {"objective_seconds": "", "status": OK}  # with what older runs get
 
 
 def migrated(manifest: dict[str, Any], path: Path) -> dict[str, Any]:
-    """The contents of a study.json, as format 4 has them."""
-    if manifest["format"] == FORMAT:
-        return manifest
+    """The contents of a study.json, as today's format has them."""
+    if manifest["format"] < 4:
+        _to_format_4(manifest, path)
+    if manifest["format"] < 5:
+        _to_format_5(manifest)
+    return manifest
+
+
+def _to_format_4(manifest: dict[str, Any], path: Path) -> None:
     protocol = manifest["protocol"]
     suite = protocol.setdefault("suite", "soco")
     protocol["evals"] = None
     protocol["solved"] = SUITES.get(suite, SUITES["soco"]).solved  # own suites had SOCO's rule
     for text, record in manifest["algorithms"].items():
         label, record["revision"] = Label.read(text), str(record["revision"])
-        if label.revision:
-            record["digest"] = label.revision
-        elif label.name not in REGISTRY:
+        if label.name in REGISTRY:
+            continue
+        if not label.revision:
             record["last_used"] = path.stat().st_mtime
+        # The digest of a notebook's function was made in another way, so it tells nothing now.
+        if ":" not in label.name and record.get("files") == [] and not label.revision:
+            record["digest"] = ""
     for environment in manifest["environments"].values():
         if not environment.get("system", "").startswith("Windows"):
             environment["clock"] = "cpu"  # for our own algorithms. The user's had wall time.
-    return manifest
+
+
+def _to_format_5(manifest: dict[str, Any]) -> None:
+    protocol = manifest["protocol"]
+    protocol["contents"] = None
+    if ":" in protocol["suite"]:  # the field of the shifts held an own suite's digest
+        protocol["contents"], protocol["shifts"] = {"files": protocol["shifts"]}, BUILT_IN_SHIFTS
+        for environment in manifest["environments"].values():
+            environment[SHARED_NOISE] = "yes"
+    for text, record in manifest["algorithms"].items():
+        if Label.read(text).name not in REGISTRY:
+            saw_helpers = "files" in record or "digest" in record  # formats 1 and 2 did not
+            digest = record.get("digest", record["revision"])
+            record["contents"] = {"files" if saw_helpers else "source": digest}
+
+
+def migrated_runs(
+    header: list[str], rows: dict[int, list[str]], its_format: int
+) -> tuple[list[str], dict[int, list[str]]]:
+    """The header and the rows of a runs.csv, with the columns that its format lacks put in front.
+
+    Columns of the user's own that have the same names are renamed.
+    """
+    if its_format >= 4 or "objective_seconds" in header:
+        return header, rows
+    new = _COLUMNS_OF_FORMAT_4
+    own = [f"your {title}" if title.lower() in new else title for title in header]
+    return [*new, *own], {line: [*new.values(), *cells] for line, cells in rows.items()}
+
+
+def with_stop_rule_of(stored: Protocol, wanted: Protocol) -> Protocol:
+    """Today's protocol for a user's suite, but with the rule by which its stored runs stopped.
+
+    Up to format 3 such runs stopped early, as on SOCO. Later ones never do.
+    """
+    if stored.solved is None:
+        return replace(wanted, early_stop=stored.early_stop)
+    return replace(wanted, solved=stored.solved, early_stop=stored.early_stop and wanted.early_stop)
 
 
 def parts_of(path: Path) -> list[Path]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from malsbench.files.contents import Contents
 from malsbench.suites.registry import DEFAULT
 from malsbench.suites.suite import Suite
 from malsbench.validation import TRUTH, whole_number
@@ -28,9 +29,12 @@ class Protocol:
     evals: int | None = None  # a budget for every dimension, in place of `evals_per_dim`
     early_stop: bool = True
     solved: float | None = DEFAULT.solved  # where a run stops early. Smaller errors count as 0.
-    shifts: str = BUILT_IN_SHIFTS  # or the digest of a file's vectors, or of an own suite's files
+    shifts: str = BUILT_IN_SHIFTS  # or the digest of a file's vectors
+    contents: Contents | None = None  # of a user's own suite
+    instances: bool = False  # run k has instance k of a user's own suite
 
     def budget(self, dim: int) -> int:
+        """The evaluations that a run may make."""
         return self.evals or (self.evals_per_dim or 0) * dim
 
     def described(self) -> dict[str, object]:

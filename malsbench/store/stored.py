@@ -8,10 +8,12 @@ from operator import itemgetter
 from pathlib import Path
 
 from malsbench.errors import InputError
+from malsbench.numerics.summary import is_solved
 from malsbench.store.manifest import MANIFEST, Manifest, read_manifest
-from malsbench.store.migration import FORMAT, NEW_COLUMNS, parts_of
+from malsbench.store.migration import migrated_runs, parts_of
 from malsbench.store.protocol import FAILED, OK, Protocol, Row, RunKey
 from malsbench.store.sheets import KeyReader, Sheet, read_sheet
+from malsbench.suites.own import Description
 
 RUNS = "runs.csv"
 
@@ -37,6 +39,16 @@ class StoredStudy:
         """Whether a run's error is measured from a known value, and is not just the value."""
         return not {(key.dim, key.function), (None, key.function)} & self._without_minimum
 
+    def description_of(self, key: RunKey) -> Description | None:
+        """What study.json says of a run's function, if that is the user's own."""
+        described = self.manifest.problems.get(key.dim, ())
+        return next((one for one in described if one.name == key.function), None)
+
+    def counted_error(self, row: Row) -> float:
+        """A run's error as the tables count it, which is 0 if the run has solved its function."""
+        solved = is_solved(row.error, self.protocol.solved) and self.has_minimum(row.key)
+        return 0.0 if solved else row.error
+
     @cached_property
     def _without_minimum(self) -> set[tuple[int | None, str]]:
         problems, entries = self.manifest.problems, self.protocol.suite.functions.values()
@@ -50,20 +62,12 @@ def read_study(folder: Path) -> StoredStudy:
     study, parts = StoredStudy(folder, manifest), parts_of(folder / RUNS)
     for path in parts:
         sheet = read_sheet(path, study.protocol.columns)
-        if its_format < FORMAT and "objective_seconds" not in sheet.header:
-            _add_new_columns(sheet)
+        sheet.header, sheet.rows = migrated_runs(sheet.header, sheet.rows, its_format)
         for line, row in _rows(study, sheet):
             _take(study, row, line, path)
         has_all_once = len(parts) == 1 and len(study.rows) == len(sheet.rows)
         study.is_tidy = sheet.is_as_written and has_all_once
     return study
-
-
-def _add_new_columns(sheet: Sheet) -> None:
-    """Put in front the columns that an earlier format lacks. The user's namesakes are renamed."""
-    own = [f"your {title}" if title.lower() in NEW_COLUMNS else title for title in sheet.header]
-    sheet.header = [*NEW_COLUMNS, *own]
-    sheet.rows = {line: [*NEW_COLUMNS.values(), *cells] for line, cells in sheet.rows.items()}
 
 
 def _take(study: StoredStudy, row: Row, line: int, path: Path) -> None:
@@ -80,27 +84,11 @@ def _take(study: StoredStudy, row: Row, line: int, path: Path) -> None:
 
 def _rows(study: StoredStudy, sheet: Sheet) -> Iterator[tuple[int, Row]]:
     """Each row of a sheet, with its line."""
-    key_of, places = KeyReader(study.manifest, sheet), sheet.places(study.protocol.columns)
-    *measured, machine, in_objective, status = places[len(RunKey._fields) :]
-    added = sorted(set(range(max(map(len, [sheet.header, *sheet.rows.values()])))) - set(places))
-    added = [
-        i for i in added if any(_cells(x, [i])[0] for x in [sheet.header, *sheet.rows.values()])
-    ]
-    study.extra_columns = study.extra_columns or list(_cells(sheet.header, added))
-    number, cells_of_numbers = sheet.number, itemgetter(*measured)
+    read_row = _RowReader(study.manifest, sheet)
+    study.extra_columns = study.extra_columns or list(read_row.extras(sheet.header))
     for line, cells in sheet.rows.items():
         try:
-            error, evaluations, *others = numbers = list(map(number, cells_of_numbers(cells)))
-            seconds, ls_seconds, *checkpoints = others
-            if cells[machine] not in study.manifest.environments:
-                raise ValueError(f"study.json has no environment {cells[machine]!r}")
-            state = cells[status].strip().lower()
-            if state not in (OK, FAILED) or any(map(math.isnan, numbers)):
-                raise ValueError("it needs all its numbers, and the status ok or failed")
-            times = seconds, ls_seconds
-            known = number(cells[in_objective] or "nan"), state
-            row = (key_of(cells), error, int(evaluations), *times, tuple(checkpoints))
-            yield line, Row(*row, cells[machine], *known, _cells(cells, added))
+            yield line, read_row(cells)
         except (ValueError, IndexError, OverflowError) as fault:
             if line != sheet.unended:
                 cause = fault if isinstance(fault, ValueError) else "a cell is missing"
@@ -111,5 +99,40 @@ def _rows(study: StoredStudy, sheet: Sheet) -> Iterator[tuple[int, Row]]:
             study.torn = True
 
 
-def _cells(row: list[str], places: list[int]) -> tuple[str, ...]:
-    return tuple(row[i] if i < len(row) else "" for i in places) if places else ()
+class _RowReader:
+    """Makes a Row of the cells of one line. It raises ValueError or IndexError for wrong ones."""
+
+    def __init__(self, manifest: Manifest, sheet: Sheet) -> None:
+        self._environments, self._number = manifest.environments, sheet.number
+        self._key_of = KeyReader(manifest, sheet)
+        places = sheet.places(manifest.protocol.columns)
+        *measured, self._machine, self._in_objective, self._status = places[len(RunKey._fields) :]
+        self._measured_cells = itemgetter(*measured)
+        lines = [sheet.header, *sheet.rows.values()]
+        others = (i for i in range(max(map(len, lines))) if i not in places)
+        self._added = [i for i in others if any(i < len(line) and line[i] for line in lines)]
+
+    def extras(self, cells: list[str]) -> tuple[str, ...]:
+        """The cells in the columns that the user has added."""
+        return tuple([cells[i] if i < len(cells) else "" for i in self._added])
+
+    def __call__(self, cells: list[str]) -> Row:
+        numbers = list(map(self._number, self._measured_cells(cells)))
+        error, evaluations, seconds, ls_seconds, *checkpoints = numbers
+        machine, status = cells[self._machine], cells[self._status].strip().lower()
+        if machine not in self._environments:
+            raise ValueError(f"study.json has no environment {machine!r}")
+        if status not in (OK, FAILED) or any(map(math.isnan, numbers)):
+            raise ValueError("it needs all its numbers, and the status ok or failed")
+        return Row(
+            key=self._key_of(cells),
+            error=error,
+            evaluations=int(evaluations),
+            seconds=seconds,
+            ls_seconds=ls_seconds,
+            checkpoints=tuple(checkpoints),
+            environment=machine,
+            objective_seconds=self._number(cells[self._in_objective] or "nan"),
+            status=status,
+            extras=self.extras(cells),
+        )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from malsbench.files.writing import FileInUse, csv_text, file_stems, write_file
-from malsbench.numerics.summary import ROUNDING, Summary, describe_errors
+from malsbench.numerics.summary import Summary, describe_errors
 from malsbench.store.stored import StoredStudy
 
 
@@ -14,9 +14,7 @@ def summarise(study: StoredStudy) -> list[Summary]:
     """The mean, median and spread of each algorithm's errors on each function."""
     suite, cells = study.protocol.suite, defaultdict(list)
     for key, row in study.rows.items():
-        level, error = study.protocol.solved, row.error
-        solved = level and -ROUNDING <= error < level and study.has_minimum(key)
-        cells[key.algorithm, key.function, key.dim].append(0.0 if solved else error)
+        cells[key.algorithm, key.function, key.dim].append(study.counted_error(row))
     position = {name: i for i, name in enumerate(suite.function_names)}
     order = sorted(cells, key=lambda cell: (cell[0], position.get(cell[1], 0), cell[2]))
     return [Summary._make(cell + describe_errors(cells[cell])) for cell in order]

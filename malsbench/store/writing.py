@@ -22,8 +22,9 @@ from malsbench.store.labels import Label
 from malsbench.store.manifest import MANIFEST, Record, write_manifest
 from malsbench.store.migration import parts_of
 from malsbench.store.protocol import Row, RunKey
-from malsbench.store.relabelling import Move, moves
+from malsbench.store.relabelling import Move, plan_moves
 from malsbench.store.stored import RUNS, StoredStudy
+from malsbench.suites.own import Description
 
 _SYNC_SECONDS = 2.0  # the most work that a power cut can cost
 
@@ -54,23 +55,23 @@ class StudyWriter:
 
     def enter(self, records: Mapping[Label, Record], equal: Collection[Label] = ()) -> list[Move]:
         """Give the plain labels to today's revisions, and return how stored runs have moved."""
-        study, made = self.study, []
-        for move in moves(study, records, equal):
+        study, made = self.study, plan_moves(self.study, records, equal)
+        for move in made:
             # In this order, the files agree on every row's revision wherever we are killed.
-            new_keys, study.manifest.algorithms[str(move.new)] = move.new_keys(study), move.record
+            study.manifest.algorithms[str(move.new)] = move.record
             self._save_manifest()
-            self._revise_attachments(set(new_keys.values()), new_keys)
-            move.apply(study)
-            self._save_rows()
-            self._revise_attachments(new_keys, {})
-            made.append(move)
+            if move.keys:
+                self._revise_attachments(set(move.keys.values()), move.keys)
+                move.apply(study)
+                self._save_rows()
+                self._revise_attachments(move.keys, {})
         stored, labels = study.manifest.algorithms, {key.algorithm for key in study.rows}
         study.manifest.algorithms = {x: record for x, record in stored.items() if x in labels}
         for label, record in records.items():
-            grid = {*record.grid, *stored.get(str(label), record).grid}
+            grid = {*record.grid, *study.manifest.algorithms.get(str(label), record).grid}
             study.manifest.algorithms[str(label)] = replace(record, grid=sorted(grid))
         self._save_manifest()
-        return made
+        return [move for move in made if move.keys]
 
     def make_room_for(self, keys: Collection[RunKey]) -> None:
         """Drop what earlier tries at these runs have left beside their rows."""
@@ -82,13 +83,22 @@ class StudyWriter:
             self.study.manifest.environments[name] = environment
             self._save_manifest()
 
-    def mark_noisy(self, key: RunKey) -> None:
-        """Note that a run's function has given two values for one point."""
-        described = self.study.manifest.problems[key.dim]
-        for i, one in enumerate(described):
-            if one.name == key.function and not one.noisy:
-                described[i] = replace(one, noisy=True)
-                self._save_manifest()
+    def describe(self, dim: int, new: Description) -> None:
+        """Save what a run has shown of one of the user's functions."""
+        described = self.study.manifest.problems[dim]
+        if new not in described:
+            described[:] = [new if one.name == new.name else one for one in described]
+            self._save_manifest()
+
+    def mark_stalled(self, key: RunKey, is_stalled: bool) -> None:
+        """Note that a run has hung, or that it has come to an end after all."""
+        stalled = self.study.manifest.stalled
+        if is_stalled and key not in stalled:
+            stalled.append(key)
+            self._save_manifest()
+        elif not is_stalled and key in stalled:
+            stalled.remove(key)
+            self._save_manifest()
 
     def attach(self, attachment: Attachment, key: RunKey, rows: Sequence[Sequence[object]]) -> None:
         """Save lines of a run whose row is yet to come."""

@@ -11,6 +11,7 @@ from malsbench.lists import as_list, parse_settings
 from malsbench.study.variants import Variant, check_settings, our_variant, users_variant
 from malsbench.user.algorithm import user_algorithm
 from malsbench.user.code import Code, code_named, code_of
+from malsbench.user.parameters import check_name
 from malsbench.user.programs.program import program
 from malsbench.user.suite import UserSuite, user_suite
 
@@ -20,6 +21,7 @@ class Spec(NamedTuple):
 
     given: Any
     folder: Path = Path()
+    name: str = ""  # that the user has given to a function
 
 
 Dependencies: TypeAlias = Sequence[tuple[str, Path]]  # an owner's name, or "" for all, and a path
@@ -34,14 +36,13 @@ class Catalogue:
         self._programs, self._dependencies, self._dims = programs, dependencies, dims
         self._variants: dict[tuple[object, Path], Variant] = {}
         self._suites: dict[tuple[object, Path], UserSuite] = {}
+        self._callables: set[str] = set()  # their labels
         self._owners: list[str] = []  # the names under which the user's code was loaded
 
     def variant(self, spec: Spec) -> Variant:
         """From a function, `ma-ssw`, `file.py:name` or a program's name, and perhaps `[a=0.8]`."""
         if callable(spec.given):
-            return self._once(
-                id(spec.given), spec.folder, lambda: self._python(code_of(spec.given))
-            )
+            return self._once((id(spec.given), spec.name), Path(), lambda: self._callable(spec))
         bracket = re.search(r"\[([^\[\]]*)\]$", spec.given)
         name = spec.given[: bracket.start()].strip() if bracket else spec.given
         folder = Path() if name in self._programs else spec.folder
@@ -59,7 +60,7 @@ class Catalogue:
         """The program, the user's function or our algorithm that has this name."""
         if name in self._programs:
             _check_free(name)
-            command, home = self._programs[name]
+            command, home, _ = self._programs[name]
             return users_variant(program(name, command, home, self._files_of([name])))
         if ":" in name:
             return self._python(code_named(name, folder))
@@ -68,6 +69,19 @@ class Catalogue:
         if not built_in_name(name):
             raise unknown_name("algorithm", name, [*REGISTRY, *self._programs])
         return our_variant(name)
+
+    def _callable(self, spec: Spec) -> Variant:
+        """A function that was handed to `malsbench.run`. No two may have one name."""
+        if spec.name:
+            check_name("An algorithm", spec.name)
+        code = code_of(spec.given, spec.name)
+        if code.label in self._callables:
+            raise InputError(
+                f"Two functions are both called {code.label}. Name them with a dict, as in "
+                '{"wide": f, "narrow": g}.'
+            )
+        self._callables.add(code.label)
+        return self._python(code)
 
     def _python(self, code: Code) -> Variant:
         _check_free(code.label)

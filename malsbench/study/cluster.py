@@ -19,7 +19,7 @@ import malsbench
 from malsbench.errors import InputError
 from malsbench.study.outcomes import News, Outcome, Refused
 from malsbench.study.task import Task
-from malsbench.study.workers import Event, IdleWorkers
+from malsbench.study.workers import Event, Worker
 from malsbench.system.processes import POLL_SECONDS, ready_pipes
 from malsbench.user.failures import describe
 
@@ -31,7 +31,7 @@ _ASK_VERSIONS = """(
     __import__("importlib.util").util.find_spec("malsbench")
     and getattr(__import__("malsbench"), "__version__", None),
 )"""
-_IDLE = IdleWorkers()  # of this Dask worker
+_IDLE: dict[str, list[Worker]] = {}  # of this Dask worker, by the study that they serve
 
 
 class DaskWorkers:
@@ -85,10 +85,9 @@ class DaskWorkers:
                 raise self._lost()
             if waiting and len(submitted) < most:
                 position, task = waiting.popleft()
-                pickled = pickle.dumps(task)
+                pickled = pickle.dumps(task._replace(checks_problem=True))
                 most = min(most, 1 + _MAX_SUBMITTED_BYTES // len(pickled))
-                serves = task.users_code and f"{self._study} {task.users_code}"
-                arguments = pickled, serves, *_versions(), topic, position
+                arguments = pickled, self._study, *_versions(), topic, position
                 future = self._client.submit(_execute, *arguments, priority=-position, pure=False)
                 submitted[future] = task
                 future.add_done_callback(inbox.put)
@@ -146,19 +145,24 @@ def _difference(place: str, theirs: tuple[str, str | None], ours: tuple[str, str
 
 
 def _stop_workers_of(study: str) -> None:
-    _IDLE.stop(study)
+    for worker in _IDLE.pop(study, []):
+        worker.stop()
 
 
 def _execute(
-    task: bytes, serves: str, python: str, version: str, topic: str, position: int
+    task: bytes, study: str, python: str, version: str, topic: str, position: int
 ) -> Outcome:
-    """Make one run on a Dask worker. `serves` names the study and any user's code."""
+    """Make one run on a Dask worker. `study` names the command that it belongs to."""
     from distributed import Reschedule
     from distributed.worker import get_worker, thread_state
 
     if difference := _difference("its worker", _versions(), (python, version)):  # it joined late
         return Refused(difference)
-    dask, worker = get_worker(), _IDLE.take(serves)
+    dask, idle = get_worker(), _IDLE.setdefault(study, [])
+    try:
+        worker = idle.pop()
+    except IndexError:
+        worker = Worker()
     worker.begin(task)
     message: News | Outcome = News.WAITING
     while isinstance(message, News):
@@ -169,5 +173,5 @@ def _execute(
             raise Reschedule  # dropped, unless somebody has come to want it again
         ready_pipes([worker.pipe])
         message = worker.poll()
-    _IDLE.keep(worker, dask.state.nthreads)
+    idle.append(worker)
     return message

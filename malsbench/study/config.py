@@ -1,9 +1,12 @@
-"""Study configs in TOML, and the flags that narrow or override them."""
+"""Study configs in TOML, and the flags that narrow or override them.
 
-import math
+The plain settings of each part are merged first, and then resolved once. Last, --alg, --dim and
+--func narrow the parts.
+"""
+
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,17 +16,20 @@ from malsbench.lists import as_list, split_list
 from malsbench.store.labels import Label
 from malsbench.store.protocol import CHOICES, Protocol
 from malsbench.study.catalogue import Catalogue, Spec, parse_dependencies, parse_programs
+from malsbench.study.part import Part, expand_variants
 from malsbench.study.variants import Variant, check_settings, our_variant
 from malsbench.suites.registry import DEFAULT, suite_named
 from malsbench.suites.selection import parse_dims, parse_functions
+from malsbench.suites.suite import Suite
 from malsbench.user.suite import UserSuite
 from malsbench.validation import TEXT, TRUTH, checked_table, described, whole_number
 
 MAX_RUNS = 10_000
-MAX_PLANNED_RUNS = 1_000_000
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("configs/*.toml"))}
-_CHOICE_KEYS = ("alg", "program", "dim", "func", "runs")  # as flags, these narrow a config
+_DEFAULT_ALGORITHM = "ma-ssw"
+_NARROWING_FLAGS = ("alg", "program", "dim", "func", "runs")  # all others override a config
 _BUDGETS = {"evals", "evals_per_dim"}  # either takes the place of the other
+_PLAIN_KEYS = ("folder", "remember", "keep_points", "timeout")  # a Part takes these as they are
 _LISTS = described(Any, "one item or a list")  # what the items mean is checked where they are used
 _KEYS = {
     **dict.fromkeys(("suite", "alg", "program", "dim", "func", "depends_on"), _LISTS),
@@ -31,34 +37,11 @@ _KEYS = {
     **dict.fromkeys(("remember", "keep_points"), TRUTH),
     **CHOICES,
     "runs": whole_number(1, MAX_RUNS),
+    "timeout": described(float, "a number of seconds above 0", gt=0),
     "set": described(dict[str, Any], "a table, as in set = { ls_share = 0.8 }"),
     "grid": described(dict[str, Any], "a table, as in grid = { ls_share = [0.2, 0.8] }"),
     "folder": described(str, "a plain name, such as timing", pattern=r"^\w[\w-]*$"),
 }
-
-
-@dataclass(frozen=True)
-class Part:
-    """Every combination of some algorithms, dimensions, functions and runs."""
-
-    protocol: Protocol
-    dims: tuple[int, ...]
-    functions: tuple[int, ...]
-    own_suite: UserSuite | None = None
-    variants: tuple[Variant, ...] = ()
-    runs: int = 25
-    runs_are_a_cap: bool = False  # a [[part]] that states its runs can only be narrowed
-    settings: Mapping[str, object] = field(default_factory=dict)
-    grid: Mapping[str, list[str]] = field(default_factory=dict)
-    shifts: Path | None = None
-    folder: str = ""  # inside the output folder
-    remember: bool = True  # the functions redo only the parts of a point that changed
-    keep_points: bool = False
-
-    @property
-    def size(self) -> int:
-        """Its number of runs."""
-        return len(self.variants) * max(1, len(self.dims)) * len(self.functions) * self.runs
 
 
 class _Table(NamedTuple):
@@ -86,27 +69,16 @@ def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     top, tables = _read_config(config) if config is not None else (_Table({}), [])
     given = _Table(flags)
     catalogue = _catalogue([top, *tables, given])
-    parts = [_part(top, table, given, catalogue) for table in tables or [_Table({})]]
-    chosen = _updated(_blank_like(parts[0]), given, catalogue)
-    if config is not None or not chosen.variants:
-        parts = [replace(p, variants=p.variants or (our_variant("ma-ssw"),)) for p in parts]
-    every = [*chosen.variants, *(one for part in parts for one in part.variants)]
+    chosen = _variants(given, catalogue)
+    defaults = () if chosen and config is None else (our_variant(_DEFAULT_ALGORITHM),)
+    parts = [_resolve(top, table, given, catalogue, defaults) for table in tables or [_Table({})]]
+    every = [*chosen, *(variant for part in parts for variant in part.variants)]
     check_settings([name for part in parts for name in (*part.settings, *part.grid)], every)
-    if chosen.variants:
-        parts = _choose_variants(parts, chosen.variants, keep_others="alg" not in flags)
-    for key, name in (("dim", "dims"), ("func", "functions")):
-        if key in flags:
-            parts = _choose(parts, name, getattr(chosen, name))
-    overrides = _Table({key: flags[key] for key in flags if key not in _CHOICE_KEYS})
-    parts = [_updated(part, overrides, catalogue) for part in parts]
-    if "runs" in flags:
-        caps = [part.runs if part.runs_are_a_cap else MAX_RUNS for part in parts]
-        parts = [replace(p, runs=min(chosen.runs, cap)) for p, cap in zip(parts, caps, strict=True)]
-    check_settings(
-        [*chosen.settings, *chosen.grid], [one for part in parts for one in part.variants]
-    )
+    parts = _narrow(parts, given, chosen)
+    left = [variant for part in parts for variant in part.variants]
+    check_settings([*flags.get("set", ()), *flags.get("grid", ())], left)
     catalogue.check_dependencies_were_used()
-    return list(map(_with_variants, parts))
+    return [expand_variants(part) for part in parts]
 
 
 def _read_config(config: str) -> tuple[_Table, list[_Table]]:
@@ -139,92 +111,106 @@ def _catalogue(tables: list[_Table]) -> Catalogue:
     return Catalogue(programs, dependencies, sorted(dims))
 
 
-def _part(top: _Table, table: _Table, flags: _Table, catalogue: Catalogue) -> Part:
-    """One [[part]], which starts from the top of its config. Only the suite is the flags'."""
-    naming = next((one for one in (flags, table, top) if "suite" in one.values), _Table({}))
-    with naming.blamed():
-        name = naming.values.get("suite", DEFAULT.name)
-        own = catalogue.own_suite(Spec(name, naming.folder))
-        suite = own.suite if own else suite_named(name)
-    protocol = Protocol(suite, evals_per_dim=suite.evals_per_dim, solved=suite.solved)
-    part = Part(protocol, suite.dims, tuple(suite.functions), own)
-    part = _updated(_updated(part, top, catalogue), table, catalogue)
-    return replace(part, runs_are_a_cap="runs" in table.values)
+def _merge(tables: list[_Table]) -> dict[str, _Table]:
+    """For each key, the last of the tables that has it."""
+    merged: dict[str, _Table] = {}
+    for table in tables:
+        if not _BUDGETS.isdisjoint(table.values):
+            merged = {key: origin for key, origin in merged.items() if key not in _BUDGETS}
+        merged |= dict.fromkeys(table.values, table)
+    return merged
 
 
-def _blank_like(part: Part) -> Part:
-    return Part(part.protocol, (), (), part.own_suite)
+def _resolve(
+    top: _Table, table: _Table, flags: _Table, catalogue: Catalogue, defaults: tuple[Variant, ...]
+) -> Part:
+    """One [[part]], which starts from the top of its config, with the flags that override it."""
+    overrides = _Table({key: x for key, x in flags.values.items() if key not in _NARROWING_FLAGS})
+    layers = [top, table, overrides]
+    origins, nowhere = _merge(layers), _Table({})
+    values = {key: origin.values[key] for key, origin in origins.items()}
+    suite, own = _suite(origins.get("suite", nowhere), catalogue)
+    runs = flags.values.get("runs", values.get("runs", suite.runs))
+    shifts, grid = None, dict[str, list[str]]()
+    if "shifts" in values:
+        shifts = origins["shifts"].folder / Path(values["shifts"]).expanduser()
+    for layer in layers:
+        with layer.blamed():
+            lists = layer.values.get("grid", {})
+            grid |= {name: _items(f"The grid of {name}", lists[name]) for name in lists}
+    return Part(
+        protocol=_protocol(suite, values),
+        dims=_dims(origins.get("dim", nowhere), suite),
+        functions=_functions(origins.get("func", nowhere), suite, own),
+        variants=_variants(table, catalogue) or _variants(top, catalogue) or defaults,
+        runs=min(runs, table.values.get("runs", MAX_RUNS)),  # a flag never raises a part's own
+        own_suite=own,
+        settings={name: x for layer in layers for name, x in layer.values.get("set", {}).items()},
+        grid=grid,
+        shifts=shifts,
+        **{key: values[key] for key in _PLAIN_KEYS if key in values},
+    )
 
 
-def _updated(part: Part, table: _Table, catalogue: Catalogue) -> Part:
-    """The part with a table's values in place of its own."""
+def _suite(table: _Table, catalogue: Catalogue) -> tuple[Suite, UserSuite | None]:
     with table.blamed():
-        for key, value in table.values.items():
-            if key not in ("alg", "program", "suite", "depends_on"):
-                part = _with_value(part, key, value, table.folder)
-        if specs := _algorithms_of(table):
-            part = replace(part, variants=tuple(map(catalogue.variant, specs)))
-    return part
+        name = table.values.get("suite", DEFAULT.name)
+        own = catalogue.own_suite(Spec(name, table.folder))
+        return (own.suite if own else suite_named(name)), own
 
 
-def _algorithms_of(table: _Table) -> list[Spec]:
-    """Those under `alg`, and then the table's programs that `alg` does not name."""
-    given = as_list(table.values.get("alg", ()))
-    items = [x for item in given for x in ([item] if callable(item) else split_list([item]))]
-    if "alg" in table.values and not items:
-        raise InputError("alg is empty. Give at least one, or leave it out.")
-    named = {Label.read(item).name for item in items if isinstance(item, str)}
-    programs = parse_programs(table.values.get("program", ()), table.folder)
-    items += [name for name in programs if name not in named]
-    return [Spec(item, table.folder) for item in items]
+def _protocol(suite: Suite, values: Mapping[str, Any]) -> Protocol:
+    evals_per_dim = None if "evals" in values else suite.evals_per_dim
+    usual = Protocol(suite, evals_per_dim=evals_per_dim, solved=suite.solved)
+    return replace(usual, **{key: values[key] for key in CHOICES if key in values})
 
 
-def _with_value(part: Part, key: str, value: Any, folder: Path) -> Part:
-    """The part with the value of one key, whose paths start from `folder`."""
-    suite, changes = part.protocol.suite, dict[str, Any]()
-    if key == "dim":
+def _dims(table: _Table, suite: Suite) -> tuple[int, ...]:
+    """The table's dimensions, or else the suite's."""
+    if "dim" not in table.values:
+        return suite.dims
+    with table.blamed():
         if suite.has_fixed_dims:
             raise InputError(
                 f"Each problem of the suite {suite.name} has one dimension of its own, which "
                 "`malsbench list` shows. Leave out --dim, and choose problems with --func."
             )
-        changes["dims"] = tuple(parse_dims(_items(key, value)))
-    elif key == "func":
-        _items(key, value)
-        orders = part.own_suite.orders() if part.own_suite else ()
-        changes["functions"] = tuple(parse_functions(as_list(value), suite, orders))
-    elif key == "set":
-        changes["settings"] = {**part.settings, **value}
-    elif key == "grid":
-        changes["grid"] = {**part.grid, **{x: _items(f"The grid of {x}", value[x]) for x in value}}
-    elif key in CHOICES:
-        cleared: dict[str, Any] = dict.fromkeys(_BUDGETS if key in _BUDGETS else ())
-        changes["protocol"] = replace(part.protocol, **cleared | {key: value})
-    elif key == "shifts":
-        changes[key] = folder / Path(value).expanduser()
-    elif key != "description":
-        changes[key] = value
-    return replace(part, **changes)
+        return tuple(parse_dims(_items("dim", table.values["dim"])))
 
 
-def _with_variants(part: Part) -> Part:
-    """The part with its settings applied, and with a variant for each point of its grid."""
-    for name in {name.lower() for name in part.grid}.intersection(map(str.lower, part.settings)):
-        raise InputError(f"{name} is given twice, to set and in the grid. Give it once.")
-    for one in part.variants:
-        points = math.prod(len(x) for name, x in part.grid.items() if one.parameter_named(name))
-        if (size := points * replace(part, variants=(one,)).size) > MAX_PLANNED_RUNS:
-            raise too_many_runs(size)
-    found = (
-        x for one in part.variants for x in one.with_settings(part.settings).on_grid(part.grid)
-    )
-    return replace(part, variants=tuple({one.label: one for one in found}.values()))
+def _functions(table: _Table, suite: Suite, own: UserSuite | None) -> tuple[int, ...]:
+    """The numbers of the table's functions, or else of all."""
+    if "func" not in table.values:
+        return tuple(suite.functions)
+    with table.blamed():
+        given = as_list(table.values["func"])
+        _items("func", given)
+        return tuple(parse_functions(given, suite, own.orders() if own else ()))
 
 
-def too_many_runs(size: int) -> InputError:
-    return InputError(
-        f"That is {size:,} runs, and the limit is {MAX_PLANNED_RUNS:,}. Split the study."
-    )
+def _variants(table: _Table, catalogue: Catalogue) -> tuple[Variant, ...]:
+    """The algorithms under `alg`, and then the table's programs that `alg` does not name."""
+    with table.blamed():
+        given = as_list(table.values.get("alg", ()))
+        specs = [spec for item in given for spec in _specs(item, table.folder)]
+        if "alg" in table.values and not specs:
+            raise InputError("alg is empty. Give at least one, or leave it out.")
+        named = {Label.read(spec.given).name for spec in specs if isinstance(spec.given, str)}
+        programs = parse_programs(table.values.get("program", ()), table.folder)
+        specs += [Spec(name, table.folder) for name in programs if name not in named]
+        return tuple(map(catalogue.variant, specs))
+
+
+def _specs(item: object, folder: Path) -> list[Spec]:
+    """The algorithms in one item of `alg`: a function, a dict of functions, or names."""
+    if callable(item):
+        return [Spec(item, folder)]
+    if not isinstance(item, Mapping):
+        return [Spec(name, folder) for name in split_list([item])]
+    for name, function in item.items():
+        if not callable(function):
+            raise InputError(f"A dict in alg names functions, but {name} is {function!r:.60}.")
+    return [Spec(function, folder, str(name)) for name, function in item.items()]
 
 
 def _items(key: str, value: object) -> list[str]:
@@ -234,16 +220,26 @@ def _items(key: str, value: object) -> list[str]:
     return items
 
 
+def _narrow(parts: list[Part], flags: _Table, variants: tuple[Variant, ...]) -> list[Part]:
+    """The parts with only the algorithms, dimensions and functions that the flags ask for."""
+    suite, own = parts[0].protocol.suite, parts[0].own_suite
+    if variants:
+        parts = _choose_variants(parts, variants, keep_others="alg" not in flags.values)
+    if "dim" in flags.values:
+        parts = _choose(parts, "dims", _dims(flags, suite))
+    if "func" in flags.values:
+        parts = _choose(parts, "functions", _functions(flags, suite, own))
+    return parts
+
+
 def _choose(parts: list[Part], name: str, wanted: tuple[int, ...]) -> list[Part]:
-    """Narrow each part to what is wanted. What no part has is added to all."""
+    """Narrow one field of each part to what is wanted. What no part has is added to all."""
     new = set(wanted).difference(*(getattr(part, name) for part in parts))
     narrowed = []
     for part in parts:
-        change: dict[str, Any] = {
-            name: tuple(item for item in wanted if item in new or item in getattr(part, name))
-        }
-        if change[name]:
-            narrowed.append(replace(part, **change))
+        kept: Any = tuple(item for item in wanted if item in new or item in getattr(part, name))
+        if kept:
+            narrowed.append(replace(part, **{name: kept}))
     return narrowed
 
 
@@ -252,15 +248,13 @@ def _choose_variants(
 ) -> list[Part]:
     """Narrow the parts to the wanted algorithms and their variants. A new one joins the first."""
     labels = {one.label for one in wanted}
-    present = {
-        text for part in parts for one in part.variants for text in (one.label, one.label.family)
-    }
-    new = tuple(one for one in wanted if one.label not in present)
+    planned = [one.label for part in parts for one in part.variants]
+    present = {*planned, *(label.family for label in planned)}
     narrowed = []
-    for index, part in enumerate(parts):
-        kept = tuple(
-            one for one in part.variants if keep_others or {one.label, one.label.family} & labels
-        )
-        if variants := kept + (() if index else new):
-            narrowed.append(replace(part, variants=variants))
+    for part in parts:
+        kept = [x for x in part.variants if keep_others or {x.label, x.label.family} & labels]
+        if part is parts[0]:
+            kept += [one for one in wanted if one.label not in present]
+        if kept:
+            narrowed.append(replace(part, variants=tuple(kept)))
     return narrowed

@@ -10,7 +10,6 @@ from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate, new_problem
-from malsbench.study.outcomes import Finished, Refused
 from malsbench.study.plan import Study
 from malsbench.study.runner import Runner
 from malsbench.study.task import Task
@@ -72,11 +71,8 @@ class _Estimator:
     def _seconds_per_evaluation(self, task: Task, count: float) -> float:
         """Time a short run of about so many evaluations."""
         protocol = replace(task.protocol, evals=math.ceil(count), early_stop=False)
-        for outcome, _ in self._runner.workers.run([task._replace(protocol=protocol)]):
-            self._runner.check_signal()
-            if isinstance(outcome, Refused):
-                raise InputError(f"Cannot make {task.key}: {outcome.reason}")
-        assert isinstance(outcome, Finished)
+        sample = task._replace(protocol=protocol, name_prefix="sample-")
+        (outcome,) = self._runner.make_unsaved([sample], "samples of the time")
         if outcome.ending.failure:
             raise InputError(f"{task.key} fails: {outcome.ending.failure.reason}")
         return outcome.row.seconds / outcome.row.evaluations

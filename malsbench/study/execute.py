@@ -1,181 +1,214 @@
-"""How a worker makes its runs: ours in its own process, and the user's code in a fresh one each."""
+"""How a worker makes its runs: ours in its own process, and any other in a fresh one each.
+
+The worker itself never imports a user's code, so every fresh process has only our libraries.
+"""
 
 import math
 import mmap
 import signal
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 from time import monotonic
-from typing import Any
-
-import cloudpickle
+from typing import Any, NamedTuple
 
 from malsbench.errors import InputError
 from malsbench.problem.counting import progress_in
-from malsbench.study.outcomes import News, Outcome, Refused
-from malsbench.study.run import PROGRESS_BYTES, Findings, Run, finished
+from malsbench.study.libraries import load_libraries
+from malsbench.study.outcomes import Finished, News, Outcome, Refused
+from malsbench.study.progress import PROGRESS_BYTES, Findings, collect_outcome
+from malsbench.study.run import Run, load_kernels
 from malsbench.study.task import Task
-from malsbench.system.fresh import Answer, Death, Overdue, in_fresh_process
-from malsbench.system.processes import CAN_FORK
+from malsbench.system.exiting import flush_files
+from malsbench.system.fresh import Death, FreshProcess, Send
+from malsbench.user.compile_once import share_compiled_code
 from malsbench.user.failures import CannotRun, Ending, Failure, describe
-from malsbench.user.probing import description_of
-from malsbench.user.suite import check_is_same
-from malsbench.user.template import Template
+from malsbench.user.imported import import_for_run
+from malsbench.user.probing import Prober
+from malsbench.user.suite import PROBED_INSTANCE, OwnFunction
 
 _KILLED = -getattr(signal, "SIGKILL", 9)  # from outside, as when memory runs out
-_LONGEST_START_SECONDS = 60  # of a replay, until its first evaluation
+_LEAST_LOADING_SECONDS = 300.0  # that --timeout allows for importing and compiling
+
+
+class Folders(NamedTuple):
+    """Where a worker may keep files."""
+
+    scratch: Path  # its own
+    compiled: Path  # shared with the other workers, for the user's numba functions
+
+
+class _Abandoned(NamedTuple):
+    """The findings of a search that cannot be expected to return."""
+
+    findings: Findings
 
 
 class Executor:
-    """Makes the runs of one worker. They all have the same user's code, or none."""
+    """Makes the runs of one worker."""
 
-    def __init__(self, scratch: Path, tell: Callable[[News], None] = lambda news: None) -> None:
-        """`scratch` is a folder of this worker, and `tell` sends news."""
-        self._scratch, self._tell = scratch, tell
-        self._template: Template | None = None
-        self._checked: set[tuple[int, str]] = set()
+    def __init__(self, folders: Folders, tell: Callable[[News], None]) -> None:
+        """`tell` sends news of the run that is under way."""
+        self._folders, self._tell = folders, tell
+        self._checked: set[tuple[str, int]] = set()  # the user's functions, with their dimensions
+        self._never_connected: dict[str, Ending] = {}  # by the digest of the program
 
     @cached_property
     def _memory(self) -> mmap.mmap:
-        """A file in memory for the progress of a fresh process, which outlasts its crash."""
-        with (self._scratch / "progress").open("a+b") as file:
-            if not file.tell():
-                file.write(bytes(PROGRESS_BYTES))
-                file.flush()
-            return mmap.mmap(file.fileno(), PROGRESS_BYTES)
+        return _map_progress(self._folders.scratch)
 
     def execute(self, task: Task) -> Outcome:
         """Make a run."""
         try:
-            if task.own_function and (task.dim, task.function_name) not in self._checked:
-                self._check_function(task)
-            if task.algorithms_code or task.own_function or task.most_seconds:
-                return self._in_fresh_process(task)
-            return self.in_this_process(task)
+            load_kernels(task)
+            calls = self._check_problem(task)
+            if task.needs_own_process:
+                outcome = self._in_fresh_process(task)
+                return outcome._replace(probes=calls) if isinstance(outcome, Finished) else outcome
+            self._tell(News.SEARCHING)
+            return make_run_here(task, self._folders.scratch)
         except Exception as error:
             return Refused(describe(error))
 
-    def in_this_process(self, task: Task) -> Outcome:
-        """Make a run here, where a debugger can see it."""
-        memory = bytearray(PROGRESS_BYTES)
-        run = Run(task, self._loaded(task), self._scratch, memory)
-        self._tell(News.SEARCHING)
-        return finished(task, memory, run.make())
+    def _check_problem(self, task: Task) -> int:
+        """Make sure, once, that this machine has the user's function as it was planned.
 
-    def _ready(self, task: Task) -> Run:
-        self._memory[:] = bytes(PROGRESS_BYTES)
-        return Run(task, self._loaded(task), self._scratch, self._memory)
-
-    def _loaded(self, task: Task) -> Template | None:
-        if self._template is None and (task.algorithms_code or task.own_function):
-            self._template = Template(task.algorithms_code, task.own_function, self._scratch)
-        return self._template
-
-    def _can_copy(self, task: Task) -> bool:
-        """Whether a fresh process can be a copy of this one. Otherwise it is a new Python."""
-        return CAN_FORK and ((template := self._loaded(task)) is None or template.can_be_copied)
-
-    def _check_function(self, task: Task) -> None:
-        """Make sure that this worker has the problem that the study was planned with."""
-        own, as_copy = task.own_function, self._can_copy(task)
-        work = partial(self._probe, task) if as_copy else partial(_probe_anew, self._scratch, task)
-        found = in_fresh_process(work, as_copy)
-        if isinstance(found, Refused):
-            raise CannotRun(found.reason)
-        assert own is not None
-        check_is_same(own.code, own.description, None if isinstance(found, Death) else found)
-        self._checked.add((task.dim, task.function_name))
-
-    def _probe(self, task: Task, answer: Answer) -> None:
-        template = self._loaded(task)
-        function = template and template.function(task.dim, task.function_name)
-        answer(function and description_of(function))
+        Returns how many calls of it that took.
+        """
+        own, place = task.own_function, (task.function_name, task.dim)
+        if own is None or not task.checks_problem or place in self._checked:
+            return 0
+        self._checked.add(place)
+        with FreshProcess(partial(_probe, own, self._folders)) as process:
+            while (reply := process.receive()) is None:
+                pass
+            if isinstance(reply, Death):
+                return 0  # its runs will crash too, and say so
+            process.let_exit()
+        if isinstance(reply, Refused):
+            raise CannotRun(reply.reason)
+        return int(reply)
 
     def _in_fresh_process(self, task: Task, tries: int = 2) -> Outcome:
         """Make a run in a process of its own. One that is killed from outside is tried again."""
-        if as_copy := self._can_copy(task):
-            work = partial(self._search, self._ready(task))
-        else:
-            self._memory[:] = bytes(PROGRESS_BYTES)
-            work = partial(_search_anew, self._scratch, task)
-        self._tell(News.SEARCHING)
-        started, reply = monotonic(), in_fresh_process(work, as_copy, self._alarm_clock(task))
+        self._memory[:] = bytes(PROGRESS_BYTES)
+        if ending := self._never_connected.get(task.variant.digest):  # so only one run waits
+            return collect_outcome(task, self._memory, Findings(ending))
+        watch = _Watch(task, self._memory, self._tell)
+        with FreshProcess(partial(_make_run, task, self._folders)) as process:
+            reply = watch.wait_for_reply(process)
         if isinstance(reply, Refused):
             return reply
-        if isinstance(reply, Overdue):
-            return finished(task, self._memory, Findings(Ending()))._replace(is_cut_short=True)
         if isinstance(reply, Death):
             if reply.exit_code == _KILLED and tries > 1:
                 return self._in_fresh_process(task, tries - 1)
-            return finished(task, self._memory, _of_crash(task, reply, monotonic() - started))
-        findings, signatures = reply
-        if as_copy and self._template and signatures:
-            self._template.compile_for(cloudpickle.loads(signatures))
-        return finished(task, self._memory, findings)
-
-    def _alarm_clock(self, task: Task) -> Callable[[], bool]:
-        """Tells when a replay's time is up. That counts from its first evaluation."""
-        tally, deadline = progress_in(self._memory, 0)[0], monotonic() + _LONGEST_START_SECONDS
-
-        def is_overdue() -> bool:
-            nonlocal deadline
-            if task.most_seconds and tally.evaluations:
-                deadline = min(deadline, monotonic() + task.most_seconds)
-            return bool(task.most_seconds) and monotonic() > deadline
-
-        return is_overdue
-
-    def _search(self, run: Run, answer: Answer) -> None:
-        """The work of a fresh process. It also answers with the types that numba has met."""
-        template, sys.breakpointhook = self._template, _refuse_breakpoint
-        before = template and template.signatures()
-
-        def report(findings: Findings) -> None:
-            signatures = b""
-            if template:
-                template.flush_files()
-                if template.signatures() != before:
-                    with suppress(Exception):  # a type that does not pickle
-                        signatures = cloudpickle.dumps(template.signatures())
-            answer((findings, signatures))
-
-        try:
-            report(run.make(give_up=report))
-        except CannotRun as error:
-            answer(Refused(str(error)))
+            reply = watch.cut_off(f"Its process crashed or exited (exit code {reply.exit_code}).")
+        if reply.ending.never_connected:
+            self._never_connected[task.variant.digest] = reply.ending
+        return collect_outcome(task, self._memory, reply)
 
 
-def _of_crash(task: Task, death: Death, seconds: float) -> Findings:
-    """A noisy function's best value is only luck, and its point is lost. So there is no error."""
-    failure = Failure(f"Its process crashed or exited (exit code {death.exit_code}).")
-    is_noisy = task.own_function and task.own_function.description.noisy
-    return Findings(Ending(seconds, failure), noisy_error=math.inf if is_noisy else None)
+class _Watch:
+    """Follows one run from outside its process, by its messages and its count of evaluations."""
+
+    def __init__(self, task: Task, memory: mmap.mmap, tell: Callable[[News], None]) -> None:
+        self._task, self._tell, self._tally = task, tell, progress_in(memory, 0)[0]
+        self._started = self._last_change = monotonic()
+        self._evaluations, self._is_searching, self._was_named = 0, False, False
+
+    def wait_for_reply(self, process: FreshProcess) -> Findings | Refused | Death:
+        """What the process has found, or what is known of a run whose time is up."""
+        while True:
+            message = process.receive()
+            if message is News.SEARCHING:
+                self._is_searching, self._started = True, monotonic()
+                self._tell(message)
+            elif isinstance(message, _Abandoned):
+                return message.findings
+            elif isinstance(message, Death):
+                return message
+            elif isinstance(message, Findings | Refused):
+                process.let_exit()  # so that its files are whole before the run counts
+                return message
+            elif self._is_overdue():
+                return self.cut_off(f"It was stopped by the timeout of {self._task.timeout:g} s.")
+            else:
+                self._note_progress()
+
+    def _is_overdue(self) -> bool:
+        limit = self._task.timeout
+        if limit is None:
+            return False
+        if not self._is_searching:
+            limit = max(limit, _LEAST_LOADING_SECONDS)
+        return monotonic() - self._started > limit
+
+    def _note_progress(self) -> None:
+        """Tell once of a run that has made no evaluation for a long time."""
+        if self._tally.evaluations != self._evaluations:
+            self._evaluations, self._last_change = int(self._tally.evaluations), monotonic()
+        is_stalled = monotonic() - self._last_change > self._task.stall_seconds
+        if is_stalled and self._task.timeout is None and not self._was_named:
+            self._was_named = True
+            self._tell(News.STALLED)
+
+    def cut_off(self, reason: str) -> Findings:
+        """The findings of a run that could not report any.
+
+        A noisy function's best value is only luck, and its point is lost. So that has no error.
+        """
+        own = self._task.own_function
+        ending = Ending(monotonic() - self._started, Failure(reason))
+        return Findings(ending, noisy_error=math.inf if own and own.description.noisy else None)
+
+
+def make_run_here(task: Task, scratch: Path) -> Finished:
+    """Make a run in this process, where a debugger can see it."""
+    memory = bytearray(PROGRESS_BYTES)
+    return collect_outcome(task, memory, Run(task, scratch, memory).make())
+
+
+def _map_progress(scratch: Path) -> mmap.mmap:
+    """A file in memory for the progress of a fresh process, which outlasts its crash."""
+    with (scratch / "progress").open("a+b") as file:
+        if not file.tell():
+            file.write(bytes(PROGRESS_BYTES))
+            file.flush()
+        return mmap.mmap(file.fileno(), PROGRESS_BYTES)
+
+
+def _make_run(task: Task, folders: Folders, send: Send) -> None:
+    """The work of a fresh process: import the user's code, search, and send the findings."""
+
+    def abandon(findings: Findings) -> None:
+        flush_files()
+        send(_Abandoned(findings))
+
+    load_libraries()
+    share_compiled_code(folders.compiled)
+    sys.breakpointhook = _refuse_breakpoint
+    try:
+        run = Run(task, folders.scratch, _map_progress(folders.scratch))
+        send(News.SEARCHING)
+        send(run.make(give_up=abandon))
+    except Exception as error:
+        send(Refused(describe(error)))
+
+
+def _probe(own: OwnFunction, folders: Folders, send: Send) -> None:
+    """The work of a fresh process that checks a function. It sends the number of its calls."""
+    load_libraries()
+    share_compiled_code(folders.compiled)
+    try:
+        function = import_for_run(None, own, PROBED_INSTANCE, 0, folders.scratch).function
+        assert function is not None
+        prober = Prober(function)
+        own.refuse_if(prober.difference_from(own.description))
+        send(prober.calls)
+    except Exception as error:
+        send(Refused(describe(error)))
 
 
 def _refuse_breakpoint(*args: Any, **keywords: Any) -> None:
     raise InputError("breakpoint() needs a terminal. Add --debug.")
-
-
-def _anew(scratch: Path, task: Task, answer: Answer) -> Executor:
-    """An executor in a new Python, with the user's code loaded."""
-    from malsbench.study import libraries  # noqa: F401
-
-    executor = Executor(scratch)
-    try:
-        if template := executor._loaded(task):
-            template.cache_helpers_in(scratch)
-    except InputError as error:
-        answer(Refused(str(error)))
-    return executor
-
-
-def _probe_anew(scratch: Path, task: Task, answer: Answer) -> None:
-    _anew(scratch, task, answer)._probe(task, answer)
-
-
-def _search_anew(scratch: Path, task: Task, answer: Answer) -> None:
-    executor = _anew(scratch, task, answer)
-    executor._search(executor._ready(task), answer)

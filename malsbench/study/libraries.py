@@ -1,5 +1,6 @@
-"""Importing this loads all that a worker needs, so that copies of the process start at once."""
+"""Loads all that a run needs of our libraries, so that copies of the process start at once."""
 
+from functools import cache
 from importlib import import_module
 
 from threadpoolctl import threadpool_limits
@@ -13,8 +14,10 @@ def _load_the_compiler() -> None:
     """numba loads most of itself only when the first kernel is called."""
 
 
-import_module("scipy.linalg")
-import_module("malsbench.study.execute")
-threadpool_limits(1)  # workers fill the cores, and a sum split among threads would not repeat
-environment()  # before the user's code loads libraries of its own
-_load_the_compiler()
+@cache
+def load_libraries() -> None:
+    """Load NumPy's and SciPy's linear algebra, with one thread, and numba's compiler."""
+    import_module("scipy.linalg")
+    threadpool_limits(1)  # workers fill the cores, and a sum split among threads would not repeat
+    environment()  # before the user's code loads libraries of its own
+    _load_the_compiler()

@@ -6,7 +6,16 @@ from typing import NamedTuple, TypeAlias
 
 from malsbench.store.curves import Curve, Logged
 from malsbench.store.protocol import Row
+from malsbench.suites.own import Probe
 from malsbench.user.failures import Ending
+
+
+class Rechecked(NamedTuple):
+    """What came of evaluating a run's best point again, on a user's own function."""
+
+    calls: int = 0  # of the function, which are outside the budget
+    probe: Probe | None = None  # None if the point has proved infeasible
+    failed: int = 0  # calls that gave no finite value
 
 
 class Finished(NamedTuple):
@@ -16,10 +25,11 @@ class Finished(NamedTuple):
     environment: dict[str, str]
     curve: Curve
     ending: Ending
-    point: Sequence[float] | None = None  # the best one, if it is to be kept
+    point: Sequence[float] | None = None  # the best one, if it is needed
     logged: Logged = []  # noqa: RUF012 (a tuple's field is never changed)
     is_noisy: bool = False  # its error is a mean of fresh evaluations
-    is_cut_short: bool = False  # it is a replay, and its time was up
+    rechecked: Rechecked = Rechecked()
+    probes: int = 0  # calls by which its worker has checked the function beforehand
 
 
 class Refused(NamedTuple):
@@ -38,3 +48,4 @@ class News(Enum):
     NO_WORKERS = auto()
     COMPILING = auto()
     SEARCHING = auto()  # all is loaded and compiled, and the run's clock starts
+    STALLED = auto()  # it has made no evaluation for a long time

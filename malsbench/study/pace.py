@@ -35,7 +35,7 @@ class Pace:
     def note(self, event: Event) -> None:
         """Take in the start or the end of a run."""
         what, task = event
-        if task is None or what is News.WAITING:
+        if task is None or what in (News.WAITING, News.STALLED):
             return
         self._searching.pop(task.key, None)
         if what is News.SEARCHING and task.key not in self._over:

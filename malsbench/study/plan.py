@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
@@ -11,11 +12,14 @@ from malsbench.store.joining import load_for
 from malsbench.store.labels import Label
 from malsbench.store.protocol import OK, Protocol, RunKey
 from malsbench.store.stored import StoredStudy
-from malsbench.study.config import MAX_PLANNED_RUNS, Part, too_many_runs
+from malsbench.study.part import Part, check_size
+from malsbench.study.problems import check_same_problems
 from malsbench.study.task import Task
-from malsbench.study.variants import Variant, users_variant
+from malsbench.study.variants import Variant
 from malsbench.suites.function import SuiteFunction, instances_of
 from malsbench.user.suite import OwnFunction, UserSuite
+
+STALL_SECONDS = 60.0  # without an evaluation. No sound search thinks for so long.
 
 # Makes the function of a name at a dimension, or gives None if the suite has no such
 FunctionMaker: TypeAlias = Callable[[str, int], SuiteFunction | OwnFunction | None]
@@ -29,6 +33,7 @@ class Study:
     protocol: Protocol
     function_at: FunctionMaker
     own_suite: UserSuite | None = None
+    timeout: float | None = None  # for replays and trials
     variants: dict[Label, Variant] = field(default_factory=dict)
     tasks: dict[RunKey, Task] = field(default_factory=dict)
 
@@ -40,39 +45,46 @@ class Study:
         """What the folder holds. This study then takes over its rule for stopping early."""
         problems = self.own_suite.descriptions if self.own_suite else {}
         stored = load_for(self.folder, self.protocol, problems, harmless)
+        if self.own_suite:
+            check_same_problems(self.own_suite, stored)
         rule = stored.protocol
         self.protocol = replace(self.protocol, early_stop=rule.early_stop, solved=rule.solved)
         return stored
 
     def missing(self, stored: StoredStudy) -> list[Task]:
-        """The runs left to make. All first runs come first, so any partial study is balanced."""
+        """The runs left to make. All first runs come first, so any partial study is balanced.
+
+        Runs that have hung before come last, so that they hold up no others.
+        """
         done = {key for key, row in stored.rows.items() if row.status == OK}
+        stalled = set(stored.manifest.stalled)
         waiting = (task for key, task in self.tasks.items() if key not in done)
         waiting = (task._replace(protocol=self.protocol) for task in waiting)
-        return sorted(waiting, key=lambda task: (task.run, task.dim))
+        return sorted(waiting, key=lambda task: (task.key in stalled, task.run, task.dim))
 
     def task_like(self, variant: Variant, key: RunKey) -> Task | None:
         """A variant's task for the function, the dimension and the run of a key."""
         if (function := self.function_at(key.function, key.dim)) is None:
             return None
-        return Task(variant, key.function, function, key.dim, key.run, self.protocol)
-
-    @staticmethod
-    def default_of(variant: Variant) -> Variant:
-        """A user's algorithm with none of its parameters changed."""
-        assert variant.users is not None
-        return users_variant(replace(variant.users, changes={}))
+        return Task(
+            variant=variant,
+            function_name=key.function,
+            function=function,
+            dim=key.dim,
+            run=key.run,
+            protocol=self.protocol,
+            timeout=self.timeout,
+            stall_seconds=STALL_SECONDS,
+        )
 
 
 def plan(parts: list[Part], out: Path) -> list[Study]:
     """A study for each folder that the parts use."""
-    if (size := sum(part.size for part in parts)) > MAX_PLANNED_RUNS:
-        raise too_many_runs(size)
+    check_size(sum(part.size for part in parts))
     studies: dict[str, Study] = {}
     for part in parts:
-        digest, function_at = _own_functions(part) if part.own_suite else _our_functions(part)
-        protocol = replace(part.protocol, shifts=digest or part.protocol.shifts)
-        new = Study(out / part.folder, protocol, cache(function_at), part.own_suite)
+        protocol, function_at = _own_functions(part) if part.own_suite else _our_functions(part)
+        new = Study(out / part.folder, protocol, cache(function_at), part.own_suite, part.timeout)
         study = studies.setdefault(part.folder, new)
         if study.protocol != protocol:
             raise InputError(
@@ -90,34 +102,35 @@ def plan(parts: list[Part], out: Path) -> list[Study]:
 
 
 def _add_tasks(study: Study, part: Part) -> None:
-    suite, options = part.protocol.suite, (study.protocol, part.remember, part.keep_points)
-    for usual_dim in part.dims or [0]:
-        for one in part.variants:
-            for number in part.functions:
-                name, dim = suite.label(number), suite.functions[number].dim or usual_dim
-                if function := study.function_at(name, dim):
-                    one.algorithm.check_dim(function.dim)
-                    for run in range(1, part.runs + 1):
-                        task = Task(one, name, function, dim, run, *options)
-                        study.tasks[task.key] = task
+    suite = part.protocol.suite
+    for usual_dim, variant, number in product(part.dims or [0], part.variants, part.functions):
+        name, dim = suite.label(number), suite.functions[number].dim or usual_dim
+        if first := study.task_like(variant, RunKey(str(variant.label), name, dim, 1)):
+            variant.algorithm.check_dim(first.function.dim)
+            for run in range(1, part.runs + 1):
+                task = first._replace(
+                    run=run,
+                    remember=part.remember,
+                    keep_point=part.keep_points,
+                    timeout=part.timeout,
+                )
+                study.tasks[task.key] = task
 
 
-def _our_functions(part: Part) -> tuple[str | None, FunctionMaker]:
-    """The digest of any unusual shifts, and the maker of the suite's functions."""
+def _our_functions(part: Part) -> tuple[Protocol, FunctionMaker]:
+    """The protocol with the digest of any unusual shifts, and the maker of the functions."""
     suite = part.protocol.suite
     instances = instances_of(suite, part.shifts)
-    return instances.digest, lambda name, dim: instances.function(suite.number_of(name), dim)
+    protocol = replace(part.protocol, shifts=instances.digest or part.protocol.shifts)
+    return protocol, lambda name, dim: instances.function(suite.number_of(name), dim)
 
 
-def _own_functions(part: Part) -> tuple[str, FunctionMaker]:
-    """The digest of the user's suite, and the maker of its functions."""
+def _own_functions(part: Part) -> tuple[Protocol, FunctionMaker]:
+    """The protocol with the contents of the user's suite, and the maker of its functions."""
     own = part.own_suite
     assert own is not None
     if part.shifts:
         raise InputError("--shifts is for our suites. Name your own data with --depends-on.")
-    functions = {
-        (one.name, dim): OwnFunction(own.code, tuple(own.descriptions), one)
-        for dim, described in own.descriptions.items()
-        for one in described
-    }
-    return own.code.digest(), lambda name, dim: functions.get((name, dim))
+    functions = own.functions()
+    protocol = replace(part.protocol, contents=own.code.contents(), instances=own.has_instances)
+    return protocol, lambda name, dim: functions.get((name, dim))

@@ -1,7 +1,7 @@
-"""Warnings after a study, about habits of a user's code that would make its results mislead."""
+"""What `run` says of a user's code: its revisions, and habits that would make results mislead."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
@@ -11,44 +11,75 @@ from malsbench.store.curves import read_points
 from malsbench.store.protocol import OK, Row, RunKey
 from malsbench.store.relabelling import Move
 from malsbench.store.stored import StoredStudy
+from malsbench.study.identity import Decision, Identity
 from malsbench.study.plan import Study
-from malsbench.study.replay import Identity, Showing
-from malsbench.suites.own import NOISY_SAMPLES
+from malsbench.study.replay import Showing
+from malsbench.study.runner import Runner
+from malsbench.suites.own import notes_on_noise
 from malsbench.user.failures import Ending
 
 _NEARLY_ALL = 0.8  # of the budget. Population methods often leave a generation's worth unspent.
 
 
 def remarks_on_revisions(
-    identities: Sequence[Identity], moves: Sequence[Move], harmless: bool
+    identities: Sequence[Identity], moves: Sequence[Move], is_dry_run: bool = False
 ) -> Iterator[str]:
-    """What the replays have shown, and what has become of the stored runs."""
+    """What has become of the stored runs, and why."""
+    moves = [move for move in moves if move.keys]
     for move in moves:
-        yield f"The runs of {move.old} are now {move.new}."
+        yield f"The runs of {move.old} {'would become' if is_dry_run else 'are now'} {move.new}."
     set_aside = {move.old.name for move in moves if move.new.revision}
-    for name, revision, repeats, shown, equal in identities:
-        if not repeats:
+    for identity in identities:
+        if not identity.repeats:
             yield (
-                f"Note: {name} does not repeat itself, so only its files can show a change. Name "
-                "all that it reads with --depends-on, or draw only from the rng that it is given."
+                f"Note: {identity.name} does not repeat itself, so only its files can show a "
+                "change. Name all that it reads with --depends-on, or draw only from the rng that "
+                "it is given."
             )
-        refused = [x for x in shown.keys() - {revision} if x not in (y.revision for y in equal)]
-        if harmless and equal:
-            yield f"A replay of {name} gave its stored results, so its earlier runs count on."
-        elif any(shown[x] is Showing.OTHER for x in refused) and (harmless or name in set_aside):
-            verdict = "the change was not harmless" if harmless else "this is a new revision"
-            yield f"A replay of {name} gave other results than are stored, so {verdict}."
-        elif harmless and refused:
-            yield f"No replay could check --harmless for {name}, so its earlier runs stand apart."
-        elif name in set_aside:
-            yield f"The code of {name} has changed. If that was harmless, add --harmless."
+        if identity.name in set_aside:
+            yield from _why_set_aside(identity)
+        elif identity.equal and not is_dry_run:
+            yield f"No replay of {identity.name} speaks against --harmless, so its runs count on."
+    pooled = [x.name for x in identities if any(y.decision is Decision.POOL for y in x.judged)]
+    if is_dry_run and pooled:
+        yield f"A dry run makes no replay. One may yet set the runs of {listed(pooled)} aside."
+
+
+def _why_set_aside(identity: Identity) -> Iterator[str]:
+    """The reason why the runs that an algorithm has made last no longer count."""
+    refused = [one for one in identity.judged if one.decision is not Decision.POOL]
+    name, latest = identity.name, max(refused, key=lambda x: x.record.last_used, default=None)
+    if latest is None:
+        return
+    if latest.replayed.showing is not Showing.DISAGREES:
+        yield f"The code of {name} has changed. If that alters no result, add --harmless."
+    elif latest.has_same_contents:
+        yield (
+            f"A replay of {name} gave other results than are stored, so this is a new revision. "
+            "Its code is the same, so look at its data and its libraries. --harmless cannot "
+            "overrule a replay."
+        )
+    else:
+        yield (
+            f"A replay of {name} gave other results than are stored, so the change was not "
+            "harmless, and --harmless does not apply."
+        )
+
+
+def remarks_on_calls(studies: Sequence[Study], runner: Runner) -> Iterator[str]:
+    """How often the user's own functions were called beside the runs' budgets."""
+    suites = {study.own_suite for study in studies if study.own_suite}
+    calls = Counter(probes=sum(suite.calls for suite in suites)) + runner.calls_outside
+    if calls:
+        parts = listed(f"{count:,} for {purpose}" for purpose, count in calls.items())
+        yield f"Your functions had {calls.total():,} calls outside the budgets: {parts}."
 
 
 def remarks(study: Study, stored: StoredStudy, endings: Mapping[RunKey, Ending]) -> Iterator[str]:
     """The warnings after a study. `endings` are those of this command's runs."""
     for label in (str(label) for label, one in study.variants.items() if one.users):
         rows = [x for x in stored.rows.values() if x.key.algorithm == label and x.status == OK]
-        unsolved = [row for row in rows if _solved_below(stored, row) <= row.error < math.inf]
+        unsolved = [row for row in rows if _may_go_on(stored, row)]
         yield from _unspent_budget(label, unsolved, len(rows), stored)
         yield from _identical_runs(label, unsolved)
         yield from _caught_errors(
@@ -56,17 +87,14 @@ def remarks(study: Study, stored: StoredStudy, endings: Mapping[RunKey, Ending])
         )
     yield from _below_minimum(stored)
     yield from _lacking_points(study, stored)
-    problems = stored.manifest.problems.values()
-    if noisy := dict.fromkeys(one.name for described in problems for one in described if one.noisy):
-        yield (
-            f"Note: {listed(noisy)} gave two values for one point. So a run's error is the mean "
-            f"of {NOISY_SAMPLES} fresh evaluations of its best point, outside the budget."
-        )
+    for sentence in notes_on_noise(stored.manifest.problems):
+        yield f"Note: {sentence}"
 
 
-def _solved_below(stored: StoredStudy, row: Row) -> float:
-    """The error below which an algorithm may rightly stop, and all its runs may be alike."""
-    return (stored.protocol.solved or math.ulp(0)) if stored.has_minimum(row.key) else -math.inf
+def _may_go_on(stored: StoredStudy, row: Row) -> bool:
+    """Whether a run had more to find. If not, it may rightly stop, and be like the others."""
+    is_at_minimum = stored.has_minimum(row.key) and stored.counted_error(row) <= 0
+    return row.error < math.inf and not is_at_minimum
 
 
 def _unspent_budget(label: str, rows: list[Row], runs: int, stored: StoredStudy) -> Iterator[str]:

@@ -4,6 +4,7 @@ import signal
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -16,6 +17,7 @@ from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
 from malsbench.study.outcomes import Finished, News, Refused
 from malsbench.study.pace import Pace
+from malsbench.study.problems import learn_from_run
 from malsbench.study.task import Task
 from malsbench.study.workers import Event, Workers
 from malsbench.system.processes import POLL_SECONDS
@@ -28,7 +30,7 @@ _NOTICES = {
     News.NO_WORKERS: "Waiting for Dask workers to join the scheduler.",
 }
 _MOST_NOTES = 20
-_MOST_NAMED = 5  # runs that fail in the same place
+_MOST_NAMED = 5  # runs that fail in the same place, or that stall
 
 
 class Runner:
@@ -39,6 +41,8 @@ class Runner:
         self.workers, self._jobs = workers, jobs
         self.signal = 0  # the one that asked us to stop
         self.endings: dict[RunKey, Ending] = {}  # of the runs that failed or caught our errors
+        self.calls_outside: Counter[str] = Counter()  # of the user's functions, by their purpose
+        self._stalled = 0
         self._said: set[str] = set()
         self._failures_at: dict[str, int] = {}
 
@@ -97,6 +101,9 @@ class Runner:
                 raise InputError(f"Cannot make {task and task.key}: {what.reason}")
             if isinstance(what, News) and what in _NOTICES:
                 self._say_once(_NOTICES[what])
+            elif what is News.STALLED and task:
+                writer.mark_stalled(task.key, True)
+                self._tell_of_stall(task)
             elif isinstance(what, Finished) and task and not (self.signal and what.ending.failure):
                 self._save(what, task, writer)
                 self._tell_of(task, what.ending)
@@ -104,6 +111,36 @@ class Runner:
             if self.signal:
                 break
         self._patiently(writer.tidy_rows)
+
+    def make_unsaved(self, tasks: list[Task], purpose: str = "replays") -> list[Finished]:
+        """Make some runs beside the study, and return their outcomes in the same order."""
+        outcomes = {}
+        for what, task in self.workers.run(tasks):
+            self.check_signal()
+            if task is None:
+                continue
+            if isinstance(what, Refused):
+                raise InputError(f"Cannot make {task.key}: {what.reason}")
+            if what is News.STALLED:
+                self._tell_of_stall(task)
+            elif isinstance(what, Finished):
+                outcomes[id(task)] = what
+                self._count_calls(what)
+                if task.own_function:
+                    self.calls_outside[purpose] += what.row.evaluations
+        return [outcomes[id(task)] for task in tasks]
+
+    def _count_calls(self, run: Finished) -> None:
+        self.calls_outside["probes"] += run.probes
+        self.calls_outside["checks of best points"] += run.rechecked.calls
+
+    def _tell_of_stall(self, task: Task) -> None:
+        self._stalled += 1
+        if self._stalled <= _MOST_NAMED:
+            _write(
+                f"Stalled: {task.key} has made no evaluation for {task.stall_seconds:g} s. If you "
+                "stop the study and resume it, that run comes last. --timeout ends such runs."
+            )
 
     def _save(self, run: Finished, task: Task, writer: StudyWriter) -> None:
         """Save a run. Its row comes last, since that is what makes it count."""
@@ -114,15 +151,18 @@ class Runner:
                     "from before the change are saved. Repeat the command to run the new code."
                 )
         key = run.row.key
-        point = [[AsTyped(" ".join(map(repr, run.point)))]] if run.point else []
         writer.add_environment(run.row.environment, run.environment)
-        if run.is_noisy:
-            writer.mark_noisy(key)
+        if task.own_function and (known := writer.study.description_of(key)):
+            writer.describe(key.dim, learn_from_run(writer.study, known, run))
         if task.keep_curve:
             self._patiently(partial(writer.attach, CURVES, key, run.curve))
             self._patiently(partial(writer.attach, LOGS, key, run.logged))
-        self._patiently(partial(writer.attach, POINTS, key, point))
+        if task.keep_point and run.point:
+            point = AsTyped(" ".join(map(repr, run.point)))
+            self._patiently(partial(writer.attach, POINTS, key, [[point]]))
         self._patiently(partial(writer.add, run.row))
+        writer.mark_stalled(key, False)
+        self._count_calls(run)
 
     def _patiently(self, write: Callable[[], Any]) -> None:
         """Write to a file. While another program holds it, wait, so that no run is lost."""
@@ -159,7 +199,10 @@ class Runner:
 
 
 def failure_text(key: RunKey, failure: Failure) -> str:
-    frames = failure.frames and f"\nIn your code, with the most recent call last:\n{failure.frames}"
+    """A failure's reason, and its traceback if it has one."""
+    frames = (
+        failure.frames and f"\nWhere it failed, with the most recent call last:\n{failure.frames}"
+    )
     return f"Failed: {key}: {failure.reason}{frames}"
 
 

@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 
 from malsbench.errors import InputError, Stopped
 from malsbench.files.writing import file_stem
-from malsbench.store.relabelling import Move, moves
+from malsbench.store.relabelling import Move, plan_moves
 from malsbench.store.stored import StoredStudy
 from malsbench.store.tables import write_tables
 from malsbench.store.writing import StudyWriter, only_writer
 from malsbench.study.config import load_parts
-from malsbench.study.execute import Executor
-from malsbench.study.outcomes import Finished
+from malsbench.study.execute import make_run_here
+from malsbench.study.identity import Identity, identify, records_of
 from malsbench.study.plan import Study, plan
-from malsbench.study.remarks import remarks, remarks_on_revisions
-from malsbench.study.replay import Identity, Replayer, records_of
+from malsbench.study.remarks import remarks, remarks_on_calls, remarks_on_revisions
+from malsbench.study.replay import Replayed, Replayer, Showing
 from malsbench.study.runner import Runner, failure_text
 from malsbench.study.summary import error_table
+from malsbench.study.variants import Variant
 from malsbench.study.workers import LocalWorkers, Workers
 from malsbench.suites.registry import DEFAULT
 from malsbench.suites.suite import Suite
@@ -43,12 +44,14 @@ def run_study(
     parts = load_parts(config, flags)
     out = out or _default_folder(parts[0].protocol.suite)
     studies = plan(parts, out)
-    with started_runner(jobs, None if dry_run else scheduler) as runner:
+    with start_runner(jobs, None if dry_run else scheduler) as runner:
         if dry_run:
             _describe(studies, runner, jobs or usable_cores(), harmless)
         else:
             complete(studies, runner, harmless)
-            runner.check_none_failed()
+        for line in remarks_on_calls(studies, runner):
+            remark(line)
+        runner.check_none_failed()
     return out
 
 
@@ -58,7 +61,7 @@ def _default_folder(suite: Suite) -> Path:
 
 
 @contextmanager
-def started_runner(jobs: int | None, scheduler: str | None = None) -> Iterator[Runner]:
+def start_runner(jobs: int | None, scheduler: str | None = None) -> Iterator[Runner]:
     """A runner with its workers. Inside `with`, Ctrl-C only sets its `signal`."""
     jobs = usable_cores() if jobs is None else checked("jobs", jobs, whole_number(1, MAX_JOBS))
     if scheduler:
@@ -72,15 +75,8 @@ def started_runner(jobs: int | None, scheduler: str | None = None) -> Iterator[R
         yield runner
 
 
-def _identities(
-    study: Study, stored: StoredStudy, runner: Runner, harmless: bool
-) -> list[Identity]:
-    replayer = Replayer(study, stored, runner.workers, harmless, runner.check_signal)
-    return [replayer.identify(variant) for variant in study.users_algorithms()]
-
-
 class OpenFolder(NamedTuple):
-    """A study's folder while runs are added to it, with what the replays have shown."""
+    """A study's folder while runs are added to it, with the revisions of the user's code."""
 
     writer: StudyWriter
     identities: list[Identity]
@@ -88,17 +84,18 @@ class OpenFolder(NamedTuple):
     def admit(self, study: Study) -> list[Move]:
         """Leave only runs of today's code under the labels of the study's variants."""
         equal = [label for identity in self.identities for label in identity.equal]
-        return self.writer.enter(records_of(study, self.identities), equal)
+        return self.writer.enter(records_of(study.variants.values(), self.identities), equal)
 
 
 @contextmanager
-def opened(study: Study, runner: Runner, harmless: bool = False) -> Iterator[OpenFolder]:
+def open_folder(study: Study, runner: Runner, harmless: bool = False) -> Iterator[OpenFolder]:
     """Lock a study's folder, find the revisions of the user's code, and admit the variants."""
     with only_writer(study.folder):
         stored = study.load(harmless)
-        identities = _identities(study, stored, runner, harmless)
+        replay = Replayer(study, stored, runner).replay
+        identities = [identify(x, stored, harmless, replay) for x in study.users_algorithms()]
         folder = OpenFolder(StudyWriter(stored), identities)
-        for line in remarks_on_revisions(identities, folder.admit(study), harmless):
+        for line in remarks_on_revisions(identities, folder.admit(study)):
             remark(line)
         yield folder
 
@@ -107,7 +104,7 @@ def complete(studies: list[Study], runner: Runner, harmless: bool = False) -> No
     """Make the missing runs of the studies, and write and show their tables."""
     left = 0
     with ExitStack() as stack:
-        folders = [stack.enter_context(opened(study, runner, harmless)) for study in studies]
+        folders = [stack.enter_context(open_folder(study, runner, harmless)) for study in studies]
         for study, (writer, _) in zip(studies, folders, strict=True):
             tasks = study.missing(writer.study)
             done = len(study.tasks) - len(tasks)
@@ -144,25 +141,30 @@ def _describe(studies: list[Study], runner: Runner, jobs: int, harmless: bool) -
     missing = []
     for study in studies:
         stored = study.load(harmless)
-        identities = _identities(study, stored, runner, harmless)
+        identities = [identify(x, stored, harmless, _no_replay) for x in study.users_algorithms()]
         equal = [label for identity in identities for label in identity.equal]
-        for move in moves(stored, records_of(study, identities), equal):
+        moves = plan_moves(stored, records_of(study.variants.values(), identities), equal)
+        for line in remarks_on_revisions(identities, moves, is_dry_run=True):
+            remark(line)
+        for move in moves:
             move.apply(stored)
         missing.append((study, study.missing(stored)))
     for text in describe_plan(missing, runner, jobs):
         say(text)
 
 
+def _no_replay(variant: Variant, revision: str) -> Replayed:
+    return Replayed(Showing.CANNOT_TELL)
+
+
 def debug_run(flags: Mapping[str, Any], config: str | None) -> None:
     """Make the study's first run in this process, and store nothing."""
-    tasks = [
-        task for study in plan(load_parts(config, flags), Path()) for task in study.tasks.values()
-    ]
+    studies = plan(load_parts(config, flags), Path())
+    tasks = [task for study in studies for task in study.tasks.values()]
     task = next((task for task in tasks if task.variant.users), tasks[0])
     remark(f"Debugging {task.key}. Nothing is stored.")
     with tempfile.TemporaryDirectory(prefix="malsbench-", ignore_cleanup_errors=True) as scratch:
-        outcome = Executor(Path(scratch)).in_this_process(task)
-    assert isinstance(outcome, Finished)
+        outcome = make_run_here(task._replace(name_prefix="debug-"), Path(scratch))
     if failure := outcome.ending.failure:
         raise InputError(failure_text(task.key, failure))
     row = outcome.row

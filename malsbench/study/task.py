@@ -1,5 +1,6 @@
 """One run, with all that a worker needs for it."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -24,8 +25,13 @@ class Task(NamedTuple):
     remember: bool = True
     keep_point: bool = False
     keep_curve: bool = True  # and what it logs
-    most_seconds: float | None = None  # a replay is cut short after so long
-    name_prefix: str = ""
+    checks_problem: bool = False  # its worker is on another machine, which may have other data
+    timeout: float | None = None  # seconds
+    stall_seconds: float = math.inf  # without an evaluation, after which the run is named
+    stop_after: int = 0  # evaluations. It is set for a replay, which still sees the whole budget.
+    name_prefix: str = (
+        ""  # of a run that is not stored, so that it overwrites no stored run's files
+    )
 
     @property
     def key(self) -> RunKey:
@@ -56,12 +62,10 @@ class Task(NamedTuple):
         return self.function if isinstance(self.function, OwnFunction) else None
 
     @property
-    def users_code(self) -> str:
-        """Names the user's code that it runs, or is empty. A worker only ever has one such name."""
-        names = [self.variant.name, self.variant.digest] if self.variant.users else []
-        if self.own_function:
-            names.append(f"on {self.protocol.suite.name} {self.protocol.shifts}")
-        return " ".join(names)
+    def needs_own_process(self) -> bool:
+        """Whether it runs other code than ours, or may have to be killed."""
+        is_all_ours = not self.variant.users and isinstance(self.function, SuiteFunction)
+        return not is_all_ours or self.timeout is not None
 
     def snapshots(self) -> list[Snapshot]:
         """The copies of the user's files that it uses."""

@@ -11,6 +11,7 @@ from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.registry import canonical_name, default_algorithm
 from malsbench.algorithms.revisions import revision
 from malsbench.errors import InputError, unknown_name
+from malsbench.files.contents import Contents
 from malsbench.store.labels import Label
 from malsbench.store.manifest import Record
 from malsbench.user.algorithm import UserAlgorithm
@@ -23,7 +24,8 @@ class Variant:
 
     label: Label
     algorithm: Algorithm | UserAlgorithm | Program
-    digest: str  # of the user's files, or the revision of one of ours
+    digest: str  # of the user's code, or the revision of one of ours
+    contents: Contents = Contents()  # noqa: RUF009 (it is frozen)
     grid: tuple[str, ...] = ()  # the parameters that a grid has varied
 
     @property
@@ -40,11 +42,15 @@ class Variant:
         record = Record(self.digest, self.algorithm.settings(), list(self.grid))
         if not self.users:
             return record
-        pickled = self.users.code.pickle_digest() if isinstance(self.users, UserAlgorithm) else ""
         files = self.users.snapshot.names()
         return msgspec.structs.replace(
-            record, files=files, digest=self.digest, pickle_digest=pickled, last_used=time.time()
+            record, files=files, contents=self.contents, last_used=time.time()
         )
+
+    def with_defaults(self) -> "Variant":
+        """A user's algorithm with none of its parameters changed."""
+        assert self.users is not None
+        return replace(self, label=Label(self.name), algorithm=replace(self.users, changes={}))
 
     def parameter_named(self, given: str) -> str | None:
         """The parameter that `given` spells. Case counts only to tell two apart."""
@@ -85,7 +91,8 @@ def our_variant(spelled: str) -> Variant:
 
 
 def users_variant(algorithm: UserAlgorithm | Program) -> Variant:
-    return Variant(Label(algorithm.name), algorithm, algorithm.digest())
+    contents = algorithm.contents()
+    return Variant(Label(algorithm.name), algorithm, contents.digest, contents)
 
 
 def check_settings(names: Iterable[str], variants: list[Variant]) -> None:

@@ -1,8 +1,7 @@
 """Worker processes. Every run is made by one, on Dask too.
 
 Each has a pipe of its own. So a worker that dies names the run that it was making, and takes no
-other run with it, which a shared pool such as joblib's does not allow. A worker that has loaded a
-user's code serves no other code, and is kept for that code's later runs.
+other run with it, which a shared pool such as joblib's does not allow.
 """
 
 import os
@@ -17,15 +16,14 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from malsbench.numerics.compiler import when_compiling
-from malsbench.study.execute import Executor
+from malsbench.study.execute import Executor, Folders
+from malsbench.study.libraries import load_libraries
 from malsbench.study.outcomes import News, Outcome
-from malsbench.study.run import PROGRESS_BYTES, Findings, finished
+from malsbench.study.progress import PROGRESS_BYTES, Findings, collect_outcome
 from malsbench.study.task import Task
+from malsbench.system.cache import compiled_folder
 from malsbench.system.processes import end_session, lead_session, ready_pipes, start_child
 from malsbench.user.failures import Ending, Failure
-
-# An idle worker holds up to 200 MB. This allows for some algorithms taking turns on every core.
-_IDLE_PER_JOB, _IDLE_EXTRA = 3, 12
 
 
 class Event(NamedTuple):
@@ -48,8 +46,7 @@ class Workers(Protocol):
 class Worker:
     """Makes one run at a time, in a process that is started anew whenever it has to be."""
 
-    def __init__(self, serves: str) -> None:
-        self.serves = serves  # names the study and the user's code that it may run
+    def __init__(self) -> None:
         self._process: Any = None
         self._payload, self._deaths = b"", 0
 
@@ -60,7 +57,9 @@ class Worker:
     def _send(self) -> None:
         if self._process is None:
             self._scratch = Path(tempfile.mkdtemp(prefix="malsbench-"))
-            self._process, self.pipe = start_child(_serve, self._scratch)
+            self._process, self.pipe = start_child(
+                _serve, Folders(self._scratch, compiled_folder())
+            )
         with suppress(OSError):  # a dead worker shows when it is polled
             self.pipe.send_bytes(self._payload)
 
@@ -77,7 +76,7 @@ class Worker:
         if self._deaths > 1:
             failure = Failure(f"Its worker died twice (exit code {code}).")
             task, no_progress = pickle.loads(self._payload), bytearray(PROGRESS_BYTES)
-            return finished(task, no_progress, Findings(Ending(failure=failure)))
+            return collect_outcome(task, no_progress, Findings(Ending(failure=failure)))
         self._send()
         return News.WAITING
 
@@ -92,41 +91,12 @@ class Worker:
         return int(process.exitcode)
 
 
-class IdleWorkers:
-    """Workers between two runs. Threads may share it."""
-
-    def __init__(self) -> None:
-        self._workers: list[Worker] = []  # the longest idle first
-        self._lock = threading.Lock()
-
-    def take(self, serves: str) -> Worker:
-        """An idle worker for this code, or else a new one."""
-        with self._lock:
-            for worker in reversed(self._workers):
-                if worker.serves == serves:
-                    self._workers.remove(worker)
-                    return worker
-        return Worker(serves)
-
-    def keep(self, worker: Worker, jobs: int) -> None:
-        with self._lock:
-            self._workers.append(worker)
-            if len(self._workers) > _IDLE_PER_JOB * jobs + _IDLE_EXTRA:
-                self._workers.pop(0).stop()
-
-    def stop(self, prefix: str = "") -> None:
-        """End those whose `serves` starts with the prefix."""
-        with self._lock:
-            for worker in [one for one in self._workers if one.serves.startswith(prefix)]:
-                self._workers.remove(worker)
-                worker.stop()
-
-
 class LocalWorkers:
     """Makes up to `jobs` runs at a time on this machine."""
 
     def __init__(self, jobs: int) -> None:
-        self._jobs, self._idle = jobs, IdleWorkers()
+        self._jobs = jobs
+        self._idle: list[Worker] = []
         self._busy: dict[Worker, Task] = {}
         self._compiled: set[str] = set()  # the algorithms that have begun a search
 
@@ -136,7 +106,7 @@ class LocalWorkers:
         while waiting or busy:
             while waiting and len(busy) < self._jobs:
                 task = self._next(waiting)
-                worker = self._idle.take(task.users_code)
+                worker = self._idle.pop() if self._idle else Worker()
                 busy[worker] = task
                 worker.begin(pickle.dumps(task))
             ready = ready_pipes([worker.pipe for worker in busy])
@@ -145,8 +115,8 @@ class LocalWorkers:
                     continue
                 if not isinstance(message := worker.poll(), News):
                     del busy[worker]
-                    self._idle.keep(worker, self._jobs)
-                if message is not News.WAITING and message is not News.COMPILING:
+                    self._idle.append(worker)
+                if message not in (News.WAITING, News.COMPILING):
                     self._compiled.add(task.variant.name)
                 yield Event(message, task)
 
@@ -161,17 +131,17 @@ class LocalWorkers:
     def close(self) -> None:
         while self._busy:
             self._busy.popitem()[0].stop()
-        self._idle.stop()
+        while self._idle:
+            self._idle.pop().stop()
 
 
-def _serve(pipe: Any, scratch: Path) -> None:
+def _serve(pipe: Any, folders: Folders) -> None:
     """A worker's life: it takes tasks from the pipe, and answers each with news and an outcome."""
-    lead_session(lambda: shutil.rmtree(scratch, ignore_errors=True))
-    from malsbench.study import libraries  # noqa: F401 (a copy of a process has them already)
-
+    lead_session(lambda: shutil.rmtree(folders.scratch, ignore_errors=True))
+    load_libraries()
     worker = os.getpid()  # the copies that make its runs must not use its pipe
     when_compiling(lambda: os.getpid() == worker and pipe.send(News.COMPILING))
-    executor = Executor(scratch, pipe.send)
+    executor = Executor(folders, pipe.send)
     with suppress(EOFError, OSError):
         while True:
             pipe.send(executor.execute(pickle.loads(pipe.recv_bytes())))

@@ -33,6 +33,7 @@ class Suite:
     solved: float | None  # a run stops below this error, and the statistics count it as 0
     target_powers: tuple[int, int]  # of the easiest and the hardest target of an ECDF
     module: str  # its `instances(shifts)` makes the functions. A user's own suite has none.
+    runs: int = 25  # of each function, in its protocol
     milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
     classes: Mapping[str, range] = field(default_factory=dict)  # as in its competition
     numbered: bool = True  # the results call its functions f1, f2 and so on, not by their names

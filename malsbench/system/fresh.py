@@ -1,67 +1,84 @@
-"""One piece of work in a process of its own, which ends with it. So nothing that it does lasts."""
+"""One piece of work in a process of its own, so that nothing that it does lasts."""
 
 import multiprocessing
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from time import monotonic
+from typing import Any, NamedTuple, TypeAlias
 
-from malsbench.system.processes import POLL_SECONDS, end_group, lead_group, start_child
+from malsbench.system.exiting import EXIT_SECONDS, begin_like_a_script, exit_like_a_script
+from malsbench.system.processes import (
+    CAN_FORK,
+    POLL_SECONDS,
+    end_group,
+    lead_group,
+    start_child,
+    wait_for_exit,
+)
 
-Answer: TypeAlias = Callable[[Any], NoReturn]  # sends the result, from any thread, and ends
+Send: TypeAlias = Callable[[object], None]  # hands a message to the parent, from any thread
 
 
 class Death(NamedTuple):
-    """The process ended without an answer."""
+    """The process has ended, and has no more messages."""
 
     exit_code: int
 
 
-class Overdue(NamedTuple):
-    """The process was killed, because the caller would wait no longer."""
+class FreshProcess:
+    """A process that calls `work(send)` and exits. The end of `with` kills all that is left of it.
 
-
-def in_fresh_process(
-    work: Callable[[Answer], object], as_copy: bool, is_overdue: Callable[[], bool] = lambda: False
-) -> Any:
-    """What `work` answers, or a Death or an Overdue.
-
-    The process is a copy of this one if `as_copy`. Otherwise it is a new Python, and `work` must
-    pickle.
+    On Linux it is a copy of this process. Elsewhere it is a new Python, and `work` must pickle.
     """
-    if as_copy:
-        pipe, theirs = multiprocessing.Pipe(duplex=False)
-        process: Any = multiprocessing.get_context("fork").Process(
-            target=_work, args=(theirs, work)
-        )
-        process.start()
-        theirs.close()
-    else:
-        process, pipe = start_child(_work, work, context=multiprocessing.get_context("spawn"))
-    try:
-        while not pipe.poll(POLL_SECONDS) and process.is_alive():  # its children may hold the pipe
-            if is_overdue():
-                return Overdue()
-        with suppress(EOFError, OSError):
-            if pipe.poll():
-                return pipe.recv()
-    except OSError:  # how Windows says that the other end has gone
-        pass
-    finally:
-        end_group(process)
-        pipe.close()
-    process.join()
-    return Death(process.exitcode)
+
+    def __init__(self, work: Callable[[Send], None]) -> None:
+        self._process: Any
+        if CAN_FORK:
+            self._pipe, theirs = multiprocessing.Pipe(duplex=False)
+            self._process = multiprocessing.get_context("fork").Process(
+                target=_work_and_exit, args=(theirs, work)
+            )
+            self._process.start()
+            theirs.close()
+        else:
+            self._process, self._pipe = start_child(_work_and_exit, work)
+
+    def __enter__(self) -> "FreshProcess":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        end_group(self._process)
+        self._pipe.close()
+
+    def receive(self) -> Any:
+        """The next message, or a Death. None if neither has come within POLL_SECONDS."""
+        is_alive = self._process.is_alive()  # its own children may keep the pipe open
+        with suppress(EOFError, OSError):  # the other end has closed
+            if self._pipe.poll(POLL_SECONDS):
+                return self._pipe.recv()
+            if is_alive:
+                return None
+        exit_code = wait_for_exit(self._process, POLL_SECONDS)
+        return None if exit_code is None else Death(exit_code)
+
+    def let_exit(self) -> int | None:
+        """Wait until its files are whole. Returns its exit code, or None if it takes too long."""
+        deadline = monotonic() + EXIT_SECONDS
+        while monotonic() < deadline:
+            if isinstance(message := self.receive(), Death):
+                return message.exit_code
+        return None
 
 
-def _work(pipe: Any, work: Callable[[Answer], object]) -> None:
+def _work_and_exit(pipe: Any, work: Callable[[Send], None]) -> None:
     lead_group()
-    only_once = threading.Lock()
+    begin_like_a_script(at_end=lambda: pipe.send(Death(0)))  # the system takes longer to tell
+    one_at_a_time = threading.Lock()
 
-    def answer(result: object) -> NoReturn:
-        only_once.acquire()
-        pipe.send(result)
-        while True:
-            threading.Event().wait()  # until we are killed
+    def send(message: object) -> None:
+        with one_at_a_time:
+            pipe.send(message)
 
-    work(answer)
+    work(send)
+    exit_like_a_script()

@@ -19,24 +19,24 @@ import psutil
 
 POLL_SECONDS = 0.1  # the longest that anybody waits before looking whether a process still lives
 MOST_AT_ONE_WAIT = 60  # Windows can wait for 63 pipes or processes at once
-CAN_FORK = hasattr(os, "fork")
+CAN_FORK = sys.platform == "linux"  # on macOS, system libraries make copies unsafe
 _STARTING = threading.RLock()
 
 
 class Nursery:
-    """Where children come from. All but Windows's start with the libraries loaded.
+    """Where children come from. On Linux, they start with our libraries loaded.
 
     The command's own process is copied. A script or a notebook has threads and state of its own,
-    so its children are copies of a server. On macOS, system libraries make copies unsafe.
+    so its children are copies of a server.
     """
 
     is_our_command = False
-    libraries = "malsbench.study.libraries"  # the module whose import loads them
+    libraries = "malsbench.study.preload"  # the module whose import loads them
 
     @classmethod
     def context(cls) -> Any:
         """The multiprocessing context that starts our children."""
-        if sys.platform != "linux":
+        if not CAN_FORK:
             return multiprocessing.get_context("spawn")
         if cls.is_our_command and threading.active_count() == 1:
             import_module(cls.libraries)
@@ -100,10 +100,10 @@ def starting_children() -> Iterator[None]:
                 signal.signal(signal.SIGINT, handler)
 
 
-def start_child(target: Callable[..., None], *args: object, context: Any = None) -> tuple[Any, Any]:
+def start_child(target: Callable[..., None], *args: object) -> tuple[Any, Any]:
     """A process that calls `target(pipe, *args)` in our present environment, and our pipe to it."""
     multiprocessing.current_process().daemon = False  # or a Dask worker could have no children
-    context = context or Nursery.context()
+    context = Nursery.context()
     ours, theirs = context.Pipe()
     process = context.Process(
         target=_begin, args=(dict(os.environ), target, theirs, *args), daemon=True
@@ -157,6 +157,15 @@ def lead_group(new_session: bool = False) -> None:
         os.setpgid(0, 0)
     multiprocessing.current_process().daemon = False
     multiprocessing.set_start_method(None, force=True)
+
+
+def wait_for_exit(process: Any, seconds: float) -> int | None:
+    """A child's exit code, or None if it is still running after so long."""
+    deadline = time.monotonic() + seconds
+    while process.is_alive() and time.monotonic() < deadline:
+        process.join(POLL_SECONDS)  # in short waits, since its own children may hide its end
+    exit_code: int | None = process.exitcode
+    return exit_code
 
 
 def end_group(process: Any) -> None:

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from malsbench.errors import InputError
+from malsbench.files.contents import Contents
 from malsbench.user.code import Code
 from malsbench.user.inspection import inspect_code
 from malsbench.user.loading import LoadedCode
 from malsbench.user.parameters import REQUIRED, Parametrised, plain_default
 from malsbench.user.snapshot import Snapshot
-from malsbench.user.state import generator_states
+from malsbench.user.state import seeded_states
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,8 +25,8 @@ class UserAlgorithm(Parametrised):
     def snapshot(self) -> Snapshot:
         return self.code.snapshot
 
-    def digest(self) -> str:
-        return self.code.digest()
+    def contents(self) -> Contents:
+        return self.code.contents()
 
 
 def user_algorithm(code: Code, depends_on: Sequence[Path] = ()) -> UserAlgorithm:
@@ -41,7 +42,7 @@ def _defaults_and_states(loaded: LoadedCode) -> tuple[dict[str, Any], frozenset[
         raise InputError(
             f"{code.label} must take two arguments: def {code.function_name}(problem, rng)."
         )
-    return defaults, generator_states()
+    return defaults, seeded_states()
 
 
 def defaults_of(function: Callable[..., Any]) -> dict[str, Any] | None:

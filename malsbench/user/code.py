@@ -1,6 +1,5 @@
 """A user's Python function, as the process that plans a study holds it: never imported."""
 
-import hashlib
 import inspect
 import re
 import sys
@@ -12,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from malsbench.errors import InputError
+from malsbench.files.contents import Contents, joint_digest
 from malsbench.files.text import MEGABYTE, read_text
-from malsbench.user.digest import joint_digest, source_digest
+from malsbench.user.digest import source_digest
 from malsbench.user.imports import is_local
+from malsbench.user.references import digest_with_references
 from malsbench.user.snapshot import Snapshot, path_key
 
 _MAX_SOURCE_BYTES = 10 * MEGABYTE
@@ -30,6 +31,8 @@ class Code:
     file: str = ""
     module: str = ""
     pickled: bytes = b""  # for the workers only, and never stored
+    referred: str = ""  # the digest of all that is pickled
+    given_name: str = ""  # the label that the user has chosen for it
     source: bytes = b""  # of the file, the module or the function alone
     is_imported_here: bool = False  # it was handed to `malsbench.run`
     # Inspection finds these.
@@ -39,6 +42,8 @@ class Code:
     @property
     def label(self) -> str:
         """As in `mine:search`. A notebook's function has only its own name."""
+        if self.given_name:
+            return self.given_name
         home = self.module or Path(self.file).stem
         if not home:
             return self.function_name
@@ -49,15 +54,12 @@ class Code:
         """For messages."""
         return Path(self.file).name or self.module or self.function_name
 
-    def digest(self) -> str:
-        """Of the code with all the files that it depends on, wherever they lie."""
+    def contents(self) -> Contents:
+        """The digests of the code with all that it depends on, wherever its files lie."""
         own = source_digest(self.source)
         parts = self.snapshot.digests(but_for=self.file or self.modules.get(self.module))
-        return joint_digest([own, *parts]) if parts else own
-
-    def pickle_digest(self) -> str:
-        """Of a notebook's function with all that it refers to. Running its cell may change this."""
-        return joint_digest([hashlib.sha256(self.pickled).hexdigest()]) if self.pickled else ""
+        files = joint_digest([own, *parts]) if parts else own
+        return Contents(source=own, files=files, referred=self.referred)
 
 
 def code_at(location: str, function_name: str, folder: Path) -> Code:
@@ -82,7 +84,7 @@ def code_named(spec: str, folder: Path) -> Code:
     return code_at(location, name, folder)
 
 
-def code_of(function: Callable[..., Any]) -> Code:
+def code_of(function: Callable[..., Any], given_name: str = "") -> Code:
     """A function that was handed to `malsbench.run`.
 
     One that can be imported is taken from its module, as the command would take it. Any other,
@@ -93,12 +95,14 @@ def code_of(function: Callable[..., Any]) -> Code:
     inner = getattr(function, "func", function)  # of a functools.partial
     name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
     home = sys.modules.get(getattr(function, "__module__", None) or "__main__")
-    code = Code(name, Snapshot(path_key(Path.cwd())), _our_local_path(), is_imported_here=True)
+    code = Code(name, Snapshot(path_key(Path.cwd())), _our_local_path())
+    code.given_name, code.is_imported_here = given_name, True
     if home and home is not sys.modules["__main__"] and getattr(home, name, None) is function:
         code.module = home.__name__
         return code
     try:
         code.pickled = cloudpickle.dumps(function)
+        code.referred = digest_with_references(function, is_library=_is_importable)
     except Exception as error:  # pickling runs the code of whatever the function refers to
         raise InputError(
             f"Cannot send {name} to the workers ({error}). Create such objects inside the "
@@ -107,6 +111,11 @@ def code_of(function: Callable[..., Any]) -> Code:
     with suppress(OSError, TypeError):  # a function that was typed at a prompt has no source
         code.source = textwrap.dedent(inspect.getsource(inner)).encode()
     return code
+
+
+def _is_importable(module: str) -> bool:
+    """Whether a run imports a module by its name. If it is the user's, its file counts."""
+    return module != "__main__" and module in sys.modules
 
 
 def _our_local_path() -> list[str]:

@@ -9,6 +9,7 @@ from malsbench.user.imports import is_local
 
 _LONGEST = 500  # characters of an exception's message
 _MOST_FRAMES = 20  # of a traceback, counted from its end
+_OUR_FOLDER = Path(__file__).parent.parent
 
 
 class CannotRun(InputError):
@@ -19,7 +20,7 @@ class Failure(NamedTuple):
     """Why a run has failed."""
 
     reason: str  # on one line
-    frames: str = ""  # the user's part of the traceback
+    frames: str = ""  # the traceback, without our own frames
 
 
 class Ending(NamedTuple):
@@ -30,21 +31,25 @@ class Ending(NamedTuple):
     caught: int = 0  # errors of ours that the algorithm caught before it went on
     last_caught: str = ""
     note: str = ""  # for the user, about a run that has not failed
+    never_connected: bool = False  # it is a program, and we have waited for it in vain
 
 
-def _users_frames(error: BaseException) -> list[traceback.FrameSummary]:
+def _foreign_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """The frames of a traceback that are in the user's code or in a library, and not in ours."""
     frames = traceback.extract_tb(error.__traceback__)
-    return [x for x in frames if x.filename.endswith(".py") and is_local(x.filename)]
+    in_files = (frame for frame in frames if frame.filename.endswith(".py"))
+    return [frame for frame in in_files if not Path(frame.filename).is_relative_to(_OUR_FOLDER)]
 
 
 def describe(error: BaseException) -> str:
-    """An exception on one line, with the last place in code that is not ours or a library's."""
+    """An exception on one line, with the last place in the user's own code."""
     text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    theirs = _users_frames(error)
+    theirs = [frame for frame in _foreign_frames(error) if is_local(frame.filename)]
     place = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
     return " ".join(text.split())[:_LONGEST] + place
 
 
 def failure_of(error: BaseException, opening: str = "") -> Failure:
-    frames = traceback.format_list(_users_frames(error)[-_MOST_FRAMES:])
+    """The failure that an exception stands for. `opening` goes before its message."""
+    frames = traceback.format_list(_foreign_frames(error)[-_MOST_FRAMES:])
     return Failure(opening + describe(error), "".join(frames).rstrip())

@@ -1,6 +1,5 @@
 """Looks at a user's code in a process of its own, so that it never enters ours."""
 
-import gc
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -8,9 +7,18 @@ from typing import Any, TypeVar
 
 from malsbench.errors import InputError
 from malsbench.files.text import read_bytes
-from malsbench.system.processes import POLL_SECONDS, end_session, lead_session, start_child
+from malsbench.system.cache import compiled_folder
+from malsbench.system.exiting import EXIT_SECONDS, begin_like_a_script, exit_like_a_script
+from malsbench.system.processes import (
+    POLL_SECONDS,
+    end_session,
+    lead_session,
+    start_child,
+    wait_for_exit,
+)
 from malsbench.user.callers_globals import check_unchanged, globals_of
 from malsbench.user.code import Code
+from malsbench.user.compile_once import share_compiled_code
 from malsbench.user.failures import describe
 from malsbench.user.imports import imports_in, loaded_local_modules, with_their_imports
 from malsbench.user.loading import LoadedCode
@@ -27,11 +35,12 @@ def inspect_code(
     The answer must hold only plain values, or reading it would import the user's modules here.
     """
     code.snapshot.add_others(depends_on)
-    process, pipe = start_child(_answer, code, question)
+    process, pipe = start_child(_answer_and_exit, code, question, compiled_folder())
     try:
         while not pipe.poll(POLL_SECONDS) and process.is_alive():
             pass
         reply = pipe.recv() if pipe.poll() else None
+        wait_for_exit(process, EXIT_SECONDS)
     except (EOFError, OSError):
         reply = None
     finally:
@@ -48,10 +57,13 @@ def inspect_code(
     return completed, finding
 
 
-def _answer(pipe: Any, code: Code, question: Callable[[LoadedCode], object]) -> None:
+def _answer_and_exit(
+    pipe: Any, code: Code, question: Callable[[LoadedCode], object], compiled: Path
+) -> None:
     """The child's work. It sends the code and the answer, or the text of what went wrong."""
     lead_session()
-    gc.freeze()
+    share_compiled_code(compiled)
+    begin_like_a_script()
     sys.breakpointhook = lambda *args, **keywords: None  # there is no terminal here
     before, loaded = loaded_local_modules(), LoadedCode(code, Place(None))
     try:
@@ -66,16 +78,16 @@ def _answer(pipe: Any, code: Code, question: Callable[[LoadedCode], object]) -> 
         pipe.send(str(error))
     except Exception as error:
         pipe.send(f"Cannot load {code.location}: {describe(error)}. Mend that first.")
-    pipe.poll(None)  # until we are ended, with whatever the user's code has started
+    exit_like_a_script()
 
 
 def _add_modules(code: Code, before: dict[str, str]) -> None:
     """Add the local modules that the loaded code has imported, or may yet import."""
     snapshot = code.snapshot
     imported = {name: x for name, x in loaded_local_modules().items() if before.get(name) != x}
-    code.modules = with_their_imports(imported, imports_in(code.source))
+    code.modules |= with_their_imports(imported, imports_in(code.source))
     for path in code.modules.values():
-        if path.endswith(".py") and path != code.file:
+        if path.endswith(".py") and path not in snapshot.sources:
             snapshot.sources[path] = read_bytes(Path(path), MAX_BYTES)
             snapshot.others.pop(path, None)
     snapshot.add_others(path for path in map(Path, code.modules.values()) if path.is_file())

@@ -1,4 +1,4 @@
-"""Loads a user's code into this process, which is a worker unless the user is debugging.
+"""Loads a user's code into this process, which is a run's own unless the user is debugging.
 
 Imports work as under `python file.py`. But local modules are run from the snapshot, so that the
 code is that of its revision.
@@ -17,6 +17,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from malsbench.errors import InputError, unknown_name
+from malsbench.system.exiting import clear_at_exit
 from malsbench.system.processes import standard_path
 from malsbench.user.code import Code
 from malsbench.user.failures import describe
@@ -36,6 +37,10 @@ class _SnapshotLoader(SourceFileLoader):
 
     def get_code(self, fullname: str) -> CodeType:
         return compile(self._source, self.path, "exec", dont_inherit=True)
+
+    def exec_module(self, module: ModuleType) -> None:
+        clear_at_exit(module)
+        super().exec_module(module)
 
 
 class _Finder:
@@ -67,9 +72,12 @@ class LoadedCode:
         if _FINDER not in sys.meta_path:
             sys.meta_path.insert(0, _FINDER)
 
-    def __enter__(self) -> None:
+    def enter(self) -> None:
+        """Do as `with` does, for the rest of this process's life."""
         self._swap()
         self._outer, _FINDER.code = _FINDER.code, self
+
+    __enter__ = enter
 
     def __exit__(self, *exception: object) -> None:
         self._swap()
@@ -126,6 +134,7 @@ class LoadedCode:
         if code.module:
             return importlib.import_module(code.module)
         module = ModuleType("__main__")
+        clear_at_exit(module)
         setattr(module, code.function_name, pickle.loads(code.pickled))
         return module
 
@@ -146,7 +155,9 @@ class LoadedCode:
         """Let the user's statistics.py win, although we have imported Python's module already."""
         folder = self._place.of(self.code.search_path[0]) if self.code.search_path else None
         names = {path.stem for path in folder.iterdir()} if folder and folder.is_dir() else set()
-        for name in names.intersection(sys.modules) - {"malsbench", "__main__"}:
+        for name in names - {"malsbench", "__main__"}:
+            if name not in sys.modules:
+                continue
             local = PathFinder.find_spec(name, [str(folder)])
             loaded = getattr(sys.modules[name], "__spec__", None)
             if not (local and local.origin and loaded and loaded.has_location):

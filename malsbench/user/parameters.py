@@ -56,6 +56,12 @@ class Parametrised:
         return _PYTHON_COST + dim
 
 
+def check_name(owner: str, name: str) -> None:
+    """Refuse a name that could not stand in a label. `owner` is as in "A program"."""
+    if not re.fullmatch(r"\w[\w.+-]*", name):
+        raise InputError(f"{owner}'s name is made of letters, digits and . _ + -, not {name!r}.")
+
+
 def plain_default(default: object) -> Any:
     """A default as a value of Python's own types, or else as an Opaque."""
     if default is None:

@@ -1,4 +1,4 @@
-"""The objects that a user's code has made on import, and that copies of its process must mind.
+"""The random generators that a user's code has made, and how a run seeds them.
 
 The garbage collector lists them, since all that existed before the import has been frozen.
 """
@@ -7,44 +7,47 @@ import gc
 import hashlib
 import pickle
 import random
+import sys
 from typing import Any
 
 import numpy as np
 
-
-def objects_of_kind(*kinds: type) -> list[Any]:
-    return [item for item in gc.get_objects() if issubclass(type(item), kinds)]
+_SEED_BITS = 32  # of a run's seed. Higher bits tell its generators apart.
 
 
 def seed_global_generators(seed: int) -> None:
+    """Seed `random`, `numpy.random`, and PyTorch if the user's code has imported it."""
     random.seed(seed)
     np.random.seed(seed)
+    if torch_random := sys.modules.get("torch.random"):
+        torch_random.manual_seed(seed)
 
 
-def _generators() -> dict[Any, str]:
-    """Each random generator, with a digest of its state."""
+def find_generators() -> dict[Any, str]:
+    """Each random generator that was made since the freeze, with a digest of its state."""
     found = {}
-    for one in objects_of_kind(np.random.BitGenerator, random.Random):
-        if not isinstance(one, random.SystemRandom):
-            state = one.getstate() if isinstance(one, random.Random) else one.state
-            found[one] = hashlib.sha256(pickle.dumps(state)).hexdigest()
+    for item in gc.get_objects():
+        kind = type(item)
+        if issubclass(kind, np.random.BitGenerator):
+            found[item] = hashlib.sha256(pickle.dumps(item.state)).hexdigest()
+        elif issubclass(kind, random.Random) and not issubclass(kind, random.SystemRandom):
+            found[item] = hashlib.sha256(pickle.dumps(item.getstate())).hexdigest()
     return found
 
 
-def generator_states() -> frozenset[str]:
-    return frozenset(_generators().values())
+def seeded_states() -> frozenset[str]:
+    """The states of today's generators. One that has such a state in a later import has a seed."""
+    return frozenset(find_generators().values())
 
 
-def unseeded_generators(seeded: frozenset[str]) -> list[Any]:
-    """The generators whose state is not among those that another import has given.
+def seed_generators(seed: int, seeded: frozenset[str], of_suite: dict[Any, str]) -> None:
+    """Give a run's seed to the generators that have none, and to all those of the suite.
 
-    Left alone, they would give the same numbers to all the runs of one worker.
+    So a run repeats, and has noise of its own. `seeded` is from `seeded_states`, and `of_suite`
+    from `find_generators`.
     """
-    return [generator for generator, state in _generators().items() if state not in seeded]
-
-
-def reseed(generator: Any, seed: int) -> None:
-    if isinstance(generator, random.Random):
-        generator.seed(seed)
-    else:
-        generator.state = type(generator)(seed).state
+    unseeded = [one for one, state in find_generators().items() if state not in seeded]
+    numbers = {generator: int(state[:8], 16) for generator, state in of_suite.items()}
+    numbers |= {generator: number for number, generator in enumerate(unseeded, 1)}
+    for generator, number in numbers.items():
+        generator.__init__(seed + (number << _SEED_BITS))  # this also renews what `spawn` gives

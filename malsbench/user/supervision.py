@@ -41,6 +41,7 @@ def supervise(
             lingers = calls.finished_at and perf_counter() > calls.finished_at + WIND_UP_SECONDS
             if deaf or lingers or calls.alarm.exists():
                 give_up(_ending(box, calls, started, None))
+                return
 
     threading.Thread(target=watch, daemon=True).start()
     try:

@@ -122,3 +122,21 @@ def test_proposals_stay_in_their_ranges_and_try_every_listed_value(low, width, i
 def test_bad_input_is_refused_before_any_run(tmp_path, flags, message):
     assert message in invoke("tune", "--alg", "de", *flags.split(), code=1)
     assert not (tmp_path / "tuned").exists()
+
+
+def test_a_setting_that_the_algorithm_refuses_is_a_failed_trial():
+    ranges = "--range", "coordinate=true,false", "--range", "lbfgs=true,false"
+    output = invoke("tune", "--alg", "ma-de", *ranges, *SMALL, "--func", "1-3", "--trials", 4)
+    trials = pd.read_csv("tuned/trials.csv")
+    refused = trials[~trials["coordinate"] & ~trials["lbfgs"]]
+    assert "needs coordinate or lbfgs" in output and refused["failed_runs"].tolist() == [2]
+    assert refused["score"].item() == trials["score"].max() == 4
+
+
+def test_harmless_keeps_the_trials(tmp_path):
+    flags = "tune", "--alg", "mine.py:climb", "--range", "step=0.01:0.3", *SMALL, "--func", "1-3"
+    invoke(*flags, "--trials", 2)
+    before = load("tuned/.trials")["seconds"].tolist()
+    write_files(tmp_path, mine_py=MINE + "UNUSED = 1")
+    assert "0 runs to make" in invoke(*flags, "--trials", 2, "--harmless")
+    assert load("tuned/.trials")["seconds"].tolist() == before

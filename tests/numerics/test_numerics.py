@@ -1,4 +1,5 @@
 import math
+import os
 import subprocess
 import sys
 
@@ -177,3 +178,14 @@ def test_quick_normals_are_normal_and_independent():
     assert (
         np.abs(np.corrcoef(np.c_[drawn, abs(drawn)].T) - np.eye(102)).max() < 5 / len(drawn) ** 0.5
     )
+
+
+def test_damaged_files_in_the_cache_are_compiled_again(tmp_path):
+    code = "from malsbench.study.libraries import load_libraries; load_libraries()"
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for kept_bytes in (0, 20, 0):
+        subprocess.run([sys.executable, "-c", code], env=variables, check=True)
+        files = list(tmp_path.rglob("*.nb?"))
+        assert files and all(path.stat().st_size > 20 for path in files)
+        for path in files:
+            path.write_bytes(path.read_bytes()[:kept_bytes])

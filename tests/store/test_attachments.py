@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from malsbench import compare, load
 from malsbench.report.convergence import Convergence
-from malsbench.store.curves import curve_of, looks
+from malsbench.store.curves import curve_evaluations, curve_of
 from malsbench.study import runner
 from tests.helpers import everything_in, invoke, write_files
 
@@ -39,7 +39,10 @@ def study(finished, tmp_path):
 @given(st.integers(1, 10**6), st.integers(0, 2**32))
 def test_a_curve_tells_within_5_percent_when_a_level_was_reached(budget, seed):
     first_reached = int(np.random.default_rng(seed).integers(1, budget + 1))
-    seen = [(count, 0.0 if count >= first_reached else 1.0) for count in looks(budget, (1, 50))]
+    seen = [
+        (count, 0.0 if count >= first_reached else 1.0)
+        for count in curve_evaluations(budget, (1, 50))
+    ]
     told = next(count for count, error in curve_of(seen, budget, 0.0) if error == 0)
     assert first_reached <= told <= 1.05 * first_reached
 

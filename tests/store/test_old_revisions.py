@@ -1,9 +1,12 @@
 """Studies that releases wrote.
 
-5aadd2a wrote format-1/, 9e16dcb wrote format-2/ and own-code/, and 93caae4 wrote format-3/.
+5aadd2a wrote format-1/, 9e16dcb wrote format-2/ and own-code/, 93caae4 wrote format-3/, and
+97c3ece wrote format-4/.
 """
 
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -109,3 +112,11 @@ def test_a_study_of_format_3_opens_whole_and_goes_on_by_its_own_rule(tmp_path):
     assert everything_in(released).items() < everything_in(study).items()
     assert len(load(released, curves=True)) == len(pd.read_csv(released / "curves.csv"))
     assert read_study(study).protocol.solved == 1e-14 and set(load(study)["status"]) == {"ok"}
+
+
+def test_a_study_of_format_4_opens_whole_and_its_script_makes_no_run_again(tmp_path):
+    released = RELEASED.with_name("format-4")
+    study = shutil.copytree(released, tmp_path / "study")
+    done = subprocess.run([sys.executable, "script.py"], cwd=study, capture_output=True, text=True)
+    assert "0 runs to make, 12 already done" in done.stderr, done.stderr
+    assert everything_in(released) == everything_in(study) and len(load(released)) == 12

@@ -1,13 +1,17 @@
-"""Runs are pooled only if a replay, or a probe of the problem, shows that they belong together."""
+"""Runs are pooled only if their code has the same contents, and no replay or probe disagrees."""
 
+import functools
 import os
 import sys
 
 import pandas as pd
 import pytest
 
+import malsbench
 from malsbench import compare, load
 from malsbench.errors import InputError
+from malsbench.study.identity import Decision, decide
+from malsbench.study.replay import Showing
 from tests.helpers import errors_by_label, invoke, write_files
 from tests.user.test_programs import BARE
 
@@ -90,7 +94,9 @@ def test_an_algorithm_that_does_not_repeat_itself_relies_on_its_files(run, tmp_p
     output = run("--alg", "m.py:go", "--runs", 2)
     assert "does not repeat itself" in output and "1 runs to make, 1 already done" in output
     write_files(tmp_path, m_py=code + "x = 1")
-    assert "2 runs to make" in run("--alg", "m.py:go", "--runs", 2, "--harmless")
+    assert "0 runs to make" in run("--alg", "m.py:go", "--runs", 2, "--harmless")
+    write_files(tmp_path, m_py=code + "x = 2")
+    assert "2 runs to make" in run("--alg", "m.py:go", "--runs", 2)
 
 
 def test_a_problem_whose_data_have_changed_is_another_problem(run, tmp_path):
@@ -133,3 +139,172 @@ def test_names_that_a_spreadsheet_takes_for_numbers(run, tmp_path):
     assert curves["error"].tolist() == before[0]["error"].tolist()
     assert [x[0] for x in points["x"]] == [x[0] for x in before[1]["x"]]
     assert points["function"].unique().tolist() == names
+
+
+@pytest.mark.parametrize(
+    ("showing", "if_contents_count"),
+    [
+        (Showing.AGREES, Decision.POOL),
+        (Showing.CANNOT_TELL, Decision.POOL),
+        (Showing.DOES_NOT_REPEAT, Decision.POOL),
+        (Showing.DISAGREES, Decision.NEW_REVISION),
+        (Showing.FAILS, Decision.STOP),
+    ],
+)
+def test_each_cell_of_the_table(showing, if_contents_count):
+    for is_same, harmless in ((True, False), (True, True), (False, True)):
+        assert decide(is_same, harmless, showing) is if_contents_count
+    assert decide(False, False, showing) is Decision.NEW_REVISION
+
+
+CELL = """
+import dataclasses, functools
+
+LATE = 2
+
+@dataclasses.dataclass
+class Options:
+    share: float = 1.0
+
+def helper():
+    return Options().share * LATE
+
+def search(problem, rng, extra=0):
+    problem([8])
+    if problem.name.endswith("run2"):  # no replay comes here
+        problem([helper() + extra])
+
+mine = functools.partial(search, extra=0)
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("LATE = 2", "LATE = 3"),
+        ("* LATE", "+ LATE"),
+        ("= 1.0", "= 1.5"),
+        ("h, extra=0", "h, extra=1"),
+    ],
+)
+def test_a_notebooks_function_counts_with_all_that_it_refers_to(run, capsys, old, new):
+    def run_cell(text, file_name):
+        namespace = {"__name__": "__main__"}
+        exec(compile(text, file_name, "exec"), namespace)
+        flags = {"suite": "line.py:suite", "dim": 1, "evals": 9, "runs": 2, "jobs": 1, "out": "out"}
+        runs = malsbench.run(namespace["mine"], **flags)
+        return runs.query("algorithm == 'search' and run == 2")["error"].item()
+
+    assert run_cell(CELL, "first") == 2
+    capsys.readouterr()
+    assert run_cell("\n\n# again\n" + CELL, "second") == 2
+    assert "0 runs to make" in capsys.readouterr().err
+    assert run_cell(CELL.replace(old, new), "third") == 3
+    assert "has changed. If that alters no result, add --harmless" in capsys.readouterr().err
+
+
+def test_two_callables_of_one_name_are_refused_and_a_dict_names_them(run):
+    def search(problem, rng, value):
+        problem([value])
+
+    wide, narrow = (functools.partial(search, value=value) for value in (5, 1))
+    flags = {"suite": "line.py:suite", "dim": 1, "evals": 9, "runs": 1, "out": "out"}
+    with pytest.raises(InputError, match=r"both called search.*dict"):
+        malsbench.run([wide, narrow], **flags)
+    runs = malsbench.run({"wide": wide, "narrow": narrow}, **flags)
+    assert dict(zip(runs["algorithm"], runs["error"], strict=True)) == {"wide": 5, "narrow": 1}
+
+
+DEVICE = """
+import os
+def go(p, rng):
+    with open(p.name, "a") as file:
+        file.write("started ")
+    if os.path.exists("busy"):
+        raise OSError("The device is busy")
+    while True:
+        p([9 * rng.random()])
+"""
+
+
+def test_a_replay_has_its_own_name_and_one_that_fails_changes_nothing(run, tmp_path):
+    write_files(tmp_path, m_py=DEVICE)
+    run("--alg", "m.py:go")
+    stored = {path: path.read_bytes() for path in tmp_path.glob("out/*.*")}
+    assert "makes no replay" in run("--alg", "m.py:go", "--runs", 2, "--dry-run")
+    assert not (tmp_path / "replay-line-d1-run1").exists()
+    (tmp_path / "busy").touch()
+    output = run("--alg", "m.py:go", "--runs", 2, code=1)
+    assert "nothing was changed" in output and "The device is busy" in output
+    assert stored == {path: path.read_bytes() for path in tmp_path.glob("out/*.*")}
+    (tmp_path / "busy").unlink()
+    output = run("--alg", "m.py:go", "--runs", 2)
+    assert "1 runs to make, 1 already done" in output and "9 for replays" in output
+    assert (tmp_path / "line-d1-run1").read_text() == "started "
+
+
+def test_the_replay_of_a_slow_run_ends_by_its_count(run, tmp_path):
+    write_files(tmp_path, m_py=DEVICE)
+    run("--alg", "m.py:go")
+    rows = pd.read_csv("out/runs.csv")
+    rows.assign(seconds=9.0).to_csv("out/runs.csv", index=False)  # a second for each evaluation
+    output = run("--alg", "m.py:go")
+    assert "0 runs to make" in output and "3 for replays" in output
+
+
+def test_a_dry_run_says_why_runs_would_be_made_again(run, tmp_path):
+    write_files(tmp_path, m_py=DEVICE)
+    run("--alg", "m.py:go")
+    write_files(tmp_path, m_py=DEVICE + "x = 1")
+    output = run("--alg", "m.py:go", "--dry-run")
+    assert "1 of 1 runs are left" in output and "has changed" in output and "--harmless" in output
+
+
+def test_the_calls_outside_the_budgets_are_counted(run, tmp_path):
+    counting = LINE.replace("x[0]", "open('calls', 'a').write('.') * x[0]")
+    write_files(tmp_path, line_py=counting, m_py=DEVICE)
+    for runs in (1, 2):
+        write_files(tmp_path, calls="")
+        output = run("--alg", "m.py:go", "--runs", runs)
+        outside = len((tmp_path / "calls").read_text()) - 9
+        assert f"had {outside} calls outside the budgets" in output
+
+
+def test_a_changed_constraint_that_only_the_best_point_touches(run, tmp_path):
+    limited = LINE.replace("x[0]", "x[0] if x[0] >= {} else float('inf')")
+    write_files(tmp_path, line_py=limited.format(0.1), m_py="def go(p, rng): p([0.15])")
+    run("--alg", "m.py:go")
+    write_files(tmp_path, line_py=limited.format(0.2))
+    assert "has changed" in run("--alg", "de", code=1)
+    assert "another value at the best point" in run("--alg", "de", "--harmless", code=1)
+    run("--alg", "de", out="other")
+    assert "add --harmless" in invoke("stats", "out", "other", code=1)
+    assert len(compare("out", "other", harmless=True).ranks) == 2
+
+
+def test_a_probe_that_raises_shows_its_exception(run, tmp_path):
+    write_files(tmp_path, line_py=LINE.replace("x[0]", "x[0] + len(open('data').read())"), data="")
+    run("--alg", "de")
+    (tmp_path / "data").unlink()
+    output = run("--alg", "de", code=1)
+    assert "FileNotFoundError" in output and "Nothing was changed" in output
+
+
+def test_a_function_without_a_finished_run_may_be_mended(run, tmp_path):
+    write_files(tmp_path, line_py=LINE.replace("x[0]", "x[0] + tpyo"), m_py="def go(p, r): p([4])")
+    assert "NameError" in run("--alg", "m.py:go,de", code=1)
+    write_files(tmp_path, line_py=LINE)
+    run("--alg", "m.py:go")
+    assert errors_by_label(tmp_path / "out") == {"m:go": 4}
+
+
+def test_one_run_with_two_results_in_two_folders_is_of_two_revisions(run, tmp_path):
+    write_files(tmp_path, m_py="def go(p, rng): p([float(open('data').read())])")
+    for value, out, runs in (("2", "a", 2), ("2", "b", 1), ("3", "c", 1)):
+        write_files(tmp_path, data=value)
+        run("--alg", "m.py:go", "--runs", runs, out=out)
+    assert compare("a", "b").per_function["mean"].tolist() == [2]
+    results = compare("a", "b", "c")
+    means = results.per_function.set_index("algorithm")["mean"]
+    assert means.pop("m:go") == 3 and means.tolist() == [2]
+    assert "taken for two revisions" in " ".join(results.notes)

@@ -1,9 +1,12 @@
 """Every run counts: one that crashes, one that finds nothing feasible, and one under noise."""
 
+import re
+
 import numpy as np
 import pytest
 
-from malsbench import compare, load
+from malsbench import Function, compare, load
+from malsbench.user.probing import Prober
 from tests.helpers import invoke, write_files
 
 SUITE = """
@@ -93,6 +96,51 @@ def test_a_noisy_run_is_scored_by_fresh_evaluations_of_its_best_point(run, draw)
     # The luckiest of 200 draws is near 2.3, and the mean of 30 has a deviation of 0.18.
     assert runs["error"].tolist() == pytest.approx([5] * 4, abs=1)
     assert load("out", curves=True)["error"].min() > 4
+
+
+AT_ZERO = "def a(p, rng): p([0])\ndef b(p, rng): p([0])"
+
+
+def test_a_suites_own_seeded_generator_gives_each_run_other_noise(run, tmp_path):
+    write_files(tmp_path, m_py=AT_ZERO)
+    run("m.py:a,m.py:b", "lambda x, rng=np.random.default_rng(1): rng.normal()", "--runs", 4)
+    errors = load("out").pivot(index="run", columns="algorithm", values="error")
+    assert errors["m:a"].nunique() == 4 and errors["m:a"].equals(errors["m:b"])
+
+
+@pytest.mark.parametrize("share", [0.5, 0.05])
+def test_discrete_noise_is_never_taken_for_another_problem(share):
+    def function(seed):
+        rng = np.random.default_rng(seed)
+        return Function("coin", lambda x: x[0] + (rng.random() < share), [(0, 1)])
+
+    for seed in range(100):
+        stored = Prober(function(seed)).describe()
+        assert Prober(function(seed + 100)).difference_from(stored) is None
+        assert Prober(function(seed + 200)).describe().difference_from(stored) is None
+    shifted = Function("coin", lambda x: x[0] + 5, [(0, 1)])
+    assert Prober(shifted).difference_from(stored) == "other values at the same points"
+
+
+def test_a_call_that_fails_now_and_then_makes_no_run_infeasible(run, tmp_path):
+    write_files(tmp_path, m_py="def a(p, rng): p([[0]] * 9)")
+    flaky = "lambda x: np.inf if np.random.rand() < 0.05 else 5 + np.random.randint(2) / 1e6"
+    for runs in (3, 4):
+        run("m.py:a", flaky, "--runs", runs)
+    assert load("out")["error"].tolist() == pytest.approx([5] * 4)
+    assert re.search(r"\d+ of the fresh evaluations on p0 failed", " ".join(compare("out").notes))
+
+
+def test_a_point_that_is_mostly_infeasible_is_infeasible(run, tmp_path):
+    write_files(tmp_path, m_py="def a(p, rng): p([[0]] * 99)")
+    run("m.py:a", "lambda x: np.inf if np.random.rand() < 0.85 else 5", "--runs", 2)
+    assert load("out")["error"].tolist() == [np.inf] * 2
+
+
+def test_noisy_runs_are_never_cut_to_a_smaller_budget(run):
+    run("de", "lambda x: np.random.normal()", "--runs", 1)
+    run("chc", "lambda x: np.random.normal()", "--runs", 1, "--evals", 20, "--out", "short")
+    assert "cannot be cut short" in invoke("stats", "out", "short", code=1)
 
 
 def test_tiny_values_do_not_stop_a_run_or_count_as_zero(run):

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from malsbench.errors import InputError
+from malsbench.files.contents import Contents, joint_digest
 from malsbench.system.shell import split_command
-from malsbench.user.digest import joint_digest
 from malsbench.user.imports import is_local
-from malsbench.user.parameters import Parametrised
+from malsbench.user.parameters import Parametrised, check_name
 from malsbench.user.snapshot import MAX_BYTES, Place, Snapshot, path_key
 from malsbench.validation import value_of
 
 _PARAMETER = re.compile(r"\{([A-Za-z_]\w*)=([^{}]*)\}")  # as in {shrink=0.5}
-_NAME = re.compile(r"\w[\w.+-]*")
 # Files that call others of their kind by name: MATLAB, Java, Python, Julia, R and JavaScript
 _SCRIPT_SUFFIXES = (".m", ".class", ".java", ".py", ".jl", ".R", ".js")
 _LONGEST_WORD = 200  # a longer one is no file's name
@@ -29,15 +28,15 @@ class Program(Parametrised):
     words: Sequence[str]  # of the command, with the parameters still in their braces
     snapshot: Snapshot
 
-    def digest(self) -> str:
-        """Of the command and of its files, wherever those lie."""
+    def contents(self) -> Contents:
+        """The digest of the command and of its files, wherever those lie."""
 
         def without_folder(match: re.Match[str]) -> str:
             path = Path(self.snapshot.working_folder, match[0])
             return "" if os.path.isdir(path) else match[0]  # noqa: PTH112 (a word may be too long)
 
         words = (re.sub(r"[^'\"=]*[/\\]", without_folder, word) for word in self.words)
-        return joint_digest([*words, *self.snapshot.digests()])
+        return Contents(files=joint_digest([*words, *self.snapshot.digests()]))
 
     def command(self, place: Place) -> list[str]:
         """The words to run, with the parameters' values, and with the files where they lie."""
@@ -69,8 +68,7 @@ class Program(Parametrised):
 
 def program(name: str, command: object, folder: Path, depends_on: Sequence[Path] = ()) -> Program:
     """The program that `command` starts from `folder`. It is a text, or a list of words."""
-    if not _NAME.fullmatch(name):
-        raise InputError(f"A program's name is made of letters, digits and . _ + -, not {name!r}.")
+    check_name("A program", name)
     words = list(map(str, command)) if isinstance(command, list | tuple) else _split(name, command)
     if not words:
         raise InputError(f"The program {name} has no command. Write {name}=./search.")

@@ -24,15 +24,12 @@ from malsbench.user.supervision import GRACE_SECONDS, WIND_UP_SECONDS
 VERSION = 1
 MAX_BATCH_NUMBERS = 10**8  # 800 MB in one request
 _SEED_LIMIT = 2**31 - 1  # a seed from 1 to below this suits every language's generator
-_never_connected: dict[str, str] = {}  # the reason, by the program's name
 
 
 def run_program(
     program: Program, problem: Problem, rng: np.random.Generator, name: str, scratch: Path
 ) -> Ending:
     """Start the program, and serve it until its run is over."""
-    if program.name in _never_connected:  # so that not every run waits for it
-        return Ending(failure=Failure(_never_connected[program.name]))
     place = program.snapshot.place(scratch)
     folder = place.of(program.snapshot.working_folder)
     server = _Server(problem, int(rng.integers(1, _SEED_LIMIT)))
@@ -44,7 +41,7 @@ def run_program(
         except (InputError, TimeoutError) as error:
             failure = f"{error}{session.last_words()}"
             if isinstance(error, TimeoutError) and server.started_at is None:
-                _never_connected[program.name] = failure
+                return Ending(failure=Failure(failure), never_connected=True)
             if not problem.finished:
                 return Ending(server.seconds(), Failure(failure))
         return _ending(server, session, problem)

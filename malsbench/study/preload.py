@@ -1,0 +1,6 @@
+"""What a process imports before workers are copied from it. See `Nursery` in system/."""
+
+from malsbench.study import workers  # noqa: F401
+from malsbench.study.libraries import load_libraries
+
+load_libraries()
