@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,15 +14,17 @@ from malsbench.api.offers import ask_if_in_doubt
 from malsbench.api.request import Request, Several, sources_in, texts
 from malsbench.api.results import Results
 from malsbench.errors import Answer, Flag, InputError, Question, listed
+from malsbench.lists import split_list
 from malsbench.notes import Account, Weight
 from malsbench.report.user_style import UserStyle, read_style
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
+from malsbench.sources.observations import from_studies
 from malsbench.sources.reading import Reading
 from malsbench.sources.suites import by_suite, suite_called, suites_in, with_defaults
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
 from malsbench.suites.suite import Suite
-from malsbench.validation import checked, whole_number
+from malsbench.validation import checked, described, whole_number
 
 Given: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -99,6 +102,7 @@ def compare(
     assume_runs: int | None = None,
     style: str | os.PathLike[str] | None = None,
     harmless: bool = False,
+    targets: Several = (),
 ) -> Results:
     """Rank and test algorithms. This is the command `malsbench stats`, without its files.
 
@@ -125,6 +129,7 @@ def compare(
     assume_runs : test typed means and deviations, as if each came from so many runs.
     style : a TOML file with the report's digits, and the algorithms' LaTeX names and colours.
     harmless : the studies' own suites differ in their code, but not in their values.
+    targets : the target errors of the expected running times and of their ECDF.
 
     Returns
     -------
@@ -144,13 +149,20 @@ def compare(
     request = Request(
         sources_in(data), measure, published, texts(column), texts(table), encoding, suite, maximize
     )
-    options = Options(measure, alpha, control, maximize, assume_runs)
+    options = Options(measure, alpha, control, maximize, assume_runs, _parse_targets(targets))
     selection = _Selection(texts(alg), texts(dim), texts(func), rename, solved, style, harmless)
 
     def attempt(answer: Answer) -> Results:
         return selection.compared(request.with_answer(answer), options)
 
     return ask_if_in_doubt(attempt, _what_is_ranked)
+
+
+def _parse_targets(given: Several) -> tuple[float, ...]:
+    """The targets, the easiest first."""
+    kind = described(float, "errors from 0 up, such as 1e2,1,1e-8", ge=0, le=sys.float_info.max)
+    numbers = {checked("--targets", x, kind, from_text=True) for x in split_list(texts(given))}
+    return tuple(sorted(numbers, reverse=True))
 
 
 @dataclass(frozen=True)
@@ -168,6 +180,11 @@ class _Selection:
     def compared(self, request: Request, options: Options) -> Results:
         """Read the sources, and analyse each suite's part of them."""
         reading, options = request.read(), replace(options, maximize=request.maximize)
+        if options.maximize and from_studies(reading.observations).any():
+            raise InputError(
+                "--maximize is for tables. A study has minimised its functions, so lower is better "
+                "there. Leave out --maximize, or the study."
+            )
         if reading.maximising and not options.maximize:
             doubt = f"{listed(reading.maximising, 3)} says that higher scores are better."
             raise Question(doubt, [[Flag("maximize")]])

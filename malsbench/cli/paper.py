@@ -1,11 +1,16 @@
 """malsbench paper"""
 
+import textwrap
 from pathlib import Path
 
 import click
 
 from malsbench.cli.terminal import default_out, show_table
+from malsbench.notes import Weight
 from malsbench.system.terminal import say
+
+_WIDTHS = (50, 17, 13, 13, 13, 13, 13)  # characters, of the grid's columns
+_MOST_NOTES = 3  # the page has them all
 
 
 @click.command()
@@ -17,10 +22,11 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     The study may be partial: `malsbench run --config paper` makes the whole of it.
     """
     from malsbench.files.writing import make_folder
-    from malsbench.paper.agreement import agreement_table, look_alike_table
+    from malsbench.paper.answer import answer
     from malsbench.paper.evidence import Evidence
     from malsbench.paper.page import PAGE, paper_files
-    from malsbench.paper.verdicts import METHOD, central_claim_table, judge, verdict_grids
+    from malsbench.paper.verdicts import judge, verdict_grid
+    from malsbench.report.failures import failures_in_words
     from malsbench.report.publish import publish
     from malsbench.sources.gathering import Source, read_sources
 
@@ -28,19 +34,14 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     evidence = Evidence(reading)
     out = out or default_out(paths[0], "comparison")
     make_folder(out)
-    for source in reading.sources:
-        say(f"Read {source}")
-    for note in evidence.notes:
-        say(f"Note: {note}")
     verdicts = judge(evidence)
-    for verdict in verdicts:
-        say(f"\n{verdict.claim.text}, {verdict.reading.name}: {verdict.grade}")
-        for line in verdict.evidence.splitlines():
-            say(f"  {line}")
-    for grid in verdict_grids(verdicts):
-        show_table(grid)
-    say(METHOD)
-    for make in (central_claim_table, agreement_table, look_alike_table):
-        show_table(make(evidence))
+    say(textwrap.fill(" ".join(answer(evidence, verdicts)), sum(_WIDTHS), break_on_hyphens=False))
+    show_table(verdict_grid(verdicts), _WIDTHS)
+    if failed := failures_in_words(evidence.analysis, evidence.analysis.labels):
+        say(f"\nNote:{failed}")
+    for note in [note for note in evidence.notes if note.weight is Weight.LEFT_OUT][:_MOST_NOTES]:
+        say(f"Note: {note}")
     publish(out, PAGE, paper_files(evidence, verdicts, reading.sources))
-    say(f"\nWrote {out / PAGE}, with CSV files, figures and LaTeX tables beside it.")
+    say(
+        f"\nWrote {out / PAGE}, which has the evidence. CSV files, figures and LaTeX are beside it."
+    )

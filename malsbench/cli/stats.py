@@ -29,7 +29,8 @@ from malsbench.system.terminal import say
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
 @click.option("--control", metavar="NAME", help="For the tests.  [default: the best rank]")
 @click.option("--solved", type=float, metavar="ERROR", help="Errors below this count as 0.")
-@click.option("--maximize", is_flag=True, help="Higher scores are better.")
+@click.option("--targets", multiple=True, metavar="ERRORS", help="Of ERT and ECDF, as 1e2,1,1e-8.")
+@click.option("--maximize", is_flag=True, help="In a table, higher scores are better.")
 @click.option("--published", is_flag=True, help="Add the suite's published figures.")
 @click.option("--rename", multiple=True, metavar="OLD=NEW", help="The name to show.")
 @click.option(

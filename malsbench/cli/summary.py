@@ -58,8 +58,8 @@ def _show(analysis: Analysis, verbose: bool, is_alone: bool, is_first: bool) -> 
     """Show one suite's ranks and verdicts. Beside others, it gets fewer lines."""
     whole = [comparison for comparison in analysis.main if comparison.group == ALL]
     if verbose or not whole:
-        for setting, labels in analysis.entered.items():
-            show_table(tables.score_table(analysis, setting, labels, "errors"))
+        for stage, labels in analysis.entered.items():
+            show_table(tables.score_table(analysis, stage, labels, "errors"))
     if verbose:
         _show_details(analysis)
     if whole:
@@ -67,9 +67,9 @@ def _show(analysis: Analysis, verbose: bool, is_alone: bool, is_first: bool) -> 
             show_table(tables.control_table("", whole))
         if verbose or is_first:
             show_table(tables.rank_table("", "Mean ranks. Lower is better.", whole))
-        last = analysis.last_settings.values()
+        last = analysis.last_stages.values()
         for paragraph in findings(
-            [c for c in analysis.main if verbose or is_alone or c.setting in last]
+            [c for c in analysis.main if verbose or is_alone or c.stage in last]
         ):
             say(f"\n{paragraph}")
     else:
@@ -88,7 +88,7 @@ def _show_details(analysis: Analysis) -> None:
     for name, comparisons in analysis.variants.items():
         of_all = [comparison for comparison in comparisons if comparison.group == ALL]
         show_table(tables.rank_table(name, f"Variants of {name}: mean ranks", of_all))
-    for table in tables.time_tables(analysis.times, analysis.main_labels):
+    for table in tables.time_tables(analysis, analysis.main_labels):
         show_table(table)
 
 

@@ -109,7 +109,7 @@ def _conclusion(out: Path, start: Label, best: Label) -> str:
         return f"No gain: no trial did better than the start, {start}."
     comparisons = compare(out, alg=[str(start), str(best)]).analysis.main
     verdicts = [verdict_of(one) for one in comparisons if one.group == ALL]
-    gains = [one.comparison.setting for one in verdicts if _is_won_by(str(best), one)]
+    gains = [one.comparison.stage for one in verdicts if _is_won_by(str(best), one)]
     if len(gains) == len(verdicts):
         meaning = f"Gain: on the held-out functions, {best} is significantly better than the start."
     elif gains:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from decimal import Decimal
 
 from malsbench.errors import InputError
 from malsbench.files.grid import TypedNumber
@@ -14,7 +15,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _PLAIN_SIGNS = re.compile(r"[-+.eE0-9]*")  # `float` alone would also take nan, inf and 1_000
 _INFINITE = re.compile(r"(?i)\+?(inf|infinity|∞)\s*((±|\().*)?")
 # A deviation after its mean. A whole number in brackets is more often a rank.
-_SPREAD = re.compile(r"(?:±|\+/-|\+-)\s*([^()\[\]†‡*]*\d)|\d\s*\(([^()]*[.,eE][^()]*|0)\)")
+_SPREAD = re.compile(r"(?:±|\+/-|\+-)\s*([^()\[\]†‡*]*\d)|\d\s*\(([^()a-z]*[.,eE][^()a-df-z]*|0)\)")
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑"), "-")
 _MARKUP = re.compile(r"[\\<{]|^[*_`]")
 _FOOTNOTE = re.compile(r"(?<=[\d)])(?<![x×*· ]10)(?<!^10)[⁺⁻⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+$")
@@ -26,6 +27,7 @@ _WRITTEN = re.compile(
     (?:[\s^_]*(?:  # what we do not use:
         (?:±|\+/-|\+-).*  # a spread,
         |[(\[][-+\d\s.,;eE%×^±=≈~<>*†‡]*[)\]]  # a spread, a rank or a mark in brackets,
+        |\(\s*[\d.,]+\s*(?:m?s|secs?|seconds|min|h)\s*\)  # a time,
         |[-+=≈~<>*†‡§•◦○●↑↓↔▲▼△▽⊕⊖⊙]  # a test's mark,
         |(?<=\^)[a-z]  # or a footnote
     ))*+""",
@@ -60,6 +62,32 @@ def parse_spreads(cells: Sequence[str]) -> list[float]:
     return [abs(reading.get(mark, math.nan)) for reading in readings]
 
 
+def parse_roundings(cells: Sequence[str]) -> list[float]:
+    """How far each cell's number may lie from the true one: half a unit of its last digit.
+
+    A spreadsheet drops trailing zeros, so its numbers have as many digits as the longest of them.
+    """
+    typed = [Decimal(cell).normalize() for cell in cells if isinstance(cell, TypedNumber)]
+    digits = max((len(number.as_tuple().digits) for number in typed), default=0)
+    return [_rounding(cell, digits) for cell in cells]
+
+
+def _rounding(cell: str, typed_digits: int) -> float:
+    if isinstance(cell, TypedNumber):
+        number = Decimal(cell)
+        last = number.adjusted() - typed_digits + 1
+        return float(f"5e{last - 1}") if number.is_finite() and number else 0.0
+    match = _written(cell)
+    if match is None:
+        return 0.0
+    _, *fractions = re.split("[.,]", match["digits"])
+    is_zero = not re.search("[1-9]", match["digits"])
+    if is_zero and (match["power"] or not fractions):  # 0 and 0.00e+00 are exact, unlike 0.00
+        return 0.0
+    decimals = len(fractions[-1]) if fractions else 0
+    return float(f"5e{_power_of(match) - decimals - 1}")
+
+
 def is_in_brackets(cell: str) -> bool:
     """Whether a number stands wholly in round brackets, as a spreadsheet writes a negative one."""
     return bool(re.fullmatch(r"\([^()]*\)", cell)) and is_number(cell)
@@ -83,6 +111,19 @@ def _readings(cell: str) -> dict[str, float]:
         return dict.fromkeys(_WITH_MARK, float(cell))
     if _INFINITE.fullmatch(cell):
         return dict.fromkeys(_WITH_MARK, math.inf)
+    if (match := _written(cell)) is None:
+        return {}
+    digits, readings = match["digits"], {}
+    for mark, pattern in _WITH_MARK.items():
+        grouped = re.search(rf"[^\d{mark}]", digits)
+        if pattern.fullmatch(digits) and not (grouped and match["power"]):
+            bare = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
+            readings[mark] = float(f"{match['sign']}{bare}e{_power_of(match)}")
+    return readings
+
+
+def _written(cell: str) -> re.Match[str] | None:
+    """The parts of the number in a cell, without any markup."""
     if not cell.isascii():
         cell = _SUPERSCRIPT_POWER.sub("10^", _FOOTNOTE.sub("", cell))
         cell = unicodedata.normalize("NFKC", cell).translate(_DASHES)
@@ -90,17 +131,12 @@ def _readings(cell: str) -> dict[str, float]:
         cell = plain_cell(cell)
     cell = cell.removeprefix('="').strip('$ "')
     match = _WRITTEN.fullmatch(re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", cell))
-    if not match or not re.search(r"\d", match["digits"]):
-        return {}
-    digits = match["digits"]
-    power = int((match["power"] or "0").replace(" ", "")[:9]) - (2 if match["percent"] else 0)
-    readings = {}
-    for mark, pattern in _WITH_MARK.items():
-        grouped = re.search(rf"[^\d{mark}]", digits)
-        if pattern.fullmatch(digits) and not (grouped and match["power"]):
-            bare = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
-            readings[mark] = float(f"{match['sign']}{bare}e{power}")
-    return readings
+    return match if match and re.search(r"\d", match["digits"]) else None
+
+
+def _power_of(match: re.Match[str]) -> int:
+    """The power of ten that a written number's digits are to be multiplied by."""
+    return int((match["power"] or "0").replace(" ", "")[:9]) - (2 if match["percent"] else 0)
 
 
 def _decimal_mark(

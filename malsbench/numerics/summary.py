@@ -18,6 +18,10 @@ class Summary(NamedTuple):
     min: float
     max: float
     std: float  # of the sample; NaN for one run
+    failed: int = 0  # of the runs. The files have this column only if some run has failed.
+
+
+SUMMARY_COLUMNS = Summary._fields[:-1]
 
 
 def describe_errors(errors: list[float]) -> tuple[int, float, float, float, float, float]:

@@ -6,7 +6,7 @@ import pandas as pd
 from malsbench.paper import published
 from malsbench.paper.evidence import FLOOR, Evidence
 from malsbench.paper.published import PAPER_DIMS
-from malsbench.paper.readings import AS_PRINTED, AUTHORS
+from malsbench.paper.readings import AS_PRINTED, AUTHORS, WHOSE_SETTINGS
 from malsbench.report.document import Cell, Table
 
 
@@ -28,12 +28,20 @@ def agreement_table(evidence: Evidence) -> Table:
             if len(own):
                 above = own[own[["paper", "median"]].max(axis=1) > FLOOR]
                 by_dim = [count(above[above["dim"] == dim]) for dim in PAPER_DIMS]
-                rows.append([name, reading.name, *by_dim, count(above), str(len(own) - len(above))])
+                rows.append(
+                    [name, reading.settings, *by_dim, count(above), str(len(own) - len(above))]
+                )
     caption = (
         "The cells in which our median is within 10× of the paper's average, and in brackets our "
         "mean. Cells in which both are at the floor of 1e-8 say little, so they are counted apart."
     )
-    header = ["algorithm", "reading", *(f"D = {dim}" for dim in PAPER_DIMS), "all", "at the floor"]
+    header = [
+        "algorithm",
+        WHOSE_SETTINGS,
+        *(f"D = {dim}" for dim in PAPER_DIMS),
+        "all",
+        "at the floor",
+    ]
     return Table("agreement", caption, header, rows, text_columns=2)
 
 

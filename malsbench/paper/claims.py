@@ -22,26 +22,30 @@ class Grade(StrEnum):
     """How a claim of the paper fares at one dimension."""
 
     HOLDS = "holds"
-    PARTLY = "holds at some dimensions"
-    NO_DIFFERENCE = "no difference is found, as in the paper"
+    NO_DIFFERENCE = "no difference found"
     UNDECIDED = "undecided"
     OPPOSITE = "the opposite holds"
     OPEN = "not enough runs"
 
 
 class Finding(NamedTuple):
+    """A claim's grade at one dimension, with its evidence."""
+
     grade: Grade
     text: str
+    brief: str = ""  # for the grid, where that says more than the grade
 
 
 Rule = Callable[[Evidence, PaperReading, int], Finding | None]
 
 
 class Claim(NamedTuple):
+    """What the paper says, and the dimensions for which it says so."""
+
     text: str
     dims: Sequence[int]
     rule: Rule
-    ours: bool = False  # our own reading of the paper, which makes no such claim
+    topic: str = ""  # its words in the sentence on the other claims
 
 
 def _finding(
@@ -106,7 +110,15 @@ def _ssw_beats_each_other(evidence: Evidence, reading: PaperReading, dim: int) -
     comparison = evidence.compare(labels, dim)
     if comparison is None:
         return None
-    return _of_duels(comparison.duels, evidence.runs(labels, dim), comparison.options.alpha)
+    finding = _of_duels(comparison.duels, evidence.runs(labels, dim), comparison.options.alpha)
+    decided = [duel.ahead for duel in comparison.duels if duel.significant]
+    return finding._replace(brief=_tally(decided.count(True), decided.count(False)))
+
+
+def _tally(beaten: int, better: int) -> str:
+    """How SSW fares against the four other local searches."""
+    tally = f"beats {beaten} of {len(SCALABLE) - 1}"
+    return f"{tally}, loses to {better}" if better else tally
 
 
 def _ssw_beats_the_others(evidence: Evidence, reading: PaperReading, dim: int) -> Finding | None:
@@ -117,10 +129,9 @@ def _ssw_beats_the_others(evidence: Evidence, reading: PaperReading, dim: int) -
     beats = sum(row.significant and row.z > 0 for row in comparison.holm)
     loses = sum(row.significant and row.z < 0 for row in comparison.holm)
     place = int(comparison.ranks.rank(method="min")[labels[0]])
-    text = f"place {place} of {len(labels)}, beats {beats}"
-    if loses:
-        text += f", loses to {loses}"
-    return _finding(beats == len(labels) - 1, loses > 0, evidence.runs(labels, dim), text)
+    text, runs = f"place {place} of {len(labels)}", evidence.runs(labels, dim)
+    finding = _finding(beats == len(labels) - 1, loses > 0, runs, text)
+    return finding._replace(brief=_tally(beats, loses))
 
 
 def _cma_scales_worst(evidence: Evidence, reading: PaperReading, dim: int) -> Finding | None:
@@ -152,23 +163,46 @@ def _wilcoxon(first: str, second: str, measure: str = "mean", level: bool = Fals
     return rule
 
 
+LS_SHARE = Claim("80% for local search is the best share (Wilcoxon)", PAPER_DIMS, _best_share(0.8))
+# The paper makes no such claim. It is our reading of it.
+GA_SHARE = Claim("Our reading: 80% for the GA is best (Wilcoxon)", PAPER_DIMS, _best_share(0.2))
+CENTRAL = Claim(
+    "SSW beats the other four, pair by pair (Wilcoxon)", PAPER_DIMS, _ssw_beats_each_other
+)
 CLAIMS = (
-    Claim("80% for local search is the best share (Wilcoxon)", PAPER_DIMS, _best_share(0.8)),
+    LS_SHARE,
+    GA_SHARE,
     Claim("SSW beats the other four local searches (Holm)", PAPER_DIMS, _ssw_beats_the_others),
-    Claim("SSW beats the other four, pair by pair (Wilcoxon)", PAPER_DIMS, _ssw_beats_each_other),
-    Claim("CMA-ES's extra cost grows, to over twice the others' (time)", (500,), _cma_scales_worst),
-    Claim("SSW beats CHC (Wilcoxon)", PAPER_DIMS, _wilcoxon("ma-ssw", "chc")),
-    Claim("SSW beats IPOP-CMA-ES (Wilcoxon)", (50, 100), _wilcoxon("ma-ssw", "ipop-cmaes")),
+    CENTRAL,
+    Claim(
+        "CMA-ES's extra cost grows, to over twice the others' (time)",
+        (500,),
+        _cma_scales_worst,
+        topic="CMA-ES scales worst in time",
+    ),
+    Claim("SSW beats CHC (Wilcoxon)", PAPER_DIMS, _wilcoxon("ma-ssw", "chc"), "SSW beats CHC"),
+    Claim(
+        "SSW beats IPOP-CMA-ES (Wilcoxon)",
+        (50, 100),
+        _wilcoxon("ma-ssw", "ipop-cmaes"),
+        topic="SSW beats IPOP-CMA-ES",
+    ),
     Claim(
         "SSW is level with DE by the mean (Wilcoxon)",
         (50, 100),
         _wilcoxon("ma-ssw", "de", level=True),
+        topic="SSW is level with DE by the mean at low dimensions",
     ),
-    Claim("DE beats SSW by the mean (Wilcoxon)", (200, 500, 1000), _wilcoxon("de", "ma-ssw")),
+    Claim(
+        "DE beats SSW by the mean (Wilcoxon)",
+        (200, 500, 1000),
+        _wilcoxon("de", "ma-ssw"),
+        topic="DE beats SSW by the mean from D = 200 up",
+    ),
     Claim(
         "SSW is level with DE by the median (Wilcoxon)",
         PAPER_DIMS,
         _wilcoxon("ma-ssw", "de", "median", level=True),
+        topic="SSW is level with DE by the median",
     ),
-    Claim("80% for the GA is the best share (Wilcoxon)", PAPER_DIMS, _best_share(0.2), ours=True),
 )

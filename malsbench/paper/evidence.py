@@ -13,7 +13,7 @@ from malsbench.paper.published import PAPER_DIMS
 from malsbench.sources.pooling import pool
 from malsbench.sources.reading import Reading
 from malsbench.stats.analysis import tabulate
-from malsbench.stats.comparison import Comparison, Options, Setting, compare
+from malsbench.stats.comparison import Comparison, Options, Stage, compare
 from malsbench.suites.soco.definition import SOCO
 
 FLOOR = 1e-8  # smaller errors count as equal when we measure the distance to the paper
@@ -48,7 +48,7 @@ class Evidence:
 
     def runs(self, labels: Sequence[str], dim: int) -> int:
         """The fewest runs that any of these algorithms has on any of the 19 functions."""
-        table = self.analysis.table(Setting(dim), "runs", labels)
+        table = self.analysis.table(Stage(dim), "runs", labels)
         return (
             int(table.fillna(0).min(axis=None))
             if table.shape == (len(SOCO.functions), len(labels))
@@ -61,10 +61,10 @@ class Evidence:
         """With the first as the control. None until all have a run on every function."""
         if len(labels) < 2 or not self.runs(labels, dim):
             return None
-        scores = self.analysis.table(Setting(dim), measure, labels).loc[SOCO.group(group)]
+        scores = self.analysis.table(Stage(dim), measure, labels).loc[SOCO.group(group)]
         options = replace(self.analysis.options, control=labels[0])
-        samples = self.analysis.samples.get(Setting(dim))
-        return compare(scores, Setting(dim), group, replace(options, measure=measure), samples)
+        samples = self.analysis.samples.get(Stage(dim))
+        return compare(scores, Stage(dim), group, replace(options, measure=measure), samples)
 
     def errors(self, reading: readings.PaperReading = readings.AUTHORS) -> pd.DataFrame:
         """Every cell of Tables 11 to 16, with ours beside it."""

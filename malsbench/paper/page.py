@@ -10,14 +10,16 @@ from malsbench.files.writing import csv_text
 from malsbench.notes import Account
 from malsbench.paper import published
 from malsbench.paper.agreement import agreement_table, look_alike_table
+from malsbench.paper.answer import answer
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.frames import PaperTable, implied_ranks, paper_tables
 from malsbench.paper.heat_map import heat_map
 from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AUTHORS
-from malsbench.paper.verdicts import ClaimVerdict, central_claim_table, verdict_grids, verdict_table
+from malsbench.paper.verdicts import ClaimVerdict, central_claim_table, verdict_grid, verdict_table
 from malsbench.report.csv_files import frame_text
-from malsbench.report.document import Cell, Picture, Section, Table, number, scientific
+from malsbench.report.document import Cell, Picture, Section, Table, number, scientific, significant
+from malsbench.report.failures import with_failures_named
 from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import looks
@@ -43,10 +45,11 @@ def paper_files(
     files: dict[str, str | bytes] = {
         f"table-{t.number:02}.csv": frame_text(t.frame) for t in tables
     }
-    rows = [(v.claim.text, v.grade.value, v.evidence, v.reading.name) for v in verdicts]
+    rows = [(v.claim.text, v.summary, v.evidence, v.reading.name) for v in verdicts]
     files["claims.csv"] = csv_text([("claim", "verdict", "evidence", "reading"), *rows])
     sections = [
-        Section("Claims", [*verdict_grids(verdicts), _READINGS, verdict_table(verdicts)]),
+        Section("What reproduces", [*answer(evidence, verdicts)]),
+        Section("Claims", [verdict_grid(verdicts), _READINGS, verdict_table(verdicts)]),
         Section("The central claim, by pairs", [central_claim_table(evidence)]),
         _distance(evidence),
         Section("Tables 1–10", [_small_table(t) for t in tables if t.number <= 10]),
@@ -55,19 +58,19 @@ def paper_files(
         Section("Sources", [list(map(str, [*sources, *evidence.notes])), published.CITATION]),
     ]
     title = "MA-SSW-Chains: our results beside the paper's"
-    return files | page_files(PAGE, title, sections)
+    return files | page_files(PAGE, title, with_failures_named(sections, evidence.analysis))
 
 
 def _distance(evidence: Evidence) -> Section:
     cells = evidence.errors()
 
-    def drawn(measure: str) -> Picture:
+    def picture_of(measure: str) -> Picture:
         caption = f"Powers of ten between our {measure} and the paper's value, where more than one."
         return Picture(f"heat-map-{measure}", caption, partial(heat_map, cells, measure))
 
-    by_mean = Section("The same for our mean", [drawn("mean")], folded=True)
+    by_mean = Section("The same for our mean", [picture_of("mean")], folded=True)
     tables = agreement_table(evidence), look_alike_table(evidence)
-    return Section("Distance from the paper", [*tables, drawn("median"), by_mean])
+    return Section("Distance from the paper", [*tables, picture_of("median"), by_mean])
 
 
 def _text(value: Any) -> str:
@@ -76,13 +79,22 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else "-" if pd.isna(value) else f"{value:.5g}"
 
 
+def _column_texts(column: pd.Series) -> list[str]:
+    """A column's cells. Unless its numbers are whole, all have as many digits or decimals."""
+    if not pd.api.types.is_float_dtype(column) or (column.dropna() % 1 == 0).all():
+        return [_text(value) for value in column.astype(object)]
+    if (column.dropna() % 0.5 == 0).all():  # sums of ranks
+        return [number(value, 1) for value in column]
+    return [significant(value, 4) for value in column]
+
+
 def _small_table(table: PaperTable) -> Table:
     """One of the paper's tables of times or tests, as the page shows it."""
     frame, name = table.frame, f"table-{table.number:02}"
     caption = f"{table.title}, as in the paper's Table {table.number}."
     if "ours" in frame:  # a time
         stars = frame["early_stop"].map({True: "*"}).fillna("")
-        ours = frame["ours"].map(lambda x: _text(float(f"{x:.3g}"))) + stars
+        ours = frame["ours"].map(lambda x: significant(x, 3)) + stars
         rows: list[list[Cell | str]] = [
             [label, *(Cell(ours[i], aside=_text(paper)) for i, paper in own["paper"].items())]
             for label, own in frame.groupby("algorithm", sort=False)
@@ -99,7 +111,8 @@ def _small_table(table: PaperTable) -> Table:
         for short, column in zip(bare, frame.columns, strict=True)
     ]
     keys = len(list(takewhile(_KEY_COLUMNS.__contains__, frame.columns)))
-    rows = [list(map(_text, row)) for row in frame.astype(object).to_numpy()]
+    columns = [_column_texts(frame[title]) for title in frame]
+    rows = [list(row) for row in zip(*columns, strict=True)]
     return Table(name, caption, header, rows, text_columns=max(keys, 1))
 
 
@@ -152,7 +165,7 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
         candidates = (evidence.compare(labels, dim, group=group) for dim in PAPER_DIMS)
         found = [comparison for comparison in candidates if comparison]
         rows = [
-            (c.setting.dim, evidence.runs(labels, c.setting.dim), *r)
+            (c.stage.dim, evidence.runs(labels, c.stage.dim), *r)
             for c in found
             for r in c.ranks.items()
         ]
@@ -160,7 +173,7 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
         if not found:
             blocks.append(f"{title}: not enough runs. It needs all of {', '.join(labels)}.")
             continue
-        runs = ", ".join(str(evidence.runs(labels, c.setting.dim)) for c in found)
+        runs = ", ".join(str(evidence.runs(labels, c.stage.dim)) for c in found)
         draw = partial(
             rank_bars,
             found,
@@ -172,7 +185,7 @@ def _figures(evidence: Evidence, files: dict[str, str | bytes]) -> list[Any]:
             table = rank_table(name, "The paper's Fig. 12 in numbers: ours (the paper's).", found)
             theirs = implied_ranks()
             for row, cells in zip(table.rows, table.cells(), strict=True):
-                values = theirs.loc[[c.setting.dim for c in found], cells[0].text]
+                values = theirs.loc[[c.stage.dim for c in found], cells[0].text]
                 row[1:] = [
                     c._replace(aside=number(v)) for c, v in zip(cells[1:], values, strict=True)
                 ]

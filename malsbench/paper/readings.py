@@ -7,15 +7,20 @@ from malsbench.paper.published import MEMETIC, SHARES
 from malsbench.report.names import AS_PRINTED_CHANGES, AS_PRINTED_SHARE
 from malsbench.store.labels import Label
 
+WHOSE_SETTINGS = "our runs, with the settings of"
 _DEFAULT_SHARE = SHARES[0]
 
 
 class PaperReading(NamedTuple):
     """One way to read the paper, as changes to our defaults."""
 
-    name: str
+    settings: str  # completes "our runs, with the settings of"
     share: float
     changes: Mapping[str, Mapping[str, object]]  # to each algorithm's other defaults
+
+    @property
+    def name(self) -> str:
+        return f"{WHOSE_SETTINGS} {self.settings}"
 
     def label(self, name: str, share: float | None = None) -> str:
         """The label that `malsbench run` gives the algorithm under this reading."""
@@ -30,4 +35,4 @@ class PaperReading(NamedTuple):
 
 
 AUTHORS = PaperReading("the authors' code", _DEFAULT_SHARE, {})
-AS_PRINTED = PaperReading("as printed", AS_PRINTED_SHARE, AS_PRINTED_CHANGES)
+AS_PRINTED = PaperReading("the paper's text", AS_PRINTED_SHARE, AS_PRINTED_CHANGES)

@@ -1,12 +1,13 @@
 """From a claim's findings at each dimension to one verdict, under each reading."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from malsbench.errors import listed
-from malsbench.paper.claims import CLAIMS, MIN_RUNS, Claim, Finding, Grade
+from malsbench.paper.claims import CLAIMS, LS_SHARE, MIN_RUNS, Claim, Finding, Grade
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.published import PAPER_DIMS, SCALABLE
-from malsbench.paper.readings import AS_PRINTED, AUTHORS, PaperReading
+from malsbench.paper.readings import AS_PRINTED, AUTHORS, WHOSE_SETTINGS, PaperReading
 from malsbench.report.document import Cell, Table
 from malsbench.report.tables import control_table
 from malsbench.stats.uncertainty import View
@@ -28,34 +29,47 @@ _IN_BRIEF = {
 }
 
 
+_SHARE_NOTE = (
+    "The paper's share seems to be reversed: its authors' code gives 80% to the GA, as in the "
+    "next row."
+)
+
+
 class ClaimVerdict(NamedTuple):
+    """A claim's findings under one reading."""
+
     claim: Claim
     reading: PaperReading
     findings: dict[int, Finding]  # where there are any runs
 
     @property
-    def grade(self) -> Grade:
-        grades = [f.grade for f in self.findings.values() if f.grade is not Grade.OPEN]
-        if Grade.NO_DIFFERENCE in grades and Grade.OPPOSITE in grades:
-            return Grade.PARTLY
-        if Grade.HOLDS in grades:
-            everywhere = grades.count(Grade.HOLDS) == len(self.claim.dims)
-            return Grade.HOLDS if everywhere else Grade.PARTLY
-        if Grade.OPPOSITE in grades or not grades:
-            return Grade.OPPOSITE if grades else Grade.OPEN
-        return grades[0]
+    def graded(self) -> list[Grade]:
+        """The grades at those dimensions that have enough runs."""
+        return [x.grade for x in self.findings.values() if x.grade is not Grade.OPEN]
+
+    @property
+    def summary(self) -> str:
+        """How many of the claim's dimensions have each grade: "holds at 1 of 2, undecided at 1"."""
+        counts = Counter(self.graded)
+        counts[Grade.OPEN] = len(self.claim.dims) - len(self.graded)
+        first, *others = (f"{grade} at {counts[grade]}" for grade in Grade if counts[grade])
+        return ", ".join([f"{first} of {len(self.claim.dims)}", *others])
 
     @property
     def evidence(self) -> str:
-        lines = [f"D = {d}: {_IN_BRIEF[f.grade].text}; {f.text}." for d, f in self.findings.items()]
+        lines = [f"D = {dim}: {self.cell(dim).text}; {x.text}." for dim, x in self.findings.items()]
         if absent := [dim for dim in self.claim.dims if dim not in self.findings]:
             lines.append(f"Results are missing at D = {listed(absent)}.")
         return "\n".join(lines)
 
     def cell(self, dim: int) -> Cell:
-        if dim in self.findings:
-            return _IN_BRIEF[self.findings[dim].grade]
-        return Cell("not run", tone="none") if dim in self.claim.dims else Cell("")
+        """Its cell in the grid."""
+        if dim not in self.findings:
+            return Cell("not run", tone="none") if dim in self.claim.dims else Cell("")
+        finding = self.findings[dim]
+        cell = _IN_BRIEF[finding.grade]
+        is_counted = finding.brief and finding.grade is not Grade.OPEN
+        return cell._replace(text=finding.brief) if is_counted else cell
 
 
 def judge(evidence: Evidence) -> list[ClaimVerdict]:
@@ -69,24 +83,21 @@ def judge(evidence: Evidence) -> list[ClaimVerdict]:
     return verdicts
 
 
-def verdict_grids(verdicts: list[ClaimVerdict]) -> list[Table]:
-    """The grid of the paper's claims, and apart from it the grid of our own reading."""
-
-    def grid(name: str, caption: str, ours: bool) -> Table:
-        rows: list[list[Cell | str]] = [
-            [v.claim.text if v.reading is AUTHORS else "", v.reading.name, *map(v.cell, PAPER_DIMS)]
-            for v in verdicts
-            if v.claim.ours == ours
-        ]
-        header = ["claim", "reading", *(f"D = {dim}" for dim in PAPER_DIMS)]
-        return Table(name, caption, header, rows, text_columns=2)
-
-    theirs = (
-        "Each claim of the paper, at the dimensions for which it is made. Undecided means that the "
-        "tests show neither the claim nor its opposite."
+def verdict_grid(verdicts: list[ClaimVerdict]) -> Table:
+    """The grid of the claims by the dimensions."""
+    rows: list[list[Cell | str]] = []
+    for verdict in verdicts:
+        name = Cell(verdict.claim.text if verdict.reading is AUTHORS else "")
+        if verdict.claim is LS_SHARE and name.text and Grade.OPPOSITE in verdict.graded:
+            name = name._replace(aside=_SHARE_NOTE)
+        rows.append([name, verdict.reading.settings, *map(verdict.cell, PAPER_DIMS)])
+    caption = (
+        "Each claim of the paper, at the dimensions for which it is made, judged by "
+        f"{WHOSE_SETTINGS} {AUTHORS.settings} or of {AS_PRINTED.settings}. Undecided means that "
+        "the tests show neither the claim nor its opposite."
     )
-    ours = "Not a claim of the paper, but our reading of it: its runs seem to give 80% to the GA."
-    return [grid("claim-grid", theirs, False), grid("our-reading", ours, True)]
+    header = ["claim", "settings of", *(f"D = {dim}" for dim in PAPER_DIMS)]
+    return Table("claim-grid", caption, header, rows, text_columns=2)
 
 
 def central_claim_table(evidence: Evidence) -> Table:
@@ -98,14 +109,13 @@ def central_claim_table(evidence: Evidence) -> Table:
         places = (c.ranks_by_view[view].rank(method="min")[SCALABLE[0]] for c in comparisons)
         table.rows.append([title, *(f"{place:.0f}" for place in places)])
     table.footer = 2
-    table.wording += " The last rows give its place among the five, by mean rank."
+    table.wording += " The last rows give SSW's place among the five, by mean rank."
     return table
 
 
 def verdict_table(verdicts: list[ClaimVerdict]) -> Table:
     rows: list[list[Cell | str]] = [
-        [v.claim.text, v.reading.name, Cell(v.grade, v.grade is not Grade.OPEN), v.evidence]
-        for v in verdicts
+        [v.claim.text, v.reading.settings, v.summary, v.evidence] for v in verdicts
     ]
-    header = ["claim", "reading", "verdict", "evidence"]
+    header = ["claim", WHOSE_SETTINGS, "verdict", "evidence"]
     return Table("claims", METHOD, header, rows, text_columns=4, prose=True)

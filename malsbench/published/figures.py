@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from malsbench.errors import InputError, listed
+from malsbench.files.numbers import parse_roundings
 from malsbench.notes import Account, Note, left_out
 from malsbench.sources.observations import PUBLISHED_TAGS, UNKNOWN_IN_TABLES, Origin, from_studies
 from malsbench.sources.reading import Reading
@@ -18,7 +19,10 @@ _ACKLEY_FUNCTIONS, _TODAYS_ACKLEY = ("f3", "f6", "f10"), "distorted"
 
 def published_figures() -> pd.DataFrame:
     """The rows of means.csv. The column `comparable` is False where the function was another."""
-    figures = pd.read_csv(Path(__file__).with_name("means.csv"), encoding="utf-8")
+    path = Path(__file__).with_name("means.csv")
+    figures = pd.read_csv(path, encoding="utf-8")
+    printed = pd.read_csv(path, encoding="utf-8", dtype=str, keep_default_na=False)["mean"]
+    figures["rounding"] = parse_roundings(printed.tolist())
     other_code = figures["ackley"].notna() & (figures["ackley"] != _TODAYS_ACKLEY)
     return figures.assign(comparable=~(other_code & figures["function"].isin(_ACKLEY_FUNCTIONS)))
 
@@ -50,7 +54,7 @@ def read_published(suite: Suite, measure: str, beside: pd.DataFrame) -> Reading:
             **{"dim": suite.dims[0], "milestone": figures["milestone"].astype(str), "run": ""},
             **{"count": figures["runs"], "error": figures[measure], "spread": figures["std"]},
             **{"origin": Origin.TABLE, "source": figures["source"], "line": 0, "suite": suite.name},
-            **{"text": "", "tag": TAG},
+            **{"text": "", "tag": TAG, "rounding": figures["rounding"]},
         }
     )
     return Reading(rows[figures["comparable"] & figures[measure].notna()], accounts, notes)

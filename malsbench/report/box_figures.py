@@ -21,6 +21,7 @@ def box_plots(
     functions: Sequence[str],
     looks: Mapping[str, Look],
     floor: float | None,
+    noun: str,
     width: float,
 ) -> Figure:
     """A panel for each function, with a row for each algorithm. A `floor` asks for logarithms."""
@@ -30,7 +31,7 @@ def box_plots(
         len(functions), 2 if width <= COLUMN_WIDTH else int((width - margin) / _PANEL_WIDTH)
     )
     grid = PanelGrid(columns, LINE_HEIGHT * (len(labels) + 0.4), 0.13, 0.13, margin)
-    x_name = f"{'error' if floor else 'score'} (in brackets: the number of runs)"
+    x_name = f"{noun} (in brackets: the number of runs)"
     figure, boxes = sheet(width, len(functions), grid, (x_name, ""), {})
     for i, (box, function) in enumerate(zip(boxes, functions, strict=True)):
         rows = {row: x for row, x in enumerate(labels) if (x, function) in samples}

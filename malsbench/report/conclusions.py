@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from malsbench.errors import listed
 from malsbench.report.document import p_value
-from malsbench.stats.comparison import ALL, WITH_PUBLISHED, Comparison, Setting
+from malsbench.stats.comparison import ALL, WITH_PUBLISHED, Comparison, Share, Stage
 from malsbench.stats.nonparametric import Duel
 from malsbench.stats.uncertainty import View
-from malsbench.stats.verdict import Share, Verdict, verdict_of
+from malsbench.stats.verdict import Verdict, verdict_of
 
 NO_PROOF = "A test that finds no difference does not show that two algorithms are level."
 VIEW_NAMES = {
@@ -44,7 +44,7 @@ def _functions(comparison: Comparison) -> str:
 def _lead(verdict: Verdict) -> str:
     """Who has the best mean rank. It is called best only if it also beats somebody."""
     comparison, leaders = verdict.comparison, verdict.leaders
-    places = [f"at {comparison.setting}"] if comparison.setting != Setting() else []
+    places = [f"at {comparison.stage}"] if comparison.stage != Stage() else []
     if comparison.group == WITH_PUBLISHED:
         places.append("on the functions that all the published figures have")
     elif comparison.group != ALL:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 import pandas as pd
 
 from malsbench.files.writing import csv_text, file_stems
-from malsbench.numerics.summary import Summary
+from malsbench.numerics.summary import SUMMARY_COLUMNS
 from malsbench.sources.observations import NO_DIM
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import ALL, Comparison, milestone_order
@@ -62,14 +62,31 @@ def frame_of_test(name: str, comparisons: Sequence[Comparison]) -> pd.DataFrame:
     """The table of one test, by the name of its file."""
     columns, rows_of = _TESTS[name]
     body = [
-        [c.setting.dim, c.group, *row, c.setting.milestone]
-        for c in comparisons
-        for row in rows_of(c)
+        [c.stage.dim, c.group, *row, c.stage.milestone] for c in comparisons for row in rows_of(c)
     ]
     frame = pd.DataFrame(body, columns=["dim", "group", *columns, "milestone"])
+    if any(c.failures for c in comparisons):
+        frame["failed"] = [_failed(c, row) for c in comparisons for row in rows_of(c)]
     if "significant" in frame and frame["significant"].isna().any():  # there is no verdict
         frame["significant"] = frame["significant"].astype("boolean")
     return with_gaps(frame.drop(columns={"control": "ahead", "sensitivity": "group"}.get(name, [])))
+
+
+def _failed(comparison: Comparison, row: Sequence[object]) -> int:
+    """The failed runs of the algorithms that a row names. If it names none, it is about all."""
+    labels = list(comparison.scores.columns)
+    return comparison.failed_runs([label for label in labels if label in row] or labels)
+
+
+def _with_failed(frame: pd.DataFrame, keys: list[str], analysis: Analysis) -> pd.DataFrame:
+    """The frame with a last column of the failed runs behind each row, if any run has failed."""
+    if not analysis.failed_shares:
+        return frame
+    counts = analysis.cells.groupby([*keys, "milestone"])["failed"].sum().groupby(keys).max()
+    if "runs" in frame and "function" not in keys:  # a time, which may have no finished run
+        merged = frame.merge(counts.reset_index(), how="outer", on=keys)
+        return merged[merged["runs"].notna() | (merged["failed"] > 0)].fillna({"runs": 0})
+    return frame.merge(counts.reset_index(), how="left", on=keys)
 
 
 def csv_files(
@@ -77,8 +94,9 @@ def csv_files(
 ) -> dict[str, str]:
     """Each file's text, by its path in the report's folder."""
     errors = _in_order(analysis.cells, ["milestone", "algorithm", "function", "dim"], analysis)
+    columns = [*SUMMARY_COLUMNS, "milestone", *(["failed"] if analysis.failed_shares else [])]
     frames = {
-        "errors": with_gaps(errors[[*Summary._fields, "milestone"]]),
+        "errors": with_gaps(errors[columns]),
         "per_function": with_gaps(per_function),
     }
     if analysis.main:
@@ -88,8 +106,10 @@ def csv_files(
             f"variants/{stem}/{x}": frame_of_test(x, analysis.variants[name]) for x in _TESTS
         }
     if len(analysis.pool.timed):
-        frames["time"] = with_gaps(analysis.times)
+        frames["time"] = with_gaps(_with_failed(analysis.times, ["algorithm", "dim"], analysis))
     if len(running_times):
         by = ["dim", "algorithm", "function"]
-        frames["running_time"] = with_gaps(_in_order(running_times, by, analysis))
+        frames["running_time"] = with_gaps(
+            _with_failed(_in_order(running_times, by, analysis), by, analysis)
+        )
     return {f"{name}.csv": frame_text(frame) for name, frame in frames.items()}

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import NamedTuple
 
 import pandas as pd
 
+from malsbench.report.document import significant
 from malsbench.report.user_style import MOST_DIGITS
 
 _PLAIN_RANGE = 1e-3, 1e6  # scores of this size need no exponent
 _PLAIN_DIGITS, _EXPONENT_DIGITS, _MOST_SPREAD_DIGITS = 6, 3, 3
+_FEWEST_PLAIN_SPREAD_DIGITS = 2
 
 
 class ScoreFormat(NamedTuple):
@@ -17,24 +20,31 @@ class ScoreFormat(NamedTuple):
 
     is_plain: bool
     digits: int  # significant ones
+    are_whole: bool = False
 
     @classmethod
     def of(cls, scores: pd.Series, are_errors: bool, digits: int | None) -> "ScoreFormat":
         """Errors have exponents. Other scores are plain, if they are all of a usual size."""
         sizes = scores.abs()[lambda size: (size > 0) & (size < math.inf)]
         is_plain = not are_errors and bool(sizes.between(*_PLAIN_RANGE, "left").all())
-        return cls(is_plain, digits or (_PLAIN_DIGITS if is_plain else _EXPONENT_DIGITS))
+        if not is_plain:
+            return cls(False, digits or _EXPONENT_DIGITS)
+        needed = (Decimal(f"{size:.{_PLAIN_DIGITS}g}").normalize().as_tuple() for size in sizes)
+        most = max((len(number.digits) for number in needed), default=1)
+        return cls(True, digits or most, are_whole=bool((sizes % 1 == 0).all()))
 
     def text(self, score: float) -> str:
         if math.isnan(score) or score == 0:
             return "0" if score == 0 else "-"
-        return f"{score:.{self.digits}g}" if self.is_plain else f"{score:.{self.digits - 1}e}"
+        if not self.is_plain:
+            return f"{score:.{self.digits - 1}e}"
+        return f"{score:.0f}" if self.are_whole else significant(score, self.digits)
 
     def spread(self, deviation: float) -> str:
         """A deviation needs fewer digits than its mean."""
-        return self._replace(digits=max(1, min(self.digits - 1, _MOST_SPREAD_DIGITS))).text(
-            deviation
-        )
+        fewest = _FEWEST_PLAIN_SPREAD_DIGITS if self.is_plain else 1
+        digits = max(fewest, min(self.digits - 1, _MOST_SPREAD_DIGITS))
+        return ScoreFormat(self.is_plain, digits).text(deviation)
 
     def telling_apart(self, pairs: Iterable[tuple[float, float]]) -> "ScoreFormat":
         """This format, with enough digits for the two scores of each pair to look different."""

@@ -9,13 +9,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CONTROL = "{control}"  # in a table's caption, this stands for the name of its control
+_PLAIN_POWERS = range(-4, 9)  # of ten, for which a number is easier to read without an exponent
 
 
 class Cell(NamedTuple):
     """A cell of a table, with its emphasis and its additions."""
 
     text: str
-    marked: bool = False  # bold: the best of its row, or a significant result
+    marked: bool = False  # bold: the best of its row, or a significant difference of a pair
     aside: str = ""  # small, after the text
     sign: str = ""  # a test's mark, after the text
     tone: str = ""  # a colour that repeats what the text says: good, fair, poor, bad or none
@@ -74,9 +75,21 @@ def number(value: float, digits: int = 2) -> str:
     return "-" if math.isnan(value) else f"{value:.{digits}f}"
 
 
+def significant(value: float, digits: int) -> str:
+    """A number with at least so many digits, as in 7.0 and 5.9. Only a tiny one has an exponent."""
+    if math.isnan(value):
+        return "-"
+    if math.isinf(value) or value == 0:
+        return f"{value:g}"
+    power = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    if not _PLAIN_POWERS[0] <= power <= _PLAIN_POWERS[-1]:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:.{max(0, digits - 1 - power)}f}"
+
+
 def p_value(p: float, limit: float, digits: int = 3) -> str:
     """Write p with `digits`, or with as many more as it takes to stay on its side of the limit."""
-    texts = (f"{p:.{count}g}" for count in range(digits, 18))
+    texts = (significant(p, count) for count in range(digits, 18))
     return next(text for text in texts if (float(text) <= limit) == (p <= limit))
 
 

@@ -3,6 +3,7 @@
 import gc
 import io
 import multiprocessing
+import pickle
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -32,19 +33,21 @@ class Images(NamedTuple):
 
 
 @contextmanager
-def drawn(pictures: Mapping[str, Picture]) -> Iterator[Iterable[tuple[str, Images]]]:
+def draw_pictures(pictures: Mapping[str, Picture]) -> Iterator[Iterable[tuple[str, Images]]]:
     """The images by name. In the command, other processes draw them while `with` goes on."""
     processes = min(usable_cores(), _MOST_PROCESSES, len(pictures) // _PICTURES_PER_PROCESS)
     if not Nursery.is_our_command or processes < 2:  # a script may not bear being started again
         yield zip(pictures, map(_draw, pictures.values()), strict=True)
         return
+    # The pool's thread would pickle the pictures later, while this one fills the caches in them.
+    pickled = [pickle.dumps(picture) for picture in pictures.values()]
     fonts()  # once, for all the copies of this process
     gc.freeze()  # or the collector would walk the whole study again and again while we draw
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pool = ProcessPoolExecutor(processes, context, follow_parent)
     try:
         with starting_children():
-            images = pool.map(_draw, pictures.values())
+            images = pool.map(_draw_pickled, pickled)
         yield zip(pictures, _under_a_bar(images, len(pictures)), strict=True)
     finally:
         pool.shutdown(cancel_futures=True)
@@ -55,6 +58,10 @@ def _under_a_bar(images: Iterable[Images], count: int) -> Iterator[Images]:
         for one in images:
             bar.update()
             yield one
+
+
+def _draw_pickled(picture: bytes) -> Images:
+    return _draw(pickle.loads(picture))
 
 
 def _draw(picture: Picture) -> Images:

@@ -30,7 +30,10 @@ _COMMANDS = {
     },
     **{ord(character): f"{{{character}}}" for character in "[]*`"},  # these can join what precedes
     **{ord(a): b for a, b in {"|": r"\textbar", '"': r"\texttt{\char34}", "²": "$^2$"}.items()},
-    **{ord(a): f"${b}$" for a, b in {"−": "-", "≤": r"\le", "≥": r"\ge", "µ": r"\mu"}.items()},
+    **{
+        ord(a): f"${b}$"
+        for a, b in {"†": r"\dagger", "−": "-", "≤": r"\le", "≥": r"\ge", "µ": r"\mu"}.items()
+    },
 }
 _ENCODER = UnicodeToLatexEncoder(
     conversion_rules=[UnicodeToLatexConversionRule(RULE_DICT, _COMMANDS)],

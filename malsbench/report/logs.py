@@ -16,7 +16,7 @@ from malsbench.report.pictures import MAX_PANELS, MOST_IN_COLUMN
 from malsbench.report.style import Look, shortened
 from malsbench.sources.attachments import attached
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Setting
+from malsbench.stats.comparison import Stage
 from malsbench.store.curves import read_logs
 
 # By function, and then by algorithm: each run's values, indexed by the percent of its budget
@@ -31,7 +31,9 @@ def log_pictures(analysis: Analysis, looks: Mapping[str, Look]) -> list[Picture]
     runs = analysis.pool.runs.dropna(subset="seconds")  # this leaves the runs as they ended
     found: dict[tuple[str, int], Logs] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     logs = attached(runs, analysis.studies, read_logs)
-    for run, log in zip(runs.itertuples(), logs, strict=True) if any(logs) else ():
+    if not any(logs):
+        return []
+    for run, log in zip(runs.itertuples(), logs, strict=True):
         by_name: dict[str, dict[float, float]] = defaultdict(dict)
         for evaluations, name, value in log or ():
             by_name[name][100 * evaluations / run.budget] = value
@@ -41,9 +43,9 @@ def log_pictures(analysis: Analysis, looks: Mapping[str, Look]) -> list[Picture]
     for (name, dim), of_name in found.items():
         shown = [function for function in analysis.pool.functions if function in of_name]
         ordered = {function: dict(of_name[function]) for function in shown[:MAX_PANELS]}
-        caption = f"{Setting(dim)}: the median over the runs of {name}, as it was last logged."
+        caption = f"{Stage(dim)}: the median over the runs of {name}, as it was last logged."
         draw, fits = partial(_draw, ordered, name, looks), len(shown) <= MOST_IN_COLUMN
-        pictures.append(Picture(f"log {name} {Setting(dim)}", caption, draw, fits))
+        pictures.append(Picture(f"log {name} {Stage(dim)}", caption, draw, fits))
     return pictures
 
 

@@ -52,7 +52,7 @@ def _ranks_on(
         labels = [label for label in c.scores.columns if label in grid]
         for label, rank in c.costs.among(labels).mean_ranks().items() if len(labels) > 1 else ():
             rows.append({name: shown(value) for name, value in grid[label].items()})
-            index.append((str(c.setting), rank))
+            index.append((str(c.stage), rank))
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(index, names=["setting", "rank"]))
 
 

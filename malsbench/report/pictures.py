@@ -13,7 +13,7 @@ from malsbench.report.document import Picture, Section
 from malsbench.report.style import Look
 from malsbench.sources.observations import NO_DIM
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Setting
+from malsbench.stats.comparison import Stage
 
 MAX_PANELS = 48
 MOST_IN_COLUMN = 21  # panels: seven rows of three fill the height of a page
@@ -27,9 +27,9 @@ _SHORTEST_SECONDS = 1e-6  # as runs.csv rounds them
 def boxes(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
     """The box plots, at the last milestone of each dimension."""
     sections: list[Section] = []
-    for setting in analysis.last_settings.values():
-        ranked = analysis.by_rank(setting)
-        samples = {k: x for k, x in analysis.samples.get(setting, {}).items() if k[0] in ranked}
+    for stage in analysis.last_stages.values():
+        ranked = analysis.by_rank(stage)
+        samples = {k: x for k, x in analysis.samples.get(stage, {}).items() if k[0] in ranked}
         with_runs, run_on = {label for label, _ in samples}, {name for _, name in samples}
         labels = [label for label in ranked if label in with_runs]
         functions = [name for name in analysis.pool.functions if name in run_on]
@@ -38,15 +38,16 @@ def boxes(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
         errors = np.concatenate(list(samples.values()))
         smallest = errors[errors > 0].min(initial=np.inf)
         wide = errors.min() >= 0 and errors.max() / _WIDE_RANGE > smallest
-        floor = LOWEST_DRAWN if analysis.pool.suite or wide else None
+        are_errors = "error" in analysis.score_noun
+        floor = LOWEST_DRAWN if are_errors or wide else None
         caption = (
-            f"{setting}: the median and the quartiles, with whiskers to the best and worst run. "
+            f"{stage}: the median and the quartiles, with whiskers to the best and worst run. "
             f"With fewer than {FEWEST_FOR_A_BOX} runs, each is a ring.{FLOOR_NOTE if floor else ''}"
         )
-        draw = partial(box_plots, samples, labels, functions, styles, floor)
+        draw = partial(box_plots, samples, labels, functions, styles, floor, analysis.score_noun)
         fits = len(samples) <= _MOST_BOXES_IN_COLUMN and len(functions) <= MOST_IN_COLUMN
-        picture = Picture(f"boxes {setting}", caption, draw, fits)
-        sections.append(Section(f"Box plots: {setting}", [picture], folded=bool(sections)))
+        picture = Picture(f"boxes {stage}", caption, draw, fits)
+        sections.append(Section(f"Box plots: {stage}", [picture], folded=bool(sections)))
     return sections
 
 
@@ -58,13 +59,13 @@ def scaling(analysis: Analysis, styles: Mapping[str, Look]) -> list[Picture]:
     if cells["dim"].nunique() < 2 or cells["function"].nunique() > MAX_PANELS:
         return []
     for cell in cells.itertuples():
-        errors = analysis.samples.get(Setting(cell.dim), {}).get((cell.algorithm, cell.function))
+        errors = analysis.samples.get(Stage(cell.dim), {}).get((cell.algorithm, cell.function))
         spread = [cell.median] * 3 if errors is None else quartiles(errors)
         rows.append((cell.function, cell.algorithm, cell.dim, *spread))
     rows.sort(key=lambda row: analysis.pool.functions.index(row[0]))
     frame = pd.DataFrame(rows, columns=["panel", "algorithm", "dim", "low", "middle", "high"])
-    floor = LOWEST_DRAWN if analysis.pool.suite else None
-    y_name = f"median {'error' if floor else 'score'}"
+    floor = LOWEST_DRAWN if "error" in analysis.score_noun else None
+    y_name = f"median {analysis.score_noun}"
     caption = (
         f"The {y_name} against the dimension, with the quartiles of the algorithms in thick lines. "
         f"A line ends where its algorithm has no runs.{FLOOR_NOTE if floor else ''}"

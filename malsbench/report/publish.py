@@ -6,7 +6,7 @@ from typing import Any
 
 from malsbench.files.writing import file_stems, write_file
 from malsbench.report.document import Section, Table, assets_in, pictures_in
-from malsbench.report.images import Images, drawn
+from malsbench.report.images import Images, draw_pictures
 from malsbench.report.latex import MACROS, latex_table
 from malsbench.report.templating import render, source
 
@@ -28,7 +28,7 @@ def page_files(
     files: dict[str, str | bytes] = {f"latex/{MACROS}": source(MACROS)}
     for key, stem in file_stems(tables).items():
         files[f"latex/{stem}.tex"] = latex_table(tables[key], stem, tex or {})
-    by_name = dict(images or _drawn_now(sections))
+    by_name = dict(images or _draw_now(sections))
     files[name] = render("page.html", title=title, sections=sections, images=by_name)
     for key, stem in file_stems(by_name).items():
         files[f"figures/{stem}.png"] = by_name[key].png
@@ -38,14 +38,14 @@ def page_files(
     return files
 
 
-def _drawn_now(blocks: Iterable[object]) -> dict[str, Images]:
-    with drawn(pictures_in(blocks)) as images:
+def _draw_now(blocks: Iterable[object]) -> dict[str, Images]:
+    with draw_pictures(pictures_in(blocks)) as images:
         return dict(images)
 
 
 def fragment(title: str, blocks: list[Any]) -> str:
     """HTML for a notebook, which has its own styles."""
-    return render("fragment.html", title=title, blocks=blocks, images=_drawn_now(blocks))
+    return render("fragment.html", title=title, blocks=blocks, images=_draw_now(blocks))
 
 
 def publish(folder: Path, page: str, files: Mapping[str, str | bytes]) -> None:

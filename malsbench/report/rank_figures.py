@@ -25,7 +25,7 @@ from malsbench.report.style import (
     with_legend,
     wrapped,
 )
-from malsbench.report.tables import setting_titles
+from malsbench.report.tables import stage_titles
 from malsbench.stats.comparison import Comparison
 from malsbench.stats.nonparametric import cliques, critical_difference
 
@@ -48,7 +48,7 @@ def rank_chart(
     left = TICKS_WIDTH + (names_width(list(on_left.index)) if len(on_left) else 0.05)
     height = max(1.8, 1.5 * LINE_HEIGHT * len(labels))
     grid = PanelGrid(1, height, left, names_width(labels), below=LINE_HEIGHT)
-    titles, x_name = setting_titles(comparisons), ""
+    titles, x_name = stage_titles(comparisons), ""
     for word, name in (("D = ", "dimension"), ("milestone ", "evaluations")):
         if all(text.startswith(word) and "," not in text for text in titles):
             titles, x_name = [text.removeprefix(word) for text in titles], name
@@ -86,7 +86,7 @@ def _named_bars(
     grid = PanelGrid(
         1, 1.5 * LINE_HEIGHT * len(ranks), 0.1 + LETTER * max(map(len, names.values()))
     )
-    figure, (box,) = sheet(width, 1, grid, (f"{comparison.setting}: mean rank (1 is best)", ""), {})
+    figure, (box,) = sheet(width, 1, grid, (f"{comparison.stage}: mean rank (1 is best)", ""), {})
     ticks = {float(rank): str(rank) for rank in range(1, len(ranks) + 1, 1 + len(ranks) // 10)}
     panel = Panel(
         figure, box, title, Axis(0, len(ranks), ticks), Axis(len(ranks) - 0.4, -0.6, names)
@@ -124,7 +124,7 @@ def rank_bars(
         if count <= _NUMBERED_BARS_PER_INCH * width:
             turn = 90 if count > _LEVEL_NUMBERS_PER_INCH * width else 0
             axes.bar_label(bars, fmt="%.2f", fontsize=SMALL, padding=2, rotation=turn)
-    names = [wrapped(str(c.setting), max(9, 100 // len(comparisons))) for c in comparisons]
+    names = [wrapped(str(c.stage), max(9, 100 // len(comparisons))) for c in comparisons]
     axes.set_xticks(range(len(comparisons)), names)
     margin = 1 if count < 6 else 0.5  # a few bars should not fill the figure
     axes.set_xlim(-margin, len(comparisons) - 1 + margin)

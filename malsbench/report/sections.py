@@ -12,6 +12,7 @@ from malsbench.report import pictures, tables
 from malsbench.report.conclusions import NO_PROOF, findings, paragraph
 from malsbench.report.convergence import Convergence
 from malsbench.report.document import Link, Picture, Section, pictures_in
+from malsbench.report.failures import with_failures_named
 from malsbench.report.logs import log_pictures
 from malsbench.report.parameters import parameter_pictures
 from malsbench.report.rank_figures import critical_difference_diagram, rank_bars, rank_chart
@@ -25,9 +26,9 @@ from malsbench.stats.verdict import verdict_of
 from malsbench.suites.suite import Suite
 
 MAX_DRAWN_ALGORITHMS = 48
-MAX_DRAWN_SETTINGS = 16
+MAX_DRAWN_STAGES = 16
 _LEADERS = 3  # the control and its two nearest rivals stand out in the figures
-_MOST_SETTINGS_IN_COLUMN, _MOST_BARS_IN_COLUMN = 5, 12  # more cannot be read at that width
+_MOST_STAGES_IN_COLUMN, _MOST_BARS_IN_COLUMN = 5, 12  # more cannot be read at that width
 
 
 class Report:
@@ -66,10 +67,10 @@ class Report:
             Section("Tests", self._tests()),
             self._figures,
             self._variants(),
-            Section("Time", [*tables.time_tables(analysis.times, analysis.labels)]),
+            Section("Time", [*tables.time_tables(analysis, analysis.labels)]),
             Section("Sources", [list(map(str, analysis.sources)), made_by]),
         ]
-        return [section for section in sections if section.blocks]
+        return with_failures_named([section for section in sections if section.blocks], analysis)
 
     def conclusion(self) -> Section:
         """The verdicts, the numbers behind them, and one figure."""
@@ -112,9 +113,7 @@ class Report:
         if len({frozenset(c.ranks.index) for c in comparisons}) > 1:
             caption += " The lines break where algorithms are absent, since that changes the ranks."
         draw = partial(rank_chart, comparisons, self._looks, title)
-        return Picture(
-            f"ranks {group}", caption, draw, len(comparisons) <= _MOST_SETTINGS_IN_COLUMN
-        )
+        return Picture(f"ranks {group}", caption, draw, len(comparisons) <= _MOST_STAGES_IN_COLUMN)
 
     def _tests(self) -> list[Any]:
         """The tables of all the tests, and the verdicts on the parts of the suite."""
@@ -150,7 +149,7 @@ class Report:
         if not self._has_figures:
             reason = (
                 f"Figures are drawn for up to {MAX_DRAWN_ALGORITHMS} algorithms and "
-                f"{MAX_DRAWN_SETTINGS} dimensions or milestones. Narrow them with --alg or --dim."
+                f"{MAX_DRAWN_STAGES} dimensions or milestones. Narrow them with --alg or --dim."
             )
             return Section("Figures", [reason])
         blocks: list[Any] = [*pictures.boxes(analysis, styles), *pictures.scaling(analysis, styles)]
@@ -162,7 +161,7 @@ class Report:
                 "test compares all mean ranks at once, so it may differ from the verdict, and a "
                 "bar does not show that its algorithms are level."
             )
-            blocks.append(Picture(f"critical-difference {c.setting}", caption, draw, True))
+            blocks.append(Picture(f"critical-difference {c.stage}", caption, draw, True))
         return Section("Figures", blocks + pictures.timing(analysis, styles))
 
     @cached_property
@@ -174,15 +173,13 @@ class Report:
     def _scores(self, per_function: pd.DataFrame) -> Section:
         """The tables of errors. The page opens on the first dimension's last milestone."""
         analysis, digits = self._analysis, self._digits
-        section = Section("Errors" if analysis.pool.suite else "Scores")
-        opened = next(iter(analysis.last_settings.values()))
-        for setting in analysis.entered:
-            plain = tables.score_table(
-                analysis, setting, analysis.by_rank(setting), "errors", digits
-            )
-            usual = usual_table(analysis, per_function, setting, digits)
+        section = Section(analysis.score_noun.replace(" or ", "s and ").capitalize() + "s")
+        first = next(iter(analysis.last_stages.values()))
+        for stage in analysis.entered:
+            plain = tables.score_table(analysis, stage, analysis.by_rank(stage), "errors", digits)
+            usual = usual_table(analysis, per_function, stage, digits)
             blocks: list[Any] = [usual, Section("The scores alone", [plain], True)]
-            section.blocks.append(Section(str(setting), blocks, folded=setting != opened))
+            section.blocks.append(Section(str(stage), blocks, folded=stage != first))
         return section
 
     @cached_property
@@ -207,7 +204,7 @@ class Report:
             family = Section(name, [*findings(whole), ranks], folded=True)
             family.blocks += [x for key, x in self._variant_pictures.items() if key == name]
             family.blocks += [
-                tables.score_table(analysis, c.setting, list(c.ranks.index), errors, self._digits)
+                tables.score_table(analysis, c.stage, list(c.ranks.index), errors, self._digits)
                 for c in whole
             ]
             section.blocks.append(family)
@@ -223,5 +220,5 @@ def _by_group(comparisons: Sequence[Comparison]) -> dict[str, list[Comparison]]:
     return {group: [c for c in comparisons if c.group == group] for group in groups}
 
 
-def _is_drawable(labels: int, settings: int) -> bool:
-    return labels <= MAX_DRAWN_ALGORITHMS and settings <= MAX_DRAWN_SETTINGS
+def _is_drawable(labels: int, stages: int) -> bool:
+    return labels <= MAX_DRAWN_ALGORITHMS and stages <= MAX_DRAWN_STAGES

@@ -5,12 +5,13 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
+from malsbench.report import failures
 from malsbench.report.conclusions import VIEW_NAMES
 from malsbench.report.digits import ScoreFormat
-from malsbench.report.document import CONTROL, Cell, Table, number, p_value, verdict
+from malsbench.report.document import CONTROL, Cell, Table, number, p_value, significant, verdict
 from malsbench.sources.observations import NO_DIM, cpus_by_dim
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Comparison, Setting
+from malsbench.stats.comparison import Comparison, Stage
 from malsbench.suites.suite import Suite
 
 _CLOCKS = {"wall": "wall time", "cpu": "CPU time", "": "seconds"}
@@ -30,7 +31,7 @@ def rank_table(
         return Cell(number(rank), rank == comparison.ranks.min(), aside)
 
     labels = _by_last_rank(comparisons)
-    table = Table(name, caption, ["algorithm", *setting_titles(comparisons)], [])
+    table = Table(name, caption, ["algorithm", *stage_titles(comparisons)], [])
     table.rows = [[label, *(cell(c, label) for c in comparisons)] for label in labels]
     if any(cell.aside for row in table.cells() for cell in row):
         table.wording += (
@@ -40,12 +41,12 @@ def rank_table(
     return table
 
 
-def setting_titles(comparisons: Sequence[Comparison]) -> list[str]:
+def stage_titles(comparisons: Sequence[Comparison]) -> list[str]:
     """A title for each comparison's column. A dimension that all milestones share is left out."""
-    settings = [c.setting for c in comparisons]
-    if len(settings) > 1 and len({s.dim for s in settings}) == 1:
-        return [str(s._replace(dim=NO_DIM) if s.milestone else s) for s in settings]
-    return list(map(str, settings))
+    stages = [c.stage for c in comparisons]
+    if len(stages) > 1 and len({s.dim for s in stages}) == 1:
+        return [str(s._replace(dim=NO_DIM) if s.milestone else s) for s in stages]
+    return list(map(str, stages))
 
 
 def _by_last_rank(comparisons: Sequence[Comparison]) -> list[str]:
@@ -54,26 +55,35 @@ def _by_last_rank(comparisons: Sequence[Comparison]) -> list[str]:
 
 
 def control_table(name: str, comparisons: Sequence[Comparison]) -> Table:
-    """The control against each rival, with a column per dimension."""
+    """Each rival against the control, with a column per dimension.
+
+    It counts from the rival's side, as the marks in the table of the functions do.
+    """
 
     def cell(comparison: Comparison, label: str) -> Cell:
         duel = next((duel for duel in comparison.duels if duel.algorithm == label), None)
         if duel is None:
             return Cell("control" if label == comparison.control else "-")
         p = p_value(duel.p_adjusted, comparison.options.alpha, digits=2)
-        return Cell(f"{duel.wins}/{duel.ties}/{duel.losses}", bool(duel.significant), p)
+        sign = _direction(is_better=not duel.ahead) if duel.significant else ""
+        return Cell(f"{duel.losses}/{duel.ties}/{duel.wins}", aside=p, sign=sign)
 
     controls = list(dict.fromkeys(c.control for c in comparisons))
     labels = [label for label in _by_last_rank(comparisons) if [label] != controls]
+    pairs = "these pairs" if all(c.has_named_control for c in comparisons) else "all pairs"
     caption = (
-        f"{CONTROL if len(controls) == 1 else 'The control'} against each rival: its "
-        "wins/ties/losses over the functions, and Wilcoxon's p with Holm's correction over "
-        + ("its rivals." if all(c.has_named_control for c in comparisons) else "all pairs.")
+        f"Each rival against {CONTROL if len(controls) == 1 else 'the control'}: the rival's "
+        f"wins/ties/losses over the functions, and Wilcoxon's p with Holm's correction over {pairs}"
+        ". + marks a rival that is significantly better, and − one that is worse."
     )
     rows: list[list[Cell | str]] = [[x, *(cell(c, x) for c in comparisons)] for x in labels]
     return Table(
-        name, caption, ["rival", *setting_titles(comparisons)], rows, control="".join(controls[:1])
+        name, caption, ["rival", *stage_titles(comparisons)], rows, control="".join(controls[:1])
     )
+
+
+def _direction(is_better: bool) -> str:
+    return "+" if is_better else "−"
 
 
 def _rows_of_ranks(
@@ -94,9 +104,7 @@ def class_table(comparison: Comparison, suite: Suite) -> Table:
         if len(own):
             ranks[f"{name} ({len(own)})"] = own.mean()
     rows = _rows_of_ranks(comparison, ranks.values())
-    caption = (
-        f"{comparison.setting}: mean ranks by class, with the number of functions in brackets."
-    )
+    caption = f"{comparison.stage}: mean ranks by class, with the number of functions in brackets."
     return Table("ranks by class", caption, ["algorithm", *ranks], rows)
 
 
@@ -106,7 +114,7 @@ def sensitivity_table(comparison: Comparison) -> Table:
     rows = _rows_of_ranks(comparison, views.values())
     caption = f"{comparison.title}: the mean ranks under other views of the same results."
     header = ["algorithm", *(VIEW_NAMES[view] for view in views)]
-    return Table(f"sensitivity {comparison.setting}", caption, header, rows)
+    return Table(f"sensitivity {comparison.stage}", caption, header, rows)
 
 
 def omnibus_table(name: str, comparisons: Sequence[Comparison], alpha: float) -> Table:
@@ -132,16 +140,19 @@ def holm_table(comparison: Comparison, alpha: float) -> Table:
         row.algorithm: [
             number(row.z, 3),
             p_value(row.p, row.threshold),
-            f"{row.threshold:.3g}",
+            significant(row.threshold, 3),
             p_value(row.p_adjusted, alpha),
-            verdict(row.significant),
+            Cell("yes", sign=_direction(row.z < 0))
+            if row.significant
+            else verdict(row.significant),
         ]
         for row in comparison.holm
     }
     tests[control] = ["control", "", "", "", ""]
     return Table(
-        f"holm {comparison.setting} {comparison.group}",
-        f"{comparison.title}: mean ranks, and Holm's test against {CONTROL}.",
+        f"holm {comparison.stage} {comparison.group}",
+        f"{comparison.title}: mean ranks, and Holm's test against {CONTROL}. + marks an "
+        "algorithm that is significantly better, and − one that is worse.",
         ["algorithm", "rank", "z", "p", "threshold", "adjusted p", "significant"],
         [[label, number(rank), *tests[label]] for label, rank in ranks.items()],
         control=control,
@@ -152,14 +163,14 @@ def wilcoxon_table(comparison: Comparison, alpha: float) -> Table:
     """Wilcoxon's test of every pair."""
     rows: list[list[Cell | str]] = [
         [
-            *(test.first, test.second, f"{test.r_plus:.10g}", f"{test.r_minus:.10g}"),
+            *(test.first, test.second, number(test.r_plus, 1), number(test.r_minus, 1)),
             *(number(test.critical, 0), p_value(test.p, alpha), p_value(test.p_adjusted, alpha)),
             verdict(test.significant),
         ]
         for test in comparison.wilcoxon
     ]
     return Table(
-        f"wilcoxon {comparison.setting} {comparison.group}",
+        f"wilcoxon {comparison.stage} {comparison.group}",
         f"{comparison.title}: Wilcoxon's test. R+ sums the ranks where the first is better. The "
         "verdict follows the adjusted p, which has Holm's correction over all pairs. It is empty "
         "if the functions are too few for any.",
@@ -177,52 +188,66 @@ def best_scores(scores: pd.DataFrame, maximize: bool) -> pd.Series:
 
 def score_table(
     analysis: Analysis,
-    setting: Setting,
+    stage: Stage,
     labels: Sequence[str],
     name: str,
     digits: int | None = None,
 ) -> Table:
     """The scores, with a row for each function and a column for each algorithm."""
     options = analysis.options
-    scores = analysis.table(setting, options.measure, labels)
-    runs = analysis.table(setting, "runs", labels).reindex(scores.index)
-    usual = ScoreFormat.of(scores.stack(), bool(analysis.pool.suite), digits)
+    scores = analysis.table(stage, options.measure, labels)
+    runs = analysis.table(stage, "runs", labels).reindex(scores.index)
+    usual = ScoreFormat.of(scores.stack(), analysis.score_noun == "error", digits)
+    bests, failed = best_scores(scores, options.maximize), analysis.failures.get(stage, {})
     rows: list[list[Cell | str]] = []
-    for (function, best), row, counts in zip(
-        best_scores(scores, options.maximize).items(),
-        scores.to_numpy(),
-        runs.to_numpy(),
-        strict=True,
-    ):
+    for function, row, counts in zip(scores.index, scores.to_numpy(), runs.to_numpy(), strict=True):
+        best = bests[function]
         shown = usual.telling_apart((score, best) for score in row)
-        asides = ("" if math.isnan(count) else f"{count:g}" for count in counts)
         cells = (
-            Cell(shown.text(x), x == best, aside) for x, aside in zip(row, asides, strict=True)
+            Cell(
+                shown.text(score),
+                marked=score == best,
+                aside="" if math.isnan(count) else f"{count:g}",
+                sign=failures.MARK if (label, function) in failed else "",
+            )
+            for label, score, count in zip(scores.columns, row, counts, strict=True)
         )
         rows.append([function, *cells])
-    what = f"{options.measure} {'error' if analysis.pool.suite else 'score'}"
-    caption = f"{setting}: {what}, with the number of runs in brackets where it is known."
-    return Table(f"{name} {setting}", caption, ["function", *scores.columns], rows)
+    caption = (
+        f"{stage}: {options.measure} {analysis.score_noun}, with the number of runs in brackets "
+        f"where it is known.{analysis.note_on_values}"
+    )
+    if any(label in scores for label, _ in failed):
+        caption += failures.EXPLANATION
+    return Table(f"{name} {stage}", caption, ["function", *scores.columns], rows)
 
 
-def time_tables(times: pd.DataFrame, labels: Sequence[str]) -> list[Table]:
+def time_tables(analysis: Analysis, labels: Sequence[str]) -> list[Table]:
     """The mean times of the runs, with the algorithm's own part and the local search's share."""
     tables = []
-    for early_stop, rows in times.groupby("early_stop"):
+    for early_stop, rows in analysis.times.groupby("early_stop"):
         kind = "with early stops" if early_stop else "without early stops"
         clock = " or ".join(_CLOCKS[name] for name in rows["clock"].unique())
-        for column, what, form in (
-            ("seconds", "Mean seconds per run", "{:.3g}"),
-            ("algorithm_seconds", "Mean seconds per run outside the objective", "{:.3g}"),
-            ("ls_percent", "Local search's share of the time, in percent", "{:.1f}"),
+        for column, what, text_of in (
+            ("seconds", "Mean seconds per run", _seconds),
+            ("algorithm_seconds", "Mean seconds per run outside the objective", _seconds),
+            ("ls_percent", "Local search's share of the time, in percent", _percent),
         ):
             table = rows[rows[column] > 0].pivot(index="algorithm", columns="dim", values=column)
             body: list[list[Cell | str]] = [
-                [label, *("-" if math.isnan(x) else form.format(x) for x in table.loc[label])]
-                for label in labels
-                if label in table.index
+                [label, *map(text_of, table.loc[label])] for label in labels if label in table.index
             ]
-            header = ["algorithm", *(str(Setting(dim)) for dim in table.columns)]
+            header = ["algorithm", *(str(Stage(dim)) for dim in table.columns)]
             caption = f"{what}, {kind}, in {clock} on {cpus_by_dim(rows)}."
+            if analysis.failed_shares:
+                caption += " Failed runs are left out."
             tables.append(Table(f"time {column} {kind}", caption, header, body))
     return [table for table in tables if table.rows]
+
+
+def _seconds(value: float) -> str:
+    return significant(value, 3)
+
+
+def _percent(value: float) -> str:
+    return number(value, 1)

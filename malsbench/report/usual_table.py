@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from malsbench.report import failures
 from malsbench.report.digits import ScoreFormat
 from malsbench.report.document import CONTROL, Cell, Table, number
 from malsbench.report.tables import best_scores
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Setting
+from malsbench.stats.comparison import Stage
 from malsbench.stats.per_function import BETTER, RANK_SUM, SAME, WELCH, WORSE
 
 _MARKS = {BETTER: "+", SAME: "=", WORSE: "−"}
@@ -17,15 +18,15 @@ _TOO_FEW = "?"
 
 
 def usual_table(
-    analysis: Analysis, per_function: pd.DataFrame, setting: Setting, digits: int | None
+    analysis: Analysis, per_function: pd.DataFrame, stage: Stage, digits: int | None
 ) -> Table:
     """Each function's mean and deviation, marked by its test against the control."""
-    measure, whole = analysis.options.measure, analysis.whole_at(setting)
-    here = (per_function["dim"] == setting.dim) & (per_function["milestone"] == setting.milestone)
+    measure, whole = analysis.options.measure, analysis.whole_at(stage)
+    here = (per_function["dim"] == stage.dim) & (per_function["milestone"] == stage.milestone)
     results = per_function[here].assign(score=per_function[measure])
-    labels = [label for label in analysis.by_rank(setting) if label in set(results["algorithm"])]
-    usual = ScoreFormat.of(results["score"], bool(analysis.pool.suite), digits)
-    best = best_scores(analysis.table(setting, measure, labels), analysis.options.maximize)
+    labels = [label for label in analysis.by_rank(stage) if label in set(results["algorithm"])]
+    usual = ScoreFormat.of(results["score"], analysis.score_noun == "error", digits)
+    best = best_scores(analysis.table(stage, measure, labels), analysis.options.maximize)
     control, rows = whole.control if whole else "", list[list[Cell | str]]()
     for function, of_function in results.groupby("function", sort=False):
         cells = _cells(list(of_function.itertuples()), best[function], control, usual, measure)
@@ -34,14 +35,18 @@ def usual_table(
     footer: list[list[Cell | str]] = []
     if results["runs"].notna().any():
         footer.append(["runs", *(_range(by_label.get_group(x)["runs"]) for x in labels)])
+    if results["failed"].any():
+        footer.append(
+            ["failed runs", *(str(by_label.get_group(x)["failed"].sum()) for x in labels)]
+        )
     if (results["verdict"] != "").any():
         footer.append(["+/=/−", *(_tally(by_label.get_group(x)["verdict"]) for x in labels)])
     if whole:
         ranks = whole.ranks.reindex(labels)
         footer.append(["mean rank", *(Cell(number(r), r == ranks.min()) for r in ranks)])
-    caption, header = _caption(analysis, setting, results), ["function", *labels]
+    caption, header = _caption(analysis, stage, results), ["function", *labels]
     return Table(
-        f"per-function {setting}",
+        f"per-function {stage}",
         caption,
         header,
         rows + footer,
@@ -61,22 +66,26 @@ def _cells(
     cells = {}
     for x in results:
         is_worse = is_control_beaten if x.algorithm == control else x.verdict == WORSE
+        signs = [] if math.isnan(x.p) else [_MARKS.get(x.verdict, _TOO_FEW)]
+        if x.failed:
+            signs.append(failures.MARK)
         cells[x.algorithm] = Cell(
             shown.text(x.score),
             marked=x.score == best and not is_worse,
-            sign="" if math.isnan(x.p) else _MARKS.get(x.verdict, _TOO_FEW),
+            sign="".join(signs),
             spread=usual.spread(x.std) if measure == "mean" and not math.isnan(x.std) else "",
         )
     return cells
 
 
-def _caption(analysis: Analysis, setting: Setting, results: pd.DataFrame) -> str:
+def _caption(analysis: Analysis, stage: Stage, results: pd.DataFrame) -> str:
     """Says what the cells hold, and which tests have set the marks."""
     options = analysis.options
-    caption = f"{setting}: {options.measure} {'error' if analysis.pool.suite else 'score'}"
+    caption = f"{stage}: {options.measure} {analysis.score_noun}"
     if options.measure == "mean" and results["std"].notna().any():
         caption += " ± standard deviation"
     caption += ", with the best of each row in bold." if results["algorithm"].nunique() > 1 else "."
+    caption += analysis.note_on_values
     names = {RANK_SUM: "exact rank-sum test", WELCH: "Welch's test for typed means"}
     tested = set(results["test"][results["verdict"] != ""])
     if tested:
@@ -89,6 +98,8 @@ def _caption(analysis: Analysis, setting: Setting, results: pd.DataFrame) -> str
         )
     if (results["p"].notna() & (results["verdict"] == "")).any():
         caption += f" {_TOO_FEW} marks runs that are too few for any verdict."
+    if results["failed"].any():
+        caption += failures.EXPLANATION
     return caption
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from malsbench.files.writing import make_folder
 from malsbench.report.convergence import Convergence
 from malsbench.report.csv_files import csv_files
-from malsbench.report.images import drawn
+from malsbench.report.images import draw_pictures
 from malsbench.report.publish import page_files, publish
 from malsbench.report.sections import Report
 from malsbench.report.user_style import UserStyle
@@ -25,7 +25,7 @@ def write_report(
     """Write the page, with its CSV files, its figures and its LaTeX tables."""
     make_folder(folder)
     report, convergence = Report(analysis, style), Convergence(analysis)
-    with drawn(report.pictures(convergence)) as images:
+    with draw_pictures(report.pictures(convergence)) as images:
         by_function: pd.DataFrame = per_function(analysis)
         sections = report.sections(by_function, convergence, other_suites)
         tables = csv_files(analysis, by_function, convergence.running_times)

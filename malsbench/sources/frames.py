@@ -35,7 +35,14 @@ def is_loaded(frame: pd.DataFrame) -> bool:
 def from_users(frame: pd.DataFrame) -> pd.DataFrame:
     """Turn a frame that `load` gave, and the user may have changed, back into observations."""
     defaults = UNKNOWN_IN_TABLES | {"origin": Origin.TABLE, "source": NAME, "line": 0, "tag": ""}
-    defaults |= {"dim": NO_DIM, "milestone": "", "count": math.nan, "text": "", "spread": math.nan}
+    defaults |= {
+        "dim": NO_DIM,
+        "milestone": "",
+        "count": math.nan,
+        "text": "",
+        "spread": math.nan,
+        "rounding": 0.0,
+    }
     frame = frame.reset_index(drop=True).drop(columns="x", errors="ignore")
     if frame.empty or frame[["algorithm", "function"]].isna().any(axis=None):
         raise InputError(f"{NAME} is empty, or a row lacks its algorithm or function.")

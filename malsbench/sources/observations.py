@@ -5,6 +5,7 @@
     count                                  the runs behind the score; NaN if unknown
     error, text                            the score, or NaN and what stood there
     spread                                 the deviation of a score that sums up runs, or NaN
+    rounding                               half a unit of a typed score's last digit, or 0
     origin, source, line, tag              where it is from
     family                                 the algorithm of which it is a variant, or itself
 
@@ -82,8 +83,8 @@ def single_runs(runs: pd.DataFrame) -> dict[tuple[Any, ...], NDArray[np.float64]
     return {cell: errors[rows] for cell, rows in runs.groupby(CELL, sort=False).indices.items()}
 
 
-def failed_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    return runs[runs["status"] != OK]
+def has_failed(runs: pd.DataFrame) -> pd.Series:
+    return runs["status"] != OK
 
 
 def cpus_by_dim(frame: pd.DataFrame) -> str:

@@ -38,7 +38,11 @@ def pool(
     timed = frame[from_studies(frame)].dropna(subset="seconds")
     timed, on_times = _timed(timed if level else timed.assign(early_stop=False))
     frame, replicas = (at_milestones(x, suite) for x in without_replicas(frame, are_alike=True))
-    if solved := level if solved is None else solved:
+    on_floor = _on_values(frame) if solved else []
+    solved = level if solved is None else solved
+    if not frame["has_minimum"].any():
+        solved = None
+    if solved:
         frame, replicas = _floored(frame, solved), _floored(replicas, solved)
     if not (ours := from_studies(frame)).all():
         # A table names no seed. Its run 3 of an algorithm that we ran too must meet our run 3.
@@ -49,7 +53,14 @@ def pool(
     found = Pool(
         runs, timed, replicas, functions, _families(runs, named), suite, solved or None, {}
     )
-    return found, [*on_conditions, *on_scores, *on_times, *on_repeats, *_records(runs, suite)]
+    return found, [
+        *on_conditions,
+        *on_scores,
+        *on_times,
+        *on_repeats,
+        *on_floor,
+        *_records(runs, suite),
+    ]
 
 
 def _in_order(functions: list[str], suite: Suite | None) -> list[str]:
@@ -74,6 +85,13 @@ def _records(runs: pd.DataFrame, suite: Suite | None) -> list[Note]:
         Note(f"{x.algorithm} has beaten the {what} of {x.function}, by {-x.error:.3g}.")
         for x in below.sort_values("error").drop_duplicates("function").itertuples()
     ]
+
+
+def _on_values(frame: pd.DataFrame) -> list[Note]:
+    """A note on the functions that --solved does not reach."""
+    names = frame["function"][~frame["has_minimum"].astype(bool)].unique()
+    text = f"--solved is for errors, so it has no effect on {listed(names, 6)}, with no minimum."
+    return [Note(text)] if len(names) else []
 
 
 def _floored(frame: pd.DataFrame, level: float) -> pd.DataFrame:

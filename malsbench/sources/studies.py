@@ -72,6 +72,7 @@ def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
         text="",
         count=1.0,
         spread=float("nan"),
+        rounding=0.0,
         position=range(len(keys)),
     )
 

@@ -28,6 +28,7 @@ _ABSENT = {
     "milestone": "",
     "run": "",
     "spread": math.nan,
+    "rounding": 0.0,
     "variant": "",
     "suite": "",
 }

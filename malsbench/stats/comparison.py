@@ -1,6 +1,7 @@
 """One comparison: some algorithms on some functions at one dimension, with all the tests."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -18,7 +19,7 @@ from malsbench.stats.uncertainty import Samples, View
 ALL, WITH_PUBLISHED = "all", "with published"  # groups of functions, beside a suite's own
 
 
-class Setting(NamedTuple):
+class Stage(NamedTuple):
     """A dimension, and perhaps a milestone: a number of evaluations at which errors were taken."""
 
     dim: int = NO_DIM
@@ -42,6 +43,13 @@ def milestone_order(milestone: str) -> tuple[int, str]:
     return len(milestone), milestone
 
 
+class Share(NamedTuple):
+    """Some of an algorithm's runs."""
+
+    runs: int
+    of: int
+
+
 @dataclass(frozen=True)
 class Options:
     """The user's choices for the tests."""
@@ -51,6 +59,7 @@ class Options:
     control: str | None = None
     maximize: bool = False
     assume_runs: int | None = None  # behind each typed mean and deviation
+    targets: tuple[float, ...] = ()  # of the expected running times, the easiest first
     by_table: bool = False  # Wilcoxon's test goes by the critical value, as in the paper
 
     @property
@@ -64,11 +73,12 @@ class Comparison:
     """The ranks and the tests of a full table of scores. Each is computed when it is first used."""
 
     scores: pd.DataFrame  # a row per function, and a column per algorithm
-    setting: Setting
+    stage: Stage
     group: str
     options: Options
     samples: Samples = field(repr=False)  # the single runs behind the scores, where they are known
     failures: Samples = field(repr=False)  # those of them that have failed
+    are_values: bool = False  # some of the functions have no minimum, so their scores are no errors
 
     @property
     def functions(self) -> int:
@@ -78,7 +88,11 @@ class Comparison:
     def title(self) -> str:
         plural = "function" if self.functions == 1 else "functions"
         scope = f"{self.functions} {plural}" if self.group == ALL else self.group
-        return f"{self.setting}, {scope}"
+        return f"{self.stage}, {scope}"
+
+    def failed_runs(self, labels: Collection[str]) -> int:
+        """How many runs of these algorithms have failed."""
+        return sum(len(runs) for (label, _), runs in self.failures.items() if label in labels)
 
     @cached_property
     def costs(self) -> Costs:
@@ -150,7 +164,9 @@ class Comparison:
     def views(self) -> dict[View, Costs]:
         """The costs under each view of the data. The first is the one that is reported."""
         measure, sign = self.options.measure, self.options.sign
-        return uncertainty.costs_by_view(self.scores, self.costs, self.samples, measure, sign)
+        return uncertainty.costs_by_view(
+            self.scores, self.costs, self.samples, measure, sign, self.are_values
+        )
 
     @cached_property
     def ranks_by_view(self) -> dict[View, pd.Series]:
@@ -161,16 +177,18 @@ class Comparison:
 
 def compare(
     scores: pd.DataFrame,
-    setting: Setting,
+    stage: Stage,
     group: str,
     options: Options,
     samples: Samples | None = None,
     failures: Samples | None = None,
+    without_minimum: Collection[str] = (),
 ) -> Comparison:
     """The comparison of the columns of a full table of scores, with those runs that are its own."""
     labels, functions = set(scores.columns), set(scores.index)
-    own = (
+    own_samples, own_failures = (
         {cell: x for cell, x in (runs or {}).items() if cell[0] in labels and cell[1] in functions}
         for runs in (samples, failures)
     )
-    return Comparison(scores, setting, group, options, *own)
+    are_values = not functions.isdisjoint(without_minimum)
+    return Comparison(scores, stage, group, options, own_samples, own_failures, are_values)

@@ -15,6 +15,7 @@ from malsbench.stats.rank_sum import can_reach, rank_sum
 BETTER, SAME, WORSE = "better", "same", "worse"
 NO_VERDICT = ""  # beside a p, the runs are too few. Without one, there was nothing to test.
 RANK_SUM, WELCH = "rank-sum", "Welch"
+_NO_GAP = 1e-6  # of the roundings. Between neighbours, such as 0.3 and 0.4, floats leave a little.
 
 
 class Judgement(NamedTuple):
@@ -30,6 +31,7 @@ COLUMNS = [
     *("dim", "function", "algorithm", "runs", "mean", "std", "median"),
     *Judgement._fields,
     "milestone",
+    "failed",
 ]
 
 
@@ -37,11 +39,11 @@ def per_function(analysis: Analysis) -> pd.DataFrame:
     """The rows of per_function.csv, for the algorithms of the main comparisons."""
     rows, options = [], analysis.options
     cells = {(x.algorithm, x.function, x.dim, x.milestone): x for x in analysis.cells.itertuples()}
-    for setting, labels in analysis.entered.items():
-        whole, samples = analysis.whole_at(setting), analysis.samples.get(setting, {})
+    for stage, labels in analysis.entered.items():
+        whole, samples = analysis.whole_at(stage), analysis.samples.get(stage, {})
         for function in analysis.pool.functions:
-            control = cells.get((whole.control, function, *setting)) if whole else None
-            for cell in filter(None, (cells.get((x, function, *setting)) for x in labels)):
+            control = cells.get((whole.control, function, *stage)) if whole else None
+            for cell in filter(None, (cells.get((x, function, *stage)) for x in labels)):
                 judgement = Judgement()
                 if control and cell is not control:
                     runs = [samples.get((one.algorithm, function)) for one in (cell, control)]
@@ -50,7 +52,9 @@ def per_function(analysis: Analysis) -> pd.DataFrame:
                     elif options.assume_runs:
                         judgement = _by_means(cell, control, options)
                 summary = cell.algorithm, cell.runs, cell.mean, cell.std, cell.median
-                rows.append((setting.dim, function, *summary, *judgement, setting.milestone))
+                rows.append(
+                    (stage.dim, function, *summary, *judgement, stage.milestone, cell.failed)
+                )
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
@@ -63,11 +67,17 @@ def _by_runs(own: NDArray[np.float64], control: NDArray[np.float64], options: Op
 
 
 def _by_means(own: Any, control: Any, options: Options) -> Judgement:
-    """Welch's test, where both cells have a mean, a deviation and several runs."""
+    """Welch's test, where both cells have a mean, a deviation and several runs.
+
+    It tests the closest two means that round to the printed ones.
+    """
     figures = [(cell.mean, cell.std, cell.runs) for cell in (own, control)]
     if not np.isfinite(figures).all() or min(own.runs, control.runs) < 2:
         return Judgement()
-    p = welch_p(*figures[0], *figures[1])
+    gap = max(0.0, abs(own.mean - control.mean) - own.rounding - control.rounding)
+    if gap < _NO_GAP * (own.rounding + control.rounding):
+        gap = 0.0
+    p = welch_p(gap, own.std, own.runs, 0.0, control.std, control.runs)
     is_better = options.sign * own.mean < options.sign * control.mean
     return Judgement(p, _word(p, is_better, options), test=WELCH)
 

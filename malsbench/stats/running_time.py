@@ -31,12 +31,14 @@ def expected_running_times(
 
 
 def running_time_table(
-    cells: Mapping[int, Mapping[tuple[str, str], Progress]], targets: NDArray[np.float64]
+    cells: Mapping[int, Mapping[tuple[str, str], Progress]],
+    targets_at: Mapping[tuple[int, str], NDArray[np.float64]],
 ) -> pd.DataFrame:
-    """A row for each dimension, function, algorithm and target."""
+    """A row for each dimension, function, algorithm and target. Each function has its own."""
     rows = []
     for dim, of_dim in cells.items():
         for (label, function), runs in of_dim.items():
+            targets = targets_at[dim, function]
             count, found = len(runs.spent), expected_running_times(runs, targets)
             for target, successes, ert in zip(targets, *found, strict=True):
                 rows.append(

@@ -91,14 +91,19 @@ def _resamples(runs: int) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
 
 
 def costs_by_view(
-    scores: pd.DataFrame, costs: Costs, samples: Samples, measure: str, sign: int
+    scores: pd.DataFrame,
+    costs: Costs,
+    samples: Samples,
+    measure: str,
+    sign: int,
+    are_values: bool = False,
 ) -> dict[View, Costs]:
     """The `costs` of the `scores` as they are reported, and under each view that the data allow."""
     views = {View(measure): costs}
     if samples:
         other = View.MEDIAN if measure == View.MEAN else View.MEAN
         views[other] = costs_of(scores, samples.items(), other, sign)
-    if sign > 0 and scores.min(axis=None) > -USUAL_FLOOR:  # they are errors
+    if sign > 0 and not are_values and scores.min(axis=None) > -USUAL_FLOOR:  # they are errors
         floored = ((cell, np.where(x < USUAL_FLOOR, 0.0, x)) for cell, x in samples.items())
         views[View.SOLVED] = costs_of(scores.mask(scores < USUAL_FLOOR, 0.0), floored, measure, 1)
         logarithms = np.log10(costs.values.clip(lower=_LEAST_FOR_LOGARITHMS))

@@ -3,21 +3,13 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from malsbench.stats.comparison import Comparison
+from malsbench.stats.comparison import Comparison, Share
 from malsbench.stats.nonparametric import Duel, functions_needed
 from malsbench.stats.uncertainty import View
-
-
-class Share(NamedTuple):
-    """Some of an algorithm's runs."""
-
-    runs: int
-    of: int
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,8 @@ def _wind_up(study: Study, stored: StoredStudy, runner: Runner) -> None:
     """Write and show the tables, and say what the user should know of the runs."""
     summaries, held = write_tables(stored)
     labels, suite = list(map(str, study.variants)), stored.protocol.suite
-    if table := error_table(summaries, labels, suite.has_fixed_dims):
+    nouns = {"error" if stored.has_minimum(key) else "value" for key in study.tasks}
+    if table := error_table(summaries, labels, suite.has_fixed_dims, " or ".join(sorted(nouns))):
         say(f"\n{table}")
     if not held:
         say(f"\nWrote {study.folder / 'errors.csv'}, and a table for each algorithm beside it.")

@@ -1,10 +1,13 @@
 """The comparison with the paper."""
 
+import re
+
 import pandas as pd
 import pytest
 from scipy.stats import mannwhitneyu
 
 from malsbench.paper import published
+from malsbench.paper.answer import answer
 from malsbench.paper.claims import CLAIMS
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.frames import implied_ranks
@@ -12,11 +15,11 @@ from malsbench.paper.published import PAPER_DIMS
 from malsbench.paper.readings import AS_PRINTED, AUTHORS
 from malsbench.paper.verdicts import judge
 from malsbench.study.config import load_parts
-from tests.helpers import graded, invoke, read_paths, shared, write_study
+from tests.helpers import ROOT, graded, invoke, read_paths, shared, write_study
 
 
 def verdicts(folder, reading=AUTHORS):
-    return [v.grade.name for v in judge(Evidence(read_paths([folder]))) if v.reading is reading]
+    return [v.summary for v in judge(Evidence(read_paths([folder]))) if v.reading is reading]
 
 
 def test_verdicts_follow_the_data(tmp_path):
@@ -24,19 +27,50 @@ def test_verdicts_follow_the_data(tmp_path):
     order = ["de", *labels, "chc", "ipop-cmaes", "ma-cma"]
     write_study(tmp_path, graded(order, PAPER_DIMS, 5))
     # SSW is first of five, but too close to the second for Holm. All cost the same time.
-    expected = "OPPOSITE UNDECIDED HOLDS OPPOSITE HOLDS HOLDS OPPOSITE HOLDS OPPOSITE HOLDS"
-    assert verdicts(tmp_path) == expected.split()
+    assert verdicts(tmp_path) == [
+        *("the opposite holds at 5 of 5", "holds at 5 of 5", "undecided at 5 of 5"),
+        *("holds at 5 of 5", "the opposite holds at 1 of 1", "holds at 5 of 5", "holds at 2 of 2"),
+        *("the opposite holds at 2 of 2", "holds at 3 of 3", "the opposite holds at 5 of 5"),
+    ]
     assert verdicts(tmp_path, AS_PRINTED) == []
 
 
 @pytest.mark.parametrize(
     ("lost", "grade"),
-    [(0, "PARTLY"), (11, "UNDECIDED"), (14, "UNDECIDED"), (19, "OPPOSITE")],
+    [(0, "holds"), (11, "undecided"), (14, "undecided"), (19, "the opposite holds")],
 )
 def test_each_grade_under_the_literal_reading(tmp_path, lost, grade):
     pair = [AS_PRINTED.label("ma-ssw"), "chc"]
     errors = graded(pair, runs=5) | graded(pair[::-1], runs=5, functions=range(1, lost + 1))
-    assert verdicts(write_study(tmp_path, errors), AS_PRINTED) == [grade]
+    assert verdicts(write_study(tmp_path, errors), AS_PRINTED) == [
+        f"{grade} at 1 of 5, not enough runs at 4"
+    ]
+
+
+def test_one_opposite_among_undecided_dimensions_is_counted_as_one(tmp_path):
+    pair = ["ma-ssw", "chc"]
+    errors = graded(pair, PAPER_DIMS, 5) | graded(pair[::-1], PAPER_DIMS, 5, range(1, 13))
+    write_study(tmp_path, errors | graded(pair[::-1], [1000], 5))
+    assert "undecided at 4 of 5, the opposite holds at 1" in verdicts(tmp_path)
+
+
+def test_the_opening_sentences_change_with_the_runs(tmp_path):
+    texts = []
+    for name, labels in (("first", published.SCALABLE), ("last", published.SCALABLE[::-1])):
+        folder = write_study(tmp_path / name, graded([*labels, "chc"], [50], 5))
+        evidence = Evidence(read_paths([folder]))
+        texts.append(" ".join(answer(evidence, judge(evidence))))
+    assert "it beats 4 of 4 at D = 50." in texts[0] and "loses to 4 at D = 50" in texts[1]
+    assert len({re.search(r"ten of (\d+) of", text)[1] for text in texts}) == 2
+    assert all("we confirm that SSW beats CHC" in text for text in texts)
+
+
+def test_the_page_and_the_terminal_open_with_the_answer(tmp_path):
+    printed = invoke("paper", ROOT / "results" / "reference", "--out", tmp_path)
+    assert len(printed.splitlines()) <= 50 and printed.count("SSW beats CHC (Wilcoxon)") == 1
+    page = (tmp_path / "paper.html").read_text("utf-8")
+    assert page.index("beats 2 of 4 at D = 500 and 1000") < page.index("<table")
+    assert re.search("best share[^<]*<small>.The paper.{1,6}s share seems to be reversed", page)
 
 
 def test_the_literal_reading_is_the_config_of_that_name():
@@ -50,7 +84,9 @@ def test_the_literal_reading_is_the_config_of_that_name():
 
 def test_too_few_runs_decide_nothing(tmp_path):
     write_study(tmp_path, graded(["chc", "ma-ssw"], PAPER_DIMS, 4))
-    assert verdicts(tmp_path) == ["OPEN"] * len(CLAIMS)
+    assert verdicts(tmp_path) == [
+        f"not enough runs at {len(x.dims)} of {len(x.dims)}" for x in CLAIMS
+    ]
 
 
 def test_a_partial_study_gives_every_table(tmp_path):

@@ -110,7 +110,7 @@ def fragile_views(control, rivals):
     """By dimension, the views of the data under which a significant result goes away."""
     results = malsbench.compare(soco_runs(), alg=[control, *rivals], control=control)
     verdicts = [verdict_of(one) for one in results.analysis.main if one.group == "all"]
-    return {one.comparison.setting.dim: one.fragile for one in verdicts if one.fragile}
+    return {one.comparison.stage.dim: one.fragile for one in verdicts if one.fragile}
 
 
 def test_which_of_the_papers_results_are_fragile():

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from malsbench.report.document import Table
+from malsbench.report.document import Cell, Table
 from malsbench.report.latex import MACROS, escape, latex_table
 from malsbench.report.templating import source
 from tests.helpers import invoke, need
@@ -80,3 +80,17 @@ def test_a_split_table_keeps_its_number_its_keys_and_every_cell(tmp_path):
 
 def test_text_is_escaped():
     assert escape(r"a_b&c% $x$ \<") == r"a\_b\&c\% \$x\$ {\textbackslash}\ensuremath{<}"
+
+
+def test_nine_algorithms_are_split_evenly(tmp_path):
+    need("pdftotext")
+    rows = [["f1", *(Cell("1.23e+04", spread="4.5e+01", sign="−†") for _ in range(9))]]
+    table = Table("nine", "Nine.", ["name", *(f"head{j}" for j in range(9))], rows)
+    (tmp_path / "nine.tex").write_text(latex_table(table, "nine", {}))
+    (tmp_path / MACROS).write_text(source(MACROS))
+    in_document([tmp_path / "nine.tex"], CLASSES[0], tmp_path)
+    subprocess.run(["pdflatex", "-interaction=batchmode", "all.tex"], cwd=tmp_path, check=True)
+    command = ["pdftotext", "-layout", "all.pdf", "-"]
+    lines = subprocess.check_output(command, cwd=tmp_path, text=True).splitlines()
+    counts = [line.count("head") for line in lines if "head" in line]
+    assert len(counts) > 1 and sum(counts) == 9 and max(counts) - min(counts) <= 1

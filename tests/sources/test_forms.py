@@ -152,7 +152,7 @@ def test_neighbours_need_no_flag(tmp_path, form):
 def test_dimensions_are_found(tmp_path, form):
     path = saved(tmp_path, AT_TWO_DIMS[form])
     assert ranks(path) == [RIGHT] * 2
-    assert [c.setting.dim for c in analysed(path).main] == [30, 50]
+    assert [c.stage.dim for c in analysed(path).main] == [30, 50]
 
 
 @pytest.mark.parametrize("form", DOUBTED)

@@ -139,7 +139,7 @@ def test_a_file_past_the_limit_is_not_read(tmp_path):
 
 def test_each_milestone_is_a_comparison(table):
     text = "milestone,alg,f1,f2\n1.2E+05,A,1,1\n,B,2,2\n3000000,A,2,2\n,B,1,1\n"
-    found = {c.setting.milestone: c.ranks.index[0] for c in analysed(table(text)).main}
+    found = {c.stage.milestone: c.ranks.index[0] for c in analysed(table(text)).main}
     assert found == {"120000": "A", "3000000": "B"}
 
 

@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 
 from malsbench import compare
 from malsbench.errors import InputError
-from malsbench.stats.comparison import Options, Setting
+from malsbench.stats.comparison import Options, Stage
 from malsbench.stats.comparison import compare as compare_scores
 from malsbench.stats.nonparametric import holm_adjusted
 
@@ -32,7 +32,7 @@ def test_holms_correction():
 def test_poor_algorithms_never_change_a_pairs_p(pair, poor):
     alone = pd.DataFrame(pair, columns=["a", "b"])
     crowded = alone.assign(**{f"poor{i}": 9 + i for i in range(poor)})
-    found = [compare_scores(x, Setting(1), "all", Options(control="a")) for x in (alone, crowded)]
+    found = [compare_scores(x, Stage(1), "all", Options(control="a")) for x in (alone, crowded)]
     assert found[0].duels[0][:6] == found[1].duels[0][:6]
     assert found[0].wilcoxon[0].p == found[1].wilcoxon[0].p == found[0].duels[0].p
 

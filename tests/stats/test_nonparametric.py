@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 
 from malsbench.report.document import p_value
 from malsbench.stats import nonparametric as tests
-from malsbench.stats.comparison import Options, Setting, compare
+from malsbench.stats.comparison import Options, Stage, compare
 from malsbench.stats.costs import Costs
 from malsbench.stats.nonparametric import wilcoxon
 
@@ -64,7 +64,7 @@ def test_agrees_with_scipy_without_ties(n, method):
     scores = pd.DataFrame(
         np.random.default_rng(n).normal([0, 0.2, 0.1], size=(n, 3)), columns=[*"abc"]
     )
-    ours = compare(scores, Setting(0), "all", Options())
+    ours = compare(scores, Stage(0), "all", Options())
     assert ours.omnibus.friedman == pytest.approx(
         scipy.stats.friedmanchisquare(*scores.T.values)[0]
     )
@@ -87,7 +87,7 @@ def test_zeros_are_split_and_decimal_ties_are_ties():
 def test_sums_add_up_and_verdicts_match_their_p(values, alpha):
     n, k = values.shape
     result = compare(
-        pd.DataFrame(values).rename(columns=str), Setting(0), "all", Options(alpha=alpha)
+        pd.DataFrame(values).rename(columns=str), Stage(0), "all", Options(alpha=alpha)
     )
     assert result.ranks.sum() == pytest.approx(k * (k + 1) / 2)
     for test in result.wilcoxon:
@@ -100,9 +100,9 @@ def test_a_printed_p_stays_on_its_side():
 
 
 def test_full_ties_and_full_agreement():
-    tied = compare(pd.DataFrame(1.0, range(9), [*"abc"]), Setting(0), "all", Options())
+    tied = compare(pd.DataFrame(1.0, range(9), [*"abc"]), Stage(0), "all", Options())
     assert tied.omnibus == (0, 0, tied.omnibus.critical, 1, False)
-    agreed = compare(pd.DataFrame([[1, 2, 3]] * 9, columns=[*"abc"]), Setting(0), "all", Options())
+    agreed = compare(pd.DataFrame([[1, 2, 3]] * 9, columns=[*"abc"]), Stage(0), "all", Options())
     assert agreed.omnibus.statistic == math.inf and agreed.omnibus.significant
 
 

@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import InputError
-from malsbench.files.numbers import is_in_brackets, parse_numbers, parse_spreads, whole_number
+from malsbench.files.numbers import (
+    is_in_brackets,
+    parse_numbers,
+    parse_roundings,
+    parse_spreads,
+    whole_number,
+)
 from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import words
 from malsbench.sources.layouts.columns import NAMES, Column, Columns
@@ -146,6 +152,8 @@ class Melting:
                 )
         spreads = numbers[len(texts) :] or parse_spreads(texts)
         frame = frame.assign(error=np.where(errors == -math.inf, math.nan, errors), spread=spreads)
+        if frame["spread"].notna().any():  # only Welch's test needs the digits
+            frame["rounding"] = parse_roundings(texts)
         frame["text"] = frame["text"].where(frame["error"].isna(), "")
         for role in (role for role in ("dim", "milestone", "iteration") if role in frame):
             frame[role] = frame[role].map(
