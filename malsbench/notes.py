@@ -35,6 +35,7 @@ class Account:
     how: str
     leaves_out: bool = False  # `how` names a part of it that was not used
     score_title: str = ""  # of the column or row that was chosen among several
+    tables: tuple[str, ...] = ()  # if the user has named it: all the sources of tables in it
 
     def __str__(self) -> str:
         return f"{self.source}: {self.how}"

@@ -176,11 +176,12 @@ def offers(*paths, **options):
     """The keywords of each answer that a question offers, the likeliest first."""
     with pytest.raises(OpenQuestion, match="Settle it with") as question:
         compare(paths, **options)
-    return [
-        {name: True if value is None else value for name, value in offer.answer}
-        | {"column": [value for name, value in offer.answer if name == "column"]}
-        for offer in question.value.offers
-    ]
+    return list(map(keywords_of, question.value.offers))
+
+
+def keywords_of(offer):
+    keywords = {name: True if value is None else value for name, value in offer.answer}
+    return keywords | {"column": [value for name, value in offer.answer if name == "column"]}
 
 
 def account_of(analysis):

@@ -3,22 +3,23 @@
 import math
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
-from malsbench.api.offers import ask_if_in_doubt
+from malsbench.api.offers import Preview, ask_if_in_doubt
 from malsbench.api.request import Request, Several, sources_in, texts
 from malsbench.api.results import Results
 from malsbench.errors import Answer, Flag, InputError, Question, listed
 from malsbench.lists import split_list
-from malsbench.notes import Account, Weight
+from malsbench.notes import Account, Note, Weight, left_out
 from malsbench.report.user_style import UserStyle, read_style
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
-from malsbench.sources.observations import from_studies
+from malsbench.sources.hints import MARKS
+from malsbench.sources.observations import PAPER_TAG, Pool, from_studies
 from malsbench.sources.reading import Reading
 from malsbench.sources.suites import by_suite, suite_called, suites_in, with_defaults
 from malsbench.stats.analysis import Analysis, analyse
@@ -147,7 +148,15 @@ def compare(
         if measure != "mean":
             raise InputError("--assume-runs tests means and deviations. Leave out --measure.")
     request = Request(
-        sources_in(data), measure, published, texts(column), texts(table), encoding, suite, maximize
+        sources_in(data),
+        measure,
+        published,
+        texts(column),
+        texts(table),
+        encoding,
+        suite,
+        maximize,
+        bool(assume_runs),
     )
     options = Options(measure, alpha, control, maximize, assume_runs, _parse_targets(targets))
     selection = _Selection(texts(alg), texts(dim), texts(func), rename, solved, style, harmless)
@@ -186,8 +195,9 @@ class _Selection:
                 "there. Leave out --maximize, or the study."
             )
         if reading.maximising and not options.maximize:
-            doubt = f"{listed(reading.maximising, 3)} says that higher scores are better."
-            raise Question(doubt, [[Flag("maximize")]])
+            source, why = next(iter(reading.maximising.items()))
+            answers = [[Flag("maximize")], [Flag("column", f"ignore={MARKS}")]]
+            raise Question(f"{source} says that higher scores are better, {why}.", answers)
         labels, tags = (list(reading.observations[x].unique()) for x in ("algorithm", "tag"))
         given = self.rename if isinstance(self.rename, Mapping) else texts(self.rename)
         names = renaming.new_names(given, labels)
@@ -220,7 +230,8 @@ class _Selection:
     ) -> Analysis:
         """The analysis of one suite's observations. `names` are those that --rename gives."""
         frame, on_defaults = with_defaults(frame, suite)
-        suite = None if options.maximize else suite  # then the scores are no errors
+        if options.maximize:  # then the scores are no errors
+            frame, suite = frame.assign(solved=0.0), None
         chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite)
         pool, on_pooling = pooling.pool(chosen, suite, named, self.solved, self.harmless)
         if options.assume_runs and pool.runs["spread"].isna().all():
@@ -229,13 +240,33 @@ class _Selection:
             replace(pool, grids=attachments.grids_of(chosen, reading.studies)), names
         )
         analysis = analyse(pool, options, [names.get(label, label) for label in named])
-        notes = [*reading.notes, *on_defaults, *on_choice, *on_pooling, *analysis.notes]
+        notes = [
+            *reading.notes,
+            *on_defaults,
+            *on_choice,
+            *on_pooling,
+            *_on_floor(pool, self.solved),
+            *analysis.notes,
+        ]
         return replace(
             analysis,
             notes=list(dict.fromkeys(notes)),
             sources=reading.sources,
             studies=reading.studies,
         )
+
+
+def _on_floor(pool: Pool, given: float | None) -> list[Note]:
+    """A note if a suite's floor has changed scores of a table, where the user has named none."""
+    tables = pool.runs["source"][~from_studies(pool.runs) & (pool.runs["tag"] != PAPER_TAG)]
+    if given is not None or tables.empty or not (pool.suite and pool.solved):
+        return []
+    return [
+        left_out(
+            f"{listed(tables.unique(), 3)}: taken as results on {pool.suite.title}, so errors "
+            f"below {pool.solved:g} count as 0. To keep them as they are, give --solved 0."
+        )
+    ]
 
 
 def _parts(reading: Reading, named: str | None) -> dict[Suite | None, pd.DataFrame]:
@@ -267,22 +298,18 @@ def _check_something_is_ranked(analyses: list[Analysis]) -> None:
         )
 
 
-def _what_is_read(reading: Reading) -> str:
-    frame = reading.observations
-    return (
-        f"reads {_scope(frame['algorithm'].unique(), frame['function'].unique(), reading.sources)}"
-    )
+def _what_is_read(reading: Reading) -> Preview:
+    cells = reading.observations.groupby(["function", "algorithm"], sort=False)["error"]
+    return Preview(cells.mean().unstack(sort=False), _score_titles(reading.sources))
 
 
-def _what_is_ranked(results: Results) -> str:
+def _what_is_ranked(results: Results) -> Preview:
     analysis = results.analysis
-    ranked = analysis.main[-1].scores if analysis.main else None
-    if ranked is None:
-        return f"reads only {_scope(analysis.labels, analysis.pool.functions, analysis.sources)}"
-    return f"ranks {_scope(ranked.columns, ranked.index, analysis.sources)}"
+    stage = list(analysis.entered)[-1]
+    whole = analysis.whole_at(stage)
+    scores = whole.scores if whole else analysis.table(stage, "mean", analysis.labels)
+    return Preview(scores, _score_titles(analysis.sources))
 
 
-def _scope(algorithms: Sequence[str], functions: Sequence[str], sources: list[Account]) -> str:
-    """As in "A and B on f1 and f2, by 'Mean'"."""
-    titles = listed(dict.fromkeys(repr(one.score_title) for one in sources if one.score_title), 2)
-    return f"{listed(algorithms, 4)} on {listed(functions, 3)}" + (titles and f", by {titles}")
+def _score_titles(sources: list[Account]) -> list[str]:
+    return list(dict.fromkeys(one.score_title for one in sources if one.score_title))

@@ -1,23 +1,51 @@
 """Turns a doubt about a table into answers that settle it. Each is tried before it is offered."""
 
+import textwrap
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from malsbench.errors import Answer, InputError, Question
+import pandas as pd
+
+from malsbench.errors import Answer, InputError, Question, listed
+from malsbench.report.corner import corner_table
+from malsbench.sources.layouts import words
+from malsbench.system.terminal import columns
 
 Result = TypeVar("Result")
 
-_MOST_OFFERS = 8
-_MOST_QUESTIONS = 3  # in a row, where one answer leads to the next question
+_MOST_OFFERS = 3
+_MOST_QUESTIONS = 4  # in a row, where one answer leads to the next question
 _SECONDS = 20.0  # after which no further answer is tried
+_FOUR_COLUMNS = """Save the results as CSV with these four columns, and a row for each run:
+  algorithm,function,run,error
+  DE,f1,1,0.5"""
+
+
+class Preview(NamedTuple):
+    """What an answer would rank."""
+
+    scores: pd.DataFrame  # a row for each function, and a column for each algorithm
+    score_titles: list[str]  # of the columns or rows that were chosen among several
 
 
 class Offer(NamedTuple):
     """An answer that settles a doubt."""
 
     answer: Answer
-    effect: str  # what it would rank, in a few words
+    preview: Preview
+
+    @property
+    def effect(self) -> str:
+        """What it would rank, in a few words and with a corner of the scores."""
+        scores, titles = self.preview
+        verb = "ranks" if scores.shape[1] > 1 else "reads only"
+        scope = f"{verb} {listed(scores.columns, 4)} on {listed(scores.index, 3)}"
+        if titles:
+            scope += f", by {listed(map(repr, titles), 2)}"
+        corner = corner_table(scores, "")
+        rows = [[cell.text for cell in row] for row in corner.cells()]
+        return f"{scope}\n{columns([corner.header, *rows])}"
 
 
 class OpenQuestion(InputError):
@@ -28,33 +56,32 @@ class OpenQuestion(InputError):
         super().__init__(self.spelled(_as_keywords))
 
     def spelled(self, spell: Callable[[Answer], str]) -> str:
-        how = "Settle it with" if len(self.offers) == 1 else "Settle it with one of"
-        lines = "".join(f"\n  {spell(one.answer)}\n      {one.effect}" for one in self.offers)
-        return f"{self.doubt}{'' if self.doubt.endswith(chr(10)) else ' '}{how}:{lines}"
+        """The whole question, with each answer as `spell` writes it."""
+        how = "Settle it with:" if len(self.offers) == 1 else "Settle it with one of:"
+        lines = [self.doubt + how if self.doubt.endswith("\n") else f"{self.doubt} {how}"]
+        for offer in self.offers:
+            lines += [f"  {spell(offer.answer)}", textwrap.indent(offer.effect, " " * 6)]
+        return "\n".join(lines)
 
 
 def _as_keywords(answer: Answer) -> str:
-    columns = [value for name, value in answer if name == "column"]
+    roles = [value for name, value in answer if name == "column"]
     others = [f"{name}={True if x is None else x!r}" for name, x in answer if name != "column"]
-    return ", ".join([f"column={columns!r}", *others] if columns else others)
+    return ", ".join([f"column={roles!r}", *others] if roles else others)
 
 
 def ask_if_in_doubt(
-    attempt: Callable[[Answer], Result], effect_of: Callable[[Result], str]
+    attempt: Callable[[Answer], Result], preview_of: Callable[[Result], Preview]
 ) -> Result:
     """The result of `attempt` with no answer. If that raises a Question, raise it with offers."""
     try:
         return attempt([])
     except Question as doubt:
-        deadline, offers = time.monotonic() + _SECONDS, []
-        for answer, result in _working(doubt, [], attempt, _MOST_QUESTIONS, deadline):
-            offers.append(Offer(answer, effect_of(result)))
-            if len(offers) == _MOST_OFFERS:
-                break
+        working = _working(doubt, [], attempt, _MOST_QUESTIONS, time.monotonic() + _SECONDS)
+        offers = _best_offers(Offer(answer, preview_of(result)) for answer, result in working)
         if offers:
             raise OpenQuestion(str(doubt), offers) from None
-        remedy = "Save the results with the columns algorithm, function, run and error."
-        raise InputError(f"{doubt} {remedy}") from None
+        raise InputError(f"{doubt} {_FOUR_COLUMNS}") from None
 
 
 def _working(
@@ -62,7 +89,7 @@ def _working(
 ) -> Iterator[tuple[Answer, Result]]:
     """The answers that work, with their results. One that raises a new doubt is completed."""
     for more in doubt.answers:
-        if time.monotonic() < deadline and not set(more) <= set(given):
+        if time.monotonic() < deadline and not set(more) <= set(given) and _names_are_sound(more):
             try:
                 yield given + more, attempt(given + more)
             except Question as next_doubt:
@@ -70,3 +97,35 @@ def _working(
                     yield from _working(next_doubt, given + more, attempt, depth - 1, deadline)
             except InputError:
                 continue
+
+
+def _best_offers(candidates: Iterator[Offer]) -> list[Offer]:
+    """The first few that a careful person might take. One that ranks nothing is a last resort."""
+    ranking, others = list[Offer](), list[Offer]()
+    for offer in candidates:
+        scores, titles = offer.preview
+        if any(map(words.is_measure, [*scores.columns, *scores.index, *titles])):
+            continue
+        offers = ranking if scores.shape[1] > 1 else others
+        if not any(_have_same_effect(offer, earlier) for earlier in offers):
+            offers.append(offer)
+        if len(ranking) == _MOST_OFFERS:
+            break
+    return ranking or others[:_MOST_OFFERS]
+
+
+def _have_same_effect(first: Offer, second: Offer) -> bool:
+    """Whether they give the same scores, and differ at most in the roles that they state."""
+    differing = set(first.answer) ^ set(second.answer)
+    only_in_roles = all(flag.name == "column" for flag in differing)
+    return only_in_roles and first.preview.scores.equals(second.preview.scores)
+
+
+def _names_are_sound(answer: Answer) -> bool:
+    """Whether an answer takes no time, count or setting alone for an algorithm or a function."""
+    for flag in answer:
+        role, _, name = (flag.value or "").partition("=")
+        is_naming = flag.name == "column" and role in ("algorithm", "function")
+        if is_naming and "+" not in name and (words.is_measure(name) or words.is_setting(name)):
+            return False
+    return True

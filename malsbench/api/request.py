@@ -13,9 +13,10 @@ from malsbench.paper import published as paper
 from malsbench.published.figures import read_published
 from malsbench.sources.gathering import Source, parse_source, read_sources
 from malsbench.sources.hints import Choices, Hints
+from malsbench.sources.observations import PAPER_TAG
 from malsbench.sources.reading import Reading, joined
 from malsbench.sources.suites import suite_called, suite_of_each_row, suites_in
-from malsbench.suites.registry import DEFAULT, SUITES
+from malsbench.suites.registry import DEFAULT, SUITES, find_suite
 from malsbench.suites.suite import Suite
 
 Several: TypeAlias = Any  # one item, items with commas between them, or a list of either
@@ -33,6 +34,7 @@ class Request:
     encoding: str | None
     suite: str | None
     maximize: bool = False
+    tests_spreads: bool = False  # --assume-runs is given
 
     def with_answer(self, answer: Answer) -> "Request":
         changes: dict[str, Any] = {name: True if x is None else x for name, x in answer}
@@ -47,16 +49,19 @@ class Request:
         if not self.sources and not self.published:
             raise InputError("Name some results: a folder of studies, or a table.")
         encoding = checked_encoding(self.encoding) if self.encoding else None
-        choices = Choices(Hints(self.column, self.table), self.measure, encoding)
+        choices = Choices(
+            hints=Hints(self.column, self.table),
+            measure=self.measure,
+            encoding=encoding,
+            suite=find_suite(self.suite),
+            maximize=self.maximize,
+            tests_spreads=self.tests_spreads,
+        )
         parts = [read_sources(self.sources, choices) if self.sources else Reading()]
         for suite in self._suites_with_figures(parts[0]) if self.published else ():
             if suite is DEFAULT:
-                papers = read_sources(
-                    [Source(paper.ERRORS, "paper")], Choices(measure=self.measure)
-                )
-                parts.append(
-                    replace(papers, observations=papers.observations.assign(suite=suite.name))
-                )
+                as_soco = Choices(measure=self.measure, suite=suite)
+                parts.append(read_sources([Source(paper.ERRORS, PAPER_TAG)], as_soco))
             else:
                 parts.append(read_published(suite, self.measure, parts[0].observations))
         return joined(parts)

@@ -9,6 +9,7 @@ from malsbench.errors import listed
 from malsbench.notes import Account, Weight
 from malsbench.report import tables
 from malsbench.report.conclusions import NO_PROOF, findings
+from malsbench.report.corner import corner_of
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import ALL, Comparison
 from malsbench.stats.replication import replication
@@ -21,8 +22,7 @@ _MOST_SOURCES, _MOST_NOTES = 6, 8
 
 def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
     """Say how the sources were read, show each suite's analysis, and end with the notes."""
-    sources = [(str(one), one.leaves_out) for one in _grouped(analyses[0].sources)]
-    _say_some("Read", sources, None if verbose else _MOST_SOURCES)
+    _show_sources(analyses, verbose)
     for analysis in analyses:
         if len(analyses) > 1 and analysis.pool.suite:
             say(f"\n==== {analysis.pool.suite.title} ====")
@@ -35,6 +35,18 @@ def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
         say("")
         lines = [(note.text, note.weight is Weight.LEFT_OUT) for note in notes]
         _say_some("Note:", lines, None if verbose else _MOST_NOTES)
+
+
+def _show_sources(analyses: list[Analysis], verbose: bool) -> None:
+    """Say how each source was read, and show a corner of each that the user has named."""
+    accounts = analyses[0].sources
+    lines = [(str(one), one.leaves_out) for one in _grouped([x for x in accounts if not x.tables])]
+    _say_some("Read", lines, None if verbose else _MOST_SOURCES)
+    for account in (one for one in accounts if one.tables):
+        say(f"Read {account}")
+        for corner in filter(None, (corner_of(one, account.tables) for one in analyses)):
+            show_table(corner)
+            say("")
 
 
 def _grouped(sources: Sequence[Account]) -> list[Account]:

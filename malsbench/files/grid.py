@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from malsbench.errors import InputError, NoTable
+from malsbench.files.emphasis import Emphasised, emphasised_places
 from malsbench.files.latex import is_latex, latex_tables
 from malsbench.files.markdown import is_markdown, markdown_tables
 from malsbench.files.text import MEGABYTE, decode, read_bytes
@@ -149,11 +150,15 @@ def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"Cannot read the workbook {path} ({error}). Save it as CSV.") from None
     visible = {one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible}
-    grids = []
+    grids, emphasised = [], emphasised_places(data)
     for sheet in sheets:
         name = f"{path}, sheet {sheet.name}" if len(sheets) > 1 else str(path)
         rows = [[cell_text(cell) for cell in row] for row in sheet.to_python()]
-        first_line = sheet.start[0] + 1 if sheet.start else 1
+        top, left = sheet.start or (0, 0)
+        for row, column in emphasised.get(sheet.name, ()):
+            if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[0]):
+                rows[row - top][column - left] = _emphasised(rows[row - top][column - left])
+        first_line = top + 1
         lines = [first_line + i for i, row in enumerate(rows) if any(row)]
         rows, title = [row for row in rows if any(row)], sheet.name if len(sheets) > 1 else ""
         grids.append(
@@ -172,6 +177,14 @@ def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
 
 class TypedNumber(str):
     """The text of a cell that a workbook stored as a number, so its point is a decimal point."""
+
+
+class _EmphasisedNumber(TypedNumber, Emphasised):
+    """Such a cell in bold, or highlighted."""
+
+
+def _emphasised(cell: str) -> str:
+    return _EmphasisedNumber(cell) if isinstance(cell, TypedNumber) else Emphasised(cell)
 
 
 def cell_text(cell: object) -> str:

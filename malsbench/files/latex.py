@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from malsbench.errors import InputError
+from malsbench.files.emphasis import as_marked_up
 
 Line = tuple[int, list[str]]  # its number in the file, and its cells
 
@@ -140,12 +141,13 @@ def _rows(walker: Any, nodes: Sequence[Any], name: str) -> Iterator[Line]:
 
 def _cells(nodes: list[Any]) -> list[str]:
     """A cell's text, and then a blank for each further column that it spans."""
+    text = as_marked_up(_tidy(_text(nodes)), "".join(node.latex_verbatim() for node in nodes))
     for node in nodes:
         if getattr(node, "macroname", "") == "multicolumn" and _arguments(node):
             span = _tidy(_text(_arguments(node)[:1]))
             blanks = min(int(span), _MOST_SPANNED) - 1 if span.isdecimal() else 0
-            return [_tidy(_text(nodes)), *[""] * blanks]
-    return [_tidy(_text(nodes))]
+            return [text, *[""] * blanks]
+    return [text]
 
 
 def _arguments(macro: Any) -> list[Any]:

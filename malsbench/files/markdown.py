@@ -9,6 +9,7 @@ from functools import cache
 from itertools import takewhile
 from typing import Any
 
+from malsbench.files.emphasis import as_marked_up
 from malsbench.files.latex import Line, plain_latex
 
 _RULE = re.compile(r"^[ \t]*\|?[ \t]*:?-+:?[ \t]*(\|[ \t]*:?-+:?[ \t]*)+\|?[ \t]*$", re.MULTILINE)
@@ -40,7 +41,8 @@ def markdown_tables(text: str) -> Iterator[tuple[str, list[Line]]]:
 def _cells(line: str) -> list[str]:
     from markdown_it.rules_block.table import escapedSplit
 
-    return list(map(plain_cell, escapedSplit(re.sub(r"^\s*\||(?<!\\)\|\s*$", "", line))))
+    cells = escapedSplit(re.sub(r"^\s*\||(?<!\\)\|\s*$", "", line))
+    return [as_marked_up(plain_cell(cell), cell) for cell in cells]
 
 
 def plain_cell(cell: str) -> str:

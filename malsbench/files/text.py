@@ -33,6 +33,8 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, s
     """
     from bs4.dammit import UnicodeDammit
 
+    if not data:  # which it would warn of
+        return "", "utf-8"
     decoded = UnicodeDammit(data, user_encodings=["utf-8", encoding or "cp1252"])
     text = decoded.unicode_markup
     if text is None or "\0" in text:

@@ -29,12 +29,10 @@ class Convergence:
         """Read the curves of the algorithms that are compared."""
         pool, self._analysis = analysis.pool, analysis
         self._given = analysis.options.targets
-        self._cells: dict[int, dict[tuple[str, str], Progress]] = {}
-        if pool.suite:
-            stages = analysis.last_stages.values()
-            entered = [(stage.dim, label) for stage in stages for label in analysis.entered[stage]]
-            wanted = pd.MultiIndex.from_frame(pool.runs[["dim", "algorithm"]]).isin(entered)
-            self._cells = progress_of(pool.runs[wanted], pool.suite, analysis.studies)
+        stages = analysis.last_stages.values()
+        entered = [(stage.dim, label) for stage in stages for label in analysis.entered[stage]]
+        wanted = pd.MultiIndex.from_frame(pool.runs[["dim", "algorithm"]]).isin(entered)
+        self._cells = progress_of(pool.runs[wanted], pool.suite, analysis.studies)
 
     def _with_minimum(self, dim: int) -> dict[tuple[str, str], Progress]:
         return {key: cell for key, cell in self._cells[dim].items() if cell.has_minimum}
@@ -47,11 +45,10 @@ class Convergence:
     def _powers(self) -> range:
         """The powers of ten of the suite's targets, from the hardest to the easiest."""
         pool = self._analysis.pool
-        assert pool.suite is not None
-        easiest, hardest = pool.suite.target_powers
+        easiest, hardest = pool.suite.target_powers if pool.suite else targets.COCO_POWERS
         if pool.solved:  # a smaller error counts as 0, so it would seem to reach any target
             hardest = max(hardest, math.ceil(math.log10(pool.solved)))
-        if pool.suite.own:  # its errors may be of any size
+        if pool.suite is None or pool.suite.own:  # its errors may be of any size
             ends = [
                 x.errors[:, -1].min() for d in self._cells for x in self._with_minimum(d).values()
             ]
@@ -142,7 +139,9 @@ class Convergence:
 
     def _note_on_values(self) -> list[str]:
         """A paragraph that names the functions on which no target can be set."""
-        if not (self._cells and (names := self._analysis.without_minimum)):
+        cells = {key: x for of_dim in self._cells.values() for key, x in of_dim.items()}
+        names = self._functions_in({key: x for key, x in cells.items() if not x.has_minimum})
+        if not names:
             return []
         return [
             f"The expected running times and the ECDF leave out {listed(names, 6)}. Their targets "

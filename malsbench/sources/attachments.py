@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import InputError
-from malsbench.sources.observations import from_studies
 from malsbench.store.attachments import LOGS
 from malsbench.store.curves import read_curves, read_logs, read_points
 from malsbench.store.stored import StoredStudy
@@ -42,10 +41,11 @@ def curve_rows(
     rows: pd.DataFrame, frame: pd.DataFrame, studies: Mapping[str, StoredStudy]
 ) -> pd.DataFrame:
     """A row for each point of each run's curve. `rows` is `frame` as users get it."""
-    curves = attached(frame, studies, read_curves)
+    stored = zip(attached(frame, studies, read_curves), frame["curve"], strict=True)
+    curves = [logged if isinstance(logged, np.ndarray) else ours for ours, logged in stored]
     found = [curve for curve in curves if curve is not None]
-    if not found or not from_studies(frame).any():
-        raise InputError("Only studies have curves. Give the folder of one.")
+    if not found:
+        raise InputError("Only studies and IOHprofiler's logs have curves. Give the folder of one.")
     keys = _repeated(rows, [0 if curve is None else len(curve) for curve in curves])
     evaluations, errors = np.concatenate(found).T
     return keys.assign(evaluations=evaluations.astype(int), error=errors)

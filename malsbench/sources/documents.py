@@ -12,8 +12,8 @@ from malsbench.sources.formats.niapy import read_niapy_sheet
 from malsbench.sources.formats.platemo import read_platemo
 from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import words
-from malsbench.sources.layouts.reading import has_known_titles, read_table
 from malsbench.sources.layouts.shape import TypedTable, tables_in
+from malsbench.sources.layouts.typed_tables import has_known_titles, read_table
 
 Item = TypeVar("Item")
 
@@ -44,7 +44,7 @@ class Candidate(NamedTuple):
         return read_table(self.table, choices) if isinstance(self.table, TypedTable) else self.table
 
     def __str__(self) -> str:
-        row = self.table.header_rows[0] if isinstance(self.table, TypedTable) else 0
+        row = self.table.span.start if isinstance(self.table, TypedTable) else 0
         heading = f" ({self.heading[:_LONGEST_CAPTION]})" if self.heading else ""
         return f"the table at line {self.grid.lines[row]}{heading}"
 
@@ -55,13 +55,15 @@ def candidates_in(grids: Sequence[Grid], choices: Choices) -> list[Candidate]:
     for grid in grids:
         named = None
         if not choices.hints.are_given:
-            named = read_platemo(grid) or read_cec2013_output(grid) or read_niapy_sheet(grid)
+            named = (
+                read_platemo(grid, choices) or read_cec2013_output(grid) or read_niapy_sheet(grid)
+            )
         for table in [named] if named else tables_in(grid):
             found.append(Candidate(len(found) + 1, grid, table))
     return found
 
 
-def chosen(candidates: Sequence[Candidate], name: str, choices: Choices) -> list[Candidate]:
+def choose_tables(candidates: Sequence[Candidate], name: str, choices: Choices) -> list[Candidate]:
     """The tables to read: the only one of results, or one for each dimension or algorithm."""
     hints = choices.hints
     if not candidates:

@@ -13,7 +13,16 @@ from malsbench.store.labels import Label
 
 NAME = "the DataFrame"
 _FIRST = ["algorithm", "function", "dim", "run", "error", "milestone"]
-_INTERNAL = ["text", "superseded", "last_used", "family", "position", "machine_kind", "repeats"]
+_INTERNAL = [
+    "text",
+    "superseded",
+    "last_used",
+    "family",
+    "position",
+    "machine_kind",
+    "repeats",
+    "curve",
+]
 
 
 def for_users(observations: pd.DataFrame) -> pd.DataFrame:
@@ -47,7 +56,7 @@ def from_users(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.empty or frame[["algorithm", "function"]].isna().any(axis=None):
         raise InputError(f"{NAME} is empty, or a row lacks its algorithm or function.")
     for name, default in defaults.items():
-        frame[name] = frame[name].fillna(default) if name in frame else default
+        frame[name] = frame[name].fillna(default) if name in frame and name != "curve" else default
     for name in ("algorithm", "function", "run", "milestone", "seed"):
         frame[name] = frame[name].astype(object).map(_text)
     frame["error"] = pd.to_numeric(frame["error"], errors="coerce").astype(float)

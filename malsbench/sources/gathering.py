@@ -72,22 +72,27 @@ def _without_garbage_collection() -> Iterator[None]:
 @_without_garbage_collection()
 def _read(given: list[Path | pd.DataFrame], choices: Choices) -> Reading:
     """Read the sources of one tag: first the studies, and then all the tables together."""
-    contents = [contents_of(path) for path in given if isinstance(path, Path)]
+    paths = [path for path in given if isinstance(path, Path)]
+    contents = [contents_of(path) for path in paths]
     folders = {folder.resolve(): folder for one in contents for folder in one.studies}
     studies = joined(map(read_folder, folders.values()))
     if len(studies.observations):
         runs, notes = label_revisions(studies.observations)
         studies = replace(studies, observations=runs, notes=studies.notes + notes)
-    parts = [Reading(notes=[note for one in contents for note in one.notes]), studies]
+    parts = [studies]
     files = {table.path.resolve(): table for one in contents for table in one.tables}
     tables: list[TableFile | Grid] = list(files.values())
+    others = {
+        path: [file for file in one.others if file.resolve() not in files]
+        for path, one in zip(paths, contents, strict=True)
+    }
     for frame in (one for one in given if not isinstance(one, Path)):
         if frames.is_loaded(frame):
             account = Account(frames.NAME, f"{len(frame)} results")
             parts.append(Reading(frames.from_users(frame), [account]))
         else:
             tables.append(frames.as_grid(frame))
-    return joined([*parts, read_tables(tables, choices)] if tables else parts)
+    return joined([*parts, read_tables(tables, others, choices)])
 
 
 def _tagged(reading: Reading, tag: str) -> Reading:

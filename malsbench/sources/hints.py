@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from malsbench.errors import Flag, InputError, Question, unknown_name
 from malsbench.lists import split_list
+from malsbench.suites.suite import Suite
 
 ROLES = ("algorithm", "function", "dim", "run", "milestone", "iteration", "score", "std", "ignore")
+# Names for --column that are no part of a table: `ignore=marks` and `std=brackets`
+MARKS, BRACKETS = "marks", "brackets"
 _MOST_REMEMBERED = 200  # names, among which a misspelt one is looked for
 
 
@@ -19,6 +23,7 @@ class Hints:
         self._seen: dict[str, None] = {}
         self._used: set[str] = set()
         self._wanted: list[str] = []
+        self._beside_layout = {MARKS, BRACKETS}  # names that say nothing of a table's layout
         for item in columns:
             role, _, names = (part.strip() for part in item.partition("="))
             if not names:
@@ -35,7 +40,16 @@ class Hints:
 
     @property
     def are_given(self) -> bool:
-        return bool(self._wanted)
+        """Whether the user has stated anything of a table's layout."""
+        parts = (part for names in self._wanted for part in _parts(names))
+        return any(part.lower() not in self._beside_layout for part in parts)
+
+    def take_ignored(self, paths: Iterable[Path]) -> list[Path]:
+        """Those of the files that --column ignores by their names."""
+        ignored = [path for path in paths if self._roles.get(path.name.lower()) == "ignore"]
+        self._used.update(path.name.lower() for path in ignored)
+        self._beside_layout.update(path.name.lower() for path in ignored)
+        return ignored
 
     def role(self, *names: str) -> str | None:
         """The role stated for something that goes by any of these names."""
@@ -66,6 +80,9 @@ class Choices:
     hints: Hints = field(default_factory=Hints)
     measure: str = "mean"
     encoding: str | None = None
+    suite: Suite | None = None  # that --suite names
+    maximize: bool = False
+    tests_spreads: bool = False  # typed deviations are to be used in a test
     is_one_of_several: bool = False  # the table has other files or sheets beside it
 
 

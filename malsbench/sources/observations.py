@@ -9,6 +9,8 @@
     origin, source, line, tag              where it is from
     family                                 the algorithm of which it is a variant, or itself
 
+    curve                                  of a run from another tool's log, or None
+
 The other columns are known for studies only.
 """
 
@@ -26,7 +28,8 @@ from malsbench.store.protocol import OK
 from malsbench.suites.suite import Suite
 
 NO_DIM = 0
-PUBLISHED_TAGS = "published", "paper"  # of the figures that --published adds
+PAPER_TAG = "paper"
+PUBLISHED_TAGS = "published", PAPER_TAG  # of the figures that --published adds
 CELL = ["algorithm", "function", "dim", "milestone"]
 RUN = [*CELL, "seed", "run"]
 
@@ -44,6 +47,7 @@ UNKNOWN_IN_TABLES = {
     "problem": "",  # a user's problem, as study.json describes it
     "suite_code": "",  # the digest of a user's suite
     "noisy": False,
+    "curve": None,
     "repeats": True,  # as far as is known, its algorithm gives the same results again
     **dict.fromkeys(("evals_per_dim", "budget"), 0),
     **dict.fromkeys(("solved", "last_used"), 0.0),

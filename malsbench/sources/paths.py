@@ -7,10 +7,9 @@ from typing import NamedTuple
 from malsbench.errors import InputError, listed
 from malsbench.files.grid import MAX_TABLE_BYTES, TABLE_SUFFIXES
 from malsbench.files.text import MEGABYTE
-from malsbench.notes import Note, left_out
 from malsbench.sources.formats import unread
 from malsbench.sources.formats.cec_folders import has_competition_name, may_be_of_an_entrant
-from malsbench.sources.formats.iohprofiler import is_iohprofiler_file
+from malsbench.sources.formats.iohprofiler import is_data_file, is_iohprofiler_file, summary_of
 from malsbench.store.manifest import MANIFEST
 from malsbench.store.stored import RUNS
 
@@ -26,6 +25,7 @@ class TableFile(NamedTuple):
 
     path: Path
     may_be_anything: bool = False  # it was only found in a folder, and is text
+    folder: Path | None = None  # that the user has named, if it was found in one
 
 
 class Contents(NamedTuple):
@@ -33,7 +33,7 @@ class Contents(NamedTuple):
 
     studies: list[Path]
     tables: list[TableFile]
-    notes: list[Note]
+    others: list[Path]  # the folder's further files
 
 
 def contents_of(path: Path) -> Contents:
@@ -48,6 +48,8 @@ def contents_of(path: Path) -> Contents:
         return Contents([], [TableFile(path)], [])
     studies, files = _contents(path)
     tables = _tables_among(files, path, thorough=not studies)
+    if any(map(is_iohprofiler_file, tables)):  # the runs of these have found no finite value
+        tables = sorted({*tables, *filter(is_data_file, files)})
     others = sorted(set(files) - set(tables))
     if not studies and all(_is_candidate(table) for table in tables):
         for file in (file for file in others if file.suffix.lower() in unread.SUFFIXES):
@@ -66,13 +68,14 @@ def contents_of(path: Path) -> Contents:
             f"{listed(odd, 2)} may hold an entrant's results, but cannot be read as the others. "
             "Save such files as text, as NAME_function_D.txt, or move them out of the folder."
         )
-    names = listed((file.relative_to(path) for file in others), most=30)
-    notes = [left_out(f"Left out of {path}: {names}. To read such a file too, name it.")]
-    return Contents(studies, [TableFile(x, _is_candidate(x)) for x in tables], notes * bool(others))
+    found = [TableFile(x, _is_candidate(x) or has_competition_name(x), path) for x in tables]
+    return Contents(studies, found, others)
 
 
 def _is_candidate(path: Path) -> bool:
-    return path.suffix.lower() in _TEXT_SUFFIXES and not has_competition_name(path)
+    return path.suffix.lower() in _TEXT_SUFFIXES and not (
+        has_competition_name(path) or is_data_file(path)
+    )
 
 
 def _contents(top: Path) -> tuple[list[Path], list[Path]]:
@@ -85,8 +88,7 @@ def _contents(top: Path) -> tuple[list[Path], list[Path]]:
             studies.append(folder)
         if MANIFEST in names or any(own <= {*names, *subfolders} for own in _OUR_OUTPUTS):
             ours.append(folder)
-        if any(map(is_iohprofiler_file, map(Path, names))):
-            subfolders[:] = [x for x in subfolders if not x.startswith("data_f")]
+        subfolders[:] = [x for x in subfolders if summary_of(folder / x).name not in names]
         if not any(folder.is_relative_to(one) for one in ours):
             files += [folder / x for x in names if not x.startswith((".", "~$"))]
     return sorted(studies), sorted(files)

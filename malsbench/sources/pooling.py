@@ -10,6 +10,7 @@ from malsbench.errors import InputError, listed
 from malsbench.notes import Note, Weight, left_out
 from malsbench.numerics.summary import ROUNDING, is_solved
 from malsbench.sources.conditions import under_equal_conditions
+from malsbench.sources.logged_budgets import at_one_logged_budget
 from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
 from malsbench.sources.suites import at_milestones
 from malsbench.suites.suite import Suite
@@ -29,12 +30,13 @@ def pool(
     `named` are the labels that --alg asked for. Errors below `solved`, or else below the level at
     which the runs could stop, count as 0. `harmless` vouches for suites whose code differs.
     """
+    frame, on_logs = at_one_logged_budget(frame)
     frame, on_conditions = under_equal_conditions(frame, suite, harmless)
     functions = _in_order(list(frame["function"].unique()), suite)
     if suite and suite.has_fixed_dims:  # each function has its own, and all are ranked together
         frame = frame.assign(dim=NO_DIM)
     frame, on_scores = _with_scores(frame)
-    level = max(frame["solved"].max(), (suite and suite.solved) or 0.0) if suite else 0.0
+    level = frame["solved"].max()  # a table has one only by --suite
     timed = frame[from_studies(frame)].dropna(subset="seconds")
     timed, on_times = _timed(timed if level else timed.assign(early_stop=False))
     frame, replicas = (at_milestones(x, suite) for x in without_replicas(frame, are_alike=True))
@@ -54,6 +56,7 @@ def pool(
         runs, timed, replicas, functions, _families(runs, named), suite, solved or None, {}
     )
     return found, [
+        *on_logs,
         *on_conditions,
         *on_scores,
         *on_times,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from malsbench.numerics.summary import ROUNDING
 from malsbench.sources.attachments import attached
 from malsbench.store.curves import (
     StoredCurve,
@@ -32,12 +33,28 @@ class Progress(NamedTuple):
 
 
 def progress_of(
+    runs: pd.DataFrame, suite: Suite | None, studies: Mapping[str, StoredStudy]
+) -> dict[int, dict[tuple[str, str], Progress]]:
+    """By dimension, and then by algorithm and function."""
+    ours = runs.dropna(subset="seconds")  # this leaves the runs of studies, as they ended
+    found = _of_studies(ours, suite, studies) if suite and len(ours) else {}
+    logged = runs.dropna(subset="curve")
+    for dim, at_dim in logged.groupby("dim"):
+        budget = int(max(curve[-1, 0] for curve in at_dim["curve"]))
+        counts = np.array(sorted({*curve_evaluations(budget, ()), budget}))
+        for cell, curves in at_dim.groupby(["algorithm", "function"])["curve"]:
+            errors = np.array([errors_after(counts, curve) for curve in curves])
+            spent = np.array([curve[-1, 0] for curve in curves])
+            has_minimum = bool(errors.min() >= -ROUNDING)  # such a log has errors, or else values
+            progress = Progress(counts, errors, spent, True, has_minimum, damaged=False)
+            found.setdefault(int(dim), {})[cell] = progress
+    return found
+
+
+def _of_studies(
     runs: pd.DataFrame, suite: Suite, studies: Mapping[str, StoredStudy]
 ) -> dict[int, dict[tuple[str, str], Progress]]:
-    """By dimension, and then by algorithm and function. Curves count if all of a cell has them."""
-    runs = runs.dropna(subset="seconds")  # this leaves the runs of studies, as they ended
-    if runs.empty:
-        return {}
+    """The progress of our own runs. Curves count if all of a cell has them."""
     stored = attached(runs[["source", "position"]], studies, stored_curves)
     curves = [curve or StoredCurve(None) for curve in stored]  # a table's rows have no curves
     at_checkpoints = runs[[*checkpoint_columns(suite), "error"]].to_numpy(float)

@@ -17,7 +17,8 @@ class Reading:
     sources: list[Account] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     studies: dict[str, StoredStudy] = field(default_factory=dict)  # by the column `source`
-    maximising: list[str] = field(default_factory=list)  # the sources where higher is better
+    # For each source in which higher scores are better, what shows that
+    maximising: dict[str, str] = field(default_factory=dict)
 
 
 def joined(readings: Iterable[Reading]) -> Reading:
@@ -29,5 +30,5 @@ def joined(readings: Iterable[Reading]) -> Reading:
         [source for part in parts for source in part.sources],
         [note for part in parts for note in part.notes],
         {name: study for part in parts for name, study in part.studies.items()},
-        [source for part in parts for source in part.maximising],
+        {source: why for part in parts for source, why in part.maximising.items()},
     )

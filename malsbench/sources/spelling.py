@@ -31,7 +31,8 @@ def in_one_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
         notes.append(
             Note(f"{name} is taken as {functions[name]} of {SUITES[suite].title}, and so on.")
         )
-    frame["suite"] = frame["function"].map(suites).fillna("") if suites else ""
+    if suites:
+        frame["suite"] = frame["function"].map(suites).fillna(frame["suite"])
     frame["function"] = frame["function"].map(functions)
     for source, rows in frame.groupby("source", sort=False):
         for role in ("algorithm", "function"):

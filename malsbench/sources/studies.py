@@ -73,6 +73,7 @@ def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
         count=1.0,
         spread=float("nan"),
         rounding=0.0,
+        curve=None,
         position=range(len(keys)),
     )
 

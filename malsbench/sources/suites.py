@@ -11,7 +11,7 @@ from malsbench.numerics.summary import ROUNDING
 from malsbench.sources.observations import NO_DIM, from_studies
 from malsbench.sources.reading import Reading
 from malsbench.suites.own import suite_of_names
-from malsbench.suites.registry import DEFAULT, SUITES, suite_named
+from malsbench.suites.registry import SUITES, suite_named
 from malsbench.suites.suite import Suite
 
 
@@ -36,8 +36,9 @@ def suite_called(given: str, suites: dict[str, Suite]) -> Suite:
 def suite_of_each_row(reading: Reading, named: str | None, must_be_sure: bool) -> pd.Series:
     """The name of each observation's suite, or "" if it has none.
 
-    A table belongs to a suite whose functions are exactly its own, or else to the `named` one.
-    Otherwise it joins the first study, unless we `must_be_sure`, as for published figures.
+    A table belongs to the study whose functions are exactly its own, or else to the `named` suite.
+    Otherwise it joins the first study, unless we `must_be_sure`, as for published figures. Names
+    such as F1 to F19 show no suite, but those of the real problems do.
     """
     frame, suites = reading.observations, suites_in(reading)
     names = frame["suite"].copy()
@@ -46,7 +47,7 @@ def suite_of_each_row(reading: Reading, named: str | None, must_be_sure: bool) -
     for source, rows in unstated.groupby("source") if present else [("the tables", unstated)]:
         fitting = [suite for suite in present if _is_of(rows, suite, frame)]
         fitting += [suite_called(named, suites)] if named else []
-        fitting += [suite for suite in (DEFAULT, SUITES["real"]) if _is_of(rows, suite, frame)]
+        fitting += [SUITES["real"]] if _is_of(rows, SUITES["real"], frame) else []
         if must_be_sure and not fitting:
             possible = [x for x in SUITES.values() if rows["function"].isin(x.function_names).all()]
             possible.sort(key=lambda suite: len(suite.functions))

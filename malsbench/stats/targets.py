@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from malsbench.sources.progress import Progress
 
+COCO_POWERS = 2, -8  # of ten, of its easiest and its hardest target
 _TARGETS_PER_DECADE = 5  # in the ECDF, as in COCO
 _DECADES_PER_TARGET = 2  # in running_time.csv
 _TARGETS_PER_FUNCTION = 3  # in the table

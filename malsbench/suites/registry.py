@@ -11,9 +11,17 @@ SUITES = {suite.name: suite for suite in (SOCO, CEC2013, CEC2010, REAL)}
 DEFAULT = SOCO  # also of a study or a table that names none
 
 
+def find_suite(name: object) -> Suite | None:
+    """Our suite of this name in any spelling, such as CEC-2013. None if there is none."""
+    return next((suite for known, suite in SUITES.items() if _bare(known) == _bare(name)), None)
+
+
 def suite_named(name: object) -> Suite:
-    """In any spelling, such as CEC-2013."""
-    plain = "".join(filter(str.isalnum, str(name).lower()))
-    if plain not in SUITES:
+    """Like `find_suite`, but an unknown name is refused."""
+    if (suite := find_suite(name)) is None:
         raise unknown_name("suite", str(name), SUITES)
-    return SUITES[plain]
+    return suite
+
+
+def _bare(name: object) -> str:
+    return "".join(filter(str.isalnum, str(name).lower()))

@@ -45,7 +45,8 @@ def test_the_usual_table(tmp_path):
     expected = scipy.stats.mannwhitneyu(samples["x"], samples["de"], axis=1, method="exact").pvalue
     assert rows.loc["x", "p"].tolist() == pytest.approx(expected)
     assert rows.loc["x", "std"].tolist() == pytest.approx(samples["x"].std(axis=1, ddof=1))
-    turned = compare(tmp_path / "s", control="de", maximize=True).per_function
+    as_table = load(tmp_path / "s")[["algorithm", "function", "dim", "run", "error"]]
+    turned = compare(as_table, control="de", maximize=True).per_function
     assert turned["verdict"].tolist()[1::2] == ["worse", "same", "better"]
 
     page = results.write(tmp_path / "out").read_text("utf-8")

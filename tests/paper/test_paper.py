@@ -57,7 +57,9 @@ def test_one_opposite_among_undecided_dimensions_is_counted_as_one(tmp_path):
 def test_the_opening_sentences_change_with_the_runs(tmp_path):
     texts = []
     for name, labels in (("first", published.SCALABLE), ("last", published.SCALABLE[::-1])):
-        folder = write_study(tmp_path / name, graded([*labels, "chc"], [50], 5))
+        errors = graded([*labels, "chc"], [50], 5)
+        scale = 1e6 if name == "last" else 1
+        folder = write_study(tmp_path / name, {run: scale * x for run, x in errors.items()})
         evidence = Evidence(read_paths([folder]))
         texts.append(" ".join(answer(evidence, judge(evidence))))
     assert "it beats 4 of 4 at D = 50." in texts[0] and "loses to 4 at D = 50" in texts[1]

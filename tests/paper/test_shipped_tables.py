@@ -4,6 +4,7 @@ from itertools import dropwhile, takewhile
 
 import pytest
 
+from malsbench.paper.claims import GA_SHARE
 from malsbench.paper.evidence import Evidence
 from malsbench.paper.published import PAPER_DIMS, SCALABLE
 from malsbench.paper.readings import AS_PRINTED, AUTHORS
@@ -48,8 +49,8 @@ def test_the_numbers_of_runs():
 def test_the_grid_of_claims(evidence):
     expected = []
     for verdict in judge(evidence):
-        if verdict.claim.ours or "pair by pair" in verdict.claim.text:
-            continue  # the page gives each of these a section
+        if verdict.claim is GA_SHARE:
+            continue  # the page gives this a section
         names = [verdict.claim.text, "code"] if verdict.reading is AUTHORS else ["", "printed"]
         expected.append([*names, *(verdict.cell(dim).text for dim in PAPER_DIMS)])
     assert table_in("reproduction.md", "claim (test)") == expected
@@ -58,7 +59,7 @@ def test_the_grid_of_claims(evidence):
 def test_the_central_claim_by_pairs(evidence):
     def written(cell):
         text = f"{cell.text} ({cell.aside})" if cell.aside else cell.text
-        return f"**{text}**" if cell.marked else text
+        return f"{text} {cell.sign}".strip()
 
     *rivals, place, floored_place = central_claim_table(evidence).cells()
     *stated_rivals, stated_place, stated_floored = table_in("reproduction.md", "against")

@@ -29,7 +29,7 @@ def first_answer(path):
 
 @pytest.mark.parametrize(
     "path",
-    sorted(set(TABLES.iterdir()) - {TABLES / "second", TABLES / "third"}),
+    sorted((TABLES / "layouts").iterdir()),
     ids=lambda path: path.stem,
 )
 def test_the_sample_files(path):
@@ -67,7 +67,7 @@ def expand(template):
 WIDE = "Function,Heron,Lynx,Otter\n{f},{m0},{m1},{m2}"
 READ = {
     "centred rows": "Func,,Heron,Lynx,Otter\n,Best,{s0},{s1},{s2} // {f},Mean,{m0},{m1},{m2} // ,Std,{s0},{s1},{s2}",
-    "rank rows": "No.,Metric,Heron,Lynx,Otter\n{fname},Avg,{m0},{m1},{m2} // ,S.D.,{s0},{s1},{s2} // ,Rank,3,2,1\nMean rank,,3,2,1",
+    "rank rows": "No.,Metric,Heron,Lynx,Otter\n{fname},Avg,{m0},{m1},{m2} // ,S.D.,{s0},{s1},{s2} // ,Rank,1.5,2,9\nMean rank,,1.2,2,2.8",
     "spellings": "f,,Heron,Lynx,Otter\nF1,mean.,1.5,2.5,3.5\nF2,Mean,20.5,10.5,30.5\nF3,ＭＥＡＮ,0.15,0.35,0.25\nF4,Mean,410.5,520.5,630.5",
     "spread below": WIDE + " // ,({s0}),({s1}),({s2})",
     "marks below": WIDE + " // ,,+,-",
@@ -87,7 +87,7 @@ READ = {
     "columns of marks": "Function,Heron,Lynx,,Otter,\n{f},{m0},{m1},+,{m2},≈\nw/t/l,,3/0/1,,4/0/0,",
     "optimum": 'Function,Range,f*,Heron,Lynx,Otter,Best,Winner\n{f},"[-5, 5]",-{i}00,{m0},{m1},{m2},{s2},Heron',
     "footers": WIDE
-    + "\nAvg. Rank,3,2,1\n#Best,0,1,3\nWilcoxon p-value,,0.2,0.1\n+,1,2,3\n−,1,2,3\nOverall ranking,3,2,1\nStd,3,2,1",
+    + "\nAvg. Rank,1.2,2,2.8\n#Best,0,1,3\nWilcoxon p-value,,0.2,0.1\n+,1,2,3\n−,1,2,3\nOverall ranking,1,2,3\nStd,3,2,1",
     "corner": "Algorithm,Heron,Lynx,Otter\n{f},{m0},{m1},{m2}",
     "other corner": "Function,F1,F2,F3,F4\n{a},{m}",
     "on its side": "Method,,Bowl,Ridge,Crater,Stairs\n{a},mean,{m} // ,std,{s}",
@@ -189,7 +189,7 @@ def test_what_the_file_does_not_say_is_asked(tmp_path, template):
     ],
 )
 def test_a_table_in_no_layout_is_refused(tmp_path, template):
-    with pytest.raises(InputError, match=r"Save the results with|Rename one"):
+    with pytest.raises(InputError, match=r"Save the results as CSV|Rename one"):
         ranks(saved(tmp_path, template))
 
 
@@ -210,7 +210,7 @@ Some words, with a comma.
 | Function | **Heron** | `Lynx` | Otter |
 |---|--:|--:|--:|
 | {f} | **{m0}** ± {s0} | _{m1}_<br>({s1}) | {m2}<sup>†</sup> |
-| **Mean rank** | 3 | 2 | 1 |"""
+| **Mean rank** | 1.2 | 2 | 2.8 |"""
 
 
 @pytest.mark.parametrize("template", [LATEX, MARKDOWN])

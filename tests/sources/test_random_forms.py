@@ -59,7 +59,10 @@ def random_rows(rng):
             row[0] = label
     if down[0] == names[1]:
         for label in rng.sample(FOOTERS, rng.randrange(3)):
-            body.append([label, *[""] * (len(down) - 1), *range(len(columns), 0, -1)])
+            numbers = range(len(columns), 0, -1)  # which would turn the result round if ranked
+            if "rank" in label.lower():  # reversed ranks would rightly raise a question
+                numbers = sorted(numbers)
+            body.append([label, *[""] * (len(down) - 1), *numbers])
     return [["Table 3: results"]] * rng.randrange(2) + header + body
 
 

@@ -173,11 +173,10 @@ def test_a_column_without_any_number_is_named_too(table):
     assert "not used: C" in analysis.sources[0].how
 
 
-@pytest.mark.parametrize(("count", "groups", "rank"), [(19, 3, 1.5), (15, 1, 1)])
-def test_only_the_soco_suite_has_groups_and_a_floor(table, count, groups, rank):
-    main = analysed(
-        table("f,A,B\n" + "".join(f"f{n + 1},1e-20,1e-15\n" for n in range(count)))
-    ).main
+@pytest.mark.parametrize(("suite", "groups", "rank"), [("soco", 3, 1.5), (None, 1, 1)])
+def test_only_the_soco_suite_has_groups_and_a_floor(table, suite, groups, rank):
+    path = table("f,A,B\n" + "".join(f"f{n + 1},1e-20,1e-15\n" for n in range(19)))
+    main = analysed(path, suite=suite).main
     assert len(main) == groups and main[0].ranks["A"] == rank
 
 

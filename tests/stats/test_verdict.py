@@ -122,7 +122,7 @@ def test_a_table_shows_what_its_marks_claim(tmp_path):
 def test_typed_means_get_welchs_test():
     typed = table(2, A=["1.0 ± 0.5", "3.0 ± 2.0"], B=["2.0 ± 0.7", "3.1 ± 1.0"])
     rows = compare(typed, assume_runs=25, control="A").per_function.query("algorithm == 'B'")
-    figures = [1, 3], [0.5, 2], 25, [2, 3.1], [0.7, 1], 25
+    figures = [1.05, 3.05], [0.5, 2], 25, [1.95, 3.05], [0.7, 1], 25  # the closest means
     expected = scipy.stats.ttest_ind_from_stats(*map(np.array, figures), equal_var=False).pvalue
     assert rows["p"].tolist() == pytest.approx(expected)
     assert rows["verdict"].tolist() == ["worse", "same"]

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, NoTable
 from malsbench.files.grid import MAX_TABLE_BYTES
 from malsbench.files.text import read_text
 from malsbench.sources.formats.found import Found, run_numbers, scores
 
 SOLVED = 1e-8  # the competitions count smaller errors as 0. Entrants also write this very number.
 _ROWS_SINCE_2022 = 17  # the last has the evaluations that each run spent
-_STEM = r"(.+?)_f?(\d{1,3})_d?(\d{1,6})d?"
+_STEM = r"(.+?)(?:_|-(?=\d+-d))f?(\d{1,3})(?:_|-(?=d))(?:d[_-]?)?(\d{1,6})d?"
 _PICTURES = (".png", ".jpg", ".pdf", ".eps", ".svg", ".fig")
 _NO_TEXT = (*_PICTURES, ".xlsx", ".xls", ".json", ".zip", ".mat")
 _NAMES = [
@@ -42,6 +42,8 @@ def read_competition_file(path: Path) -> Found | None:
     if not (match := _name_parts(path)):
         return None
     lines = list(filter(str.strip, read_text(path, MAX_TABLE_BYTES).split("\n")))
+    if not lines:
+        raise NoTable(f"{path} is empty.")
     spaced = any(re.search(r"\d,\d[^,\s;]*[\s;]+-?\d+,\d", line) for line in lines)
     decimal_commas = spaced and not any("." in line for line in lines)
     try:
@@ -50,7 +52,7 @@ def read_competition_file(path: Path) -> Found | None:
     except ValueError:
         return None
     if len({len(row) for row in numbers}) != 1 or not np.isfinite(numbers).all():
-        raise InputError(f"{path} is empty, or lacks some numbers. Write it again, whole.")
+        raise InputError(f"{path} lacks some numbers. Write it again, whole.")
     errors = _last_errors(np.array(numbers), path)
     table = scores(
         algorithm=match[1],
@@ -61,7 +63,7 @@ def read_competition_file(path: Path) -> Found | None:
         line=len(lines),
     )
     how = "a CEC competition's file, read at its last checkpoint, with errors up to 1e-8 taken as 0"
-    return Found(table, how, variant=match[4])
+    return Found(table, how, variant=match[4], is_named_by_file=True)
 
 
 def _last_errors(table: np.ndarray, path: Path) -> np.ndarray:

@@ -10,10 +10,11 @@ class Found(NamedTuple):
 
     scores: pd.DataFrame  # error, text and line, with the keys that are known
     how: str  # the format, and the rule by which it was read
-    higher_is_better: bool = False
+    why_higher: str = ""  # what shows that higher scores are better, if anything does
     variant: str = ""  # tells two entrants of one name apart, if that is needed
     omissions: tuple[str, ...] = ()  # the columns and lines that were not used
     score_title: str = ""  # if the score was chosen among several statistics
+    is_named_by_file: bool = False  # only the file's name says which algorithm it is of
 
 
 def scores(**columns: Any) -> pd.DataFrame:

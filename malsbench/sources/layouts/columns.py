@@ -13,6 +13,7 @@ from malsbench.sources.layouts import words
 from malsbench.sources.layouts.shape import TypedTable, padded_cells
 
 NAMES = ("algorithm", "function")
+KEYS = (*NAMES, "dim", "milestone", "run", "iteration")
 VALUES, LABELS, UNUSED = "values", "labels", "ignore"  # the roles of columns that are no known key
 _SAMPLE = 500  # rows, from which a column's kind of cells is told
 
@@ -86,7 +87,11 @@ class Columns:
             )
             column.role = self._role_of(column)
             self._by_role[column.role].append(column)
+        self.rank_rows: list[dict[Column, str]] = []  # the cells of skipped rows such as Mean rank
         self._drop_summaries()
+        if counter := self._role_of_rows():
+            counts = np.arange(1, len(self.rows) + 1).astype(str).astype(object)
+            self._by_role[counter].append(Column(0, ["row"], counts, counter, counter))
 
     def __getitem__(self, role: str) -> list[Column]:
         return self._by_role[role]
@@ -100,6 +105,8 @@ class Columns:
         if not column.sample:
             return UNUSED
         if not column.has_numbers:
+            if role == "run" and column.number == 1:  # a corner such as `folds:` is of the header
+                return "function"
             if role == "statistic" or (is_leading and role is None and _has_statistics(column)):
                 return "statistic"
             if role is None and all(words.split_setting("dim", x)[1] for x in column.sample):
@@ -116,6 +123,15 @@ class Columns:
             return "index"
         return VALUES
 
+    def _role_of_rows(self) -> str | None:
+        """What the numbers of the rows count, in a table that has no column for that."""
+        stated, has_names = self.hints.role("row"), any(self[x] for x in (*NAMES, LABELS, "index"))
+        if stated == "function" or (stated in ("run", "iteration") and not has_names):
+            return stated
+        # Under the names of functions, in a file for each algorithm, bare rows can only be runs.
+        is_bare = all(x.role == VALUES and words.like_function(x.title) for x in self.all)
+        return "run" if is_bare and self.is_one_of_several else None
+
     def _drop_summaries(self) -> None:
         """Leave out the rows that sum up others, and those that --column ignores."""
         keys = [c for c in self.all if c.role not in (VALUES, UNUSED)]
@@ -129,6 +145,10 @@ class Columns:
                 if role == UNUSED or (not role and not is_statistic and words.is_summary(label))
             ]
             kept &= ~pd.Index(column.cells).isin(dropped) if dropped else True
+            for label in (label for label in dropped if "rank" in label.lower()):
+                row = int(np.flatnonzero(column.cells == label)[0])
+                self.rank_rows.append({one: one.cells[row] for one in self.all})
+        kept[len(kept) - self._count_padding_rows() :] = False
         kept &= ~pd.Index(self.subtitles).isin(
             [x for x in self.table.subtitles.values() if self.hints.role(x) == UNUSED]
         )
@@ -137,6 +157,16 @@ class Columns:
             for column in self.all:
                 column.cells = column.cells[kept]
                 vars(column).pop("sample", None)
+
+    def _count_padding_rows(self) -> int:
+        """How many of the last rows have no label and only zeros, as an unfilled matrix leaves."""
+        labels, count = [column for column in self.all if column.role != VALUES], 0
+        for row in reversed(range(len(self.rows))):
+            is_unlabelled = labels and not any(column.cells[row] for column in labels)
+            if not (is_unlabelled and all(column.cells[row] == "0" for column in self[VALUES])):
+                break
+            count += 1
+        return count
 
 
 def _spanned(row: list[str]) -> list[str]:
@@ -160,7 +190,9 @@ def _with_statistics_apart(first: Column) -> list[Column]:
 def _has_statistics(column: Column) -> bool:
     """Whether a column's labels are words like Mean and Std."""
     kinds = {words.kind_of(label) for label in column.sample}
-    return None not in kinds or (
+    has_measure = any(map(words.is_measure, column.sample))
+    are_known = all(words.kind_of(label, loosely=has_measure) for label in column.sample)
+    return are_known or (
         {words.Kind.MEAN, words.Kind.SPREAD} <= kinds
         and len(set(column.sample)) < len(column.sample)
     )

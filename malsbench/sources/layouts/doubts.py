@@ -1,5 +1,6 @@
 """The questions that a table raises. Its values may raise a doubt here, but never settle one."""
 
+from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
@@ -9,10 +10,12 @@ from malsbench.errors import Question, listed
 from malsbench.sources.hints import question, stating
 from malsbench.sources.layouts import words
 from malsbench.sources.layouts.columns import LABELS, NAMES, UNUSED, VALUES, Column, Columns
-from malsbench.sources.layouts.melting import KEYS, Melting
 from malsbench.sources.layouts.names import Keys
+from malsbench.sources.layouts.reading import TableReading
 
+_COUNTERS = ("statistic", "milestone", "run", "iteration", "dim")  # they explain repeated labels
 _FEWEST_ROWS = 3  # with fewer, any column may be constant or whole by chance
+_MOST_COUNT = 1e6  # a larger whole number is more likely an error than a setting
 
 
 def no_layout(columns: Columns, names: Keys) -> Question:
@@ -45,8 +48,17 @@ def _no_names(columns: Columns) -> Question:
     """No title says what the rows are. The answers start with what their cells suggest."""
     values, answers = columns[VALUES], list[list[str]]()
     leading = [c for c in columns.all if values and c.number < values[0].number and c.sample]
-    for column in columns[LABELS]:
-        answers += [[f"{role}={column.name}"] for role in NAMES[::-1]]
+    labels = columns[LABELS]
+    if (
+        labels
+        and len(values) > 1
+        and all(2 * len(x.distinct) <= len(x.cells) for x in labels)
+        and not any(columns[role] for role in _COUNTERS)
+    ):
+        answers.append(["function=row"])  # the labels are properties, such as Separable
+        labels = labels if len(labels) == 1 else []
+    for column in labels:
+        answers += [[f"function={column.name}"], [f"algorithm={column.name}"]]
     if described := [column for column in leading if column.role == UNUSED and not column.stated]:
         answers.append(stating("function", (column.name for column in described)))
     for column in [*columns["index"], *takewhile(lambda column: column.is_whole, values[:-1])]:
@@ -70,125 +82,128 @@ def _counts_a_curve(counter: Column, columns: Columns) -> bool:
     return bool((changes <= 0).all() and (changes < 0).any())
 
 
-def check_iterations(columns: Columns) -> None:
-    """Beside no column of runs, `iteration` may count the repetitions as well as a run's steps."""
-    for column in columns["iteration"]:
-        if not column.stated and not columns["run"] and words.may_count_repetitions(column.title):
-            roles = ["iteration", "run"][:: 1 if _counts_a_curve(column, columns) else -1]
-            doubt = f"{column.title!r} may count the steps of a run, or the runs themselves."
-            raise question(columns.table.place, doubt, *(f"{role}={column.name}" for role in roles))
-
-
-def check_repeats(columns: Columns, melted: Melting) -> bool:
-    """Ask about a column that was not used, if it tells apart rows that have the same keys.
-
-    Returns whether such rows remain, in a table whose rows are then single runs.
-    """
-    frame = melted.scores
-    keys = [role for role in (*KEYS, "subtitle") if role in frame]
-    repeated = frame[frame.duplicated(keys, keep=False)]
-    if repeated.empty or columns.hints.role("row") == "run":
-        return not repeated.empty
-    at, groups = (
-        np.searchsorted(columns.rows, repeated["row"]),
-        repeated.groupby(keys).ngroup().to_numpy(),
-    )
-    for column in columns.all:
-        is_key = words.counts_evaluations(column.title) or not words.kind_of(column.title, True)
-        is_open = (
-            column not in melted.used
-            and not column.stated
-            and not words.is_of_one_run(column.title)
-        )
-        if is_key and is_open and (pd.Series(column.cells[at]).groupby(groups).nunique() > 1).any():
-            raise _what_is(column, columns, melted)
-    is_regular = len(repeated) == len(frame) and all(role in melted.keys for role in NAMES)
-    if is_regular and "run" not in frame and "iteration" not in frame:
-        return True
-    if len(repeated) == len(frame):
-        raise question(columns.table.place, "several rows have the same names.", "run=row")
-    return False  # they count once if they agree, and are an error if they do not
-
-
-def _what_is(column: Column, columns: Columns, melted: Melting) -> Question:
-    """Ask for the role of a column that tells rows apart, with the likeliest first."""
-
-    def joining(role: str) -> list[str]:
-        joined = [*melted.keys.get(role, ()), column]
-        return stating(role, (one.name for one in joined if not one.stated))
-
-    roles = (
-        ["function", "dim", "run", "algorithm"]
-        if column.has_numbers
-        else ["algorithm", "function", "run"]
-    )
-    if words.counts_evaluations(column.title):
-        roles = ["iteration", "run"][:: 1 if _counts_a_curve(column, columns) else -1]
-    elif words.role_of(column.title) == "function" and column.has_numbers:  # COCO's `instance`
-        roles.insert(0, "run")
-    doubt = f"some rows are only told apart by the column {column.name!r}."
-    return question(columns.table.place, doubt, *map(joining, dict.fromkeys(roles)))
-
-
-def check_names(columns: Columns, melted: Melting) -> None:
-    """Ask if an algorithm looks like a setting, or a function looks like a summary."""
-    frame, hints, place = melted.scores.dropna(subset="error"), columns.hints, columns.table.place
-    if not set(NAMES) <= set(frame) or frame["function"].nunique() < _FEWEST_ROWS:
+def check_header(columns: Columns) -> None:
+    """Ask what the rows and the columns of a bare matrix are, and whether bare rows are a curve."""
+    table, hints = columns.table, columns.hints
+    if table.has_header and not (columns["run"] and columns["run"][0].number == 0):
         return
-    is_wide = not all(role in melted.keys for role in NAMES)
-    errors = frame["error"].groupby(frame["algorithm"], sort=False)
-    is_constant = (errors.min() == errors.max()) & (errors.max() != 0) & np.isfinite(errors.max())
-    is_whole = (frame["error"] % 1 == 0).groupby(frame["algorithm"], sort=False).all() & (
-        errors.min() > 0
-    )
-    labels = list(is_constant.index)
-    is_whole &= (is_whole.index == labels[0]) & (is_whole.sum() == 1) & (errors.max() < 1e6)
-    for label in labels if is_wide and not is_constant.all() and len(labels) > 1 else ():
-        is_copy = any(
-            words.split_statistic(label)[0] == x != label for x in labels
-        ) and words.is_deviation(words.split_statistic(label)[1])
-        if (is_constant[label] or is_whole[label] or is_copy) and not hints.role(label):
-            kept = stating("algorithm" if "algorithm" in melted.keys else "score", labels)
-            answers = [[f"ignore={label}"], kept][:: 1 if label == labels[0] or is_copy else -1]
-            raise question(
-                place,
-                f"{label!r} may be an algorithm, but it looks like a setting or a statistic.",
-                *answers,
-            )
-    *others, last = frame["function"].unique()
-    is_odd = all(map(words.like_function, others)) and not words.like_function(last)
-    of_last = frame["error"][frame["function"] == last]
-    are_ranks = (
-        len(of_last) > 2
-        and np.isclose(of_last.sum(), len(of_last) * (len(of_last) + 1) / 2, 0.005)
-        and of_last.between(1, len(of_last)).all()
-        and not words.like_function(last)
-        and (of_last % 1).any()
-    )
-    if is_wide and (is_odd or are_ranks) and not hints.role(last):
-        kept = (
-            [f"function={last}"] if "function" in melted.keys else stating("score", [*others, last])
-        )
-        raise question(
-            place, f"{last!r} may be a function, or may sum up the others.", f"ignore={last}", kept
-        )
+    if hints.role("row") and (table.has_header or hints.role("header")):
+        return
+    scores = pd.DataFrame({x.number: pd.to_numeric(x.cells, errors="coerce") for x in columns.all})
+    changes = scores.diff()
+    if len(scores) > 2 and (changes < 0).any(axis=None) and not (changes > 0).any(axis=None):
+        doubt = "the scores never rise from row to row, so the rows may be a curve."
+        answers = ["iteration=row", "run=row"] if table.has_header else []
+        raise question(table.place, doubt, *answers)
+    if not table.has_header:
+        answers_by_axis = [["function=row", "run=header"], ["function=header", "run=row"]]
+        # The runs on one function differ less than the functions do.
+        ranks = scores.stack().rank().unstack()
+        if ranks.std(axis=0).mean() < ranks.std(axis=1).mean():
+            answers_by_axis.reverse()
+        raise question(table.place, "the numbers have no header.", *answers_by_axis)
 
 
-def check_cells(columns: Columns, melted: Melting) -> None:
-    """Ask about a column of text that stands among the scores and has digits, such as 1.5/0.2."""
-    first = min((column.number for column in columns[VALUES]), default=0)
-    for column in columns[LABELS]:
-        has_digits = all(cell.lstrip("-+<(")[:1].isdigit() for cell in column.sample)
-        if (
-            column not in melted.used
-            and column.number > first
-            and has_digits
-            and len(melted.keys.keys() & NAMES) < 2
-        ):
+def check_names(columns: Columns, reading: TableReading, cells: pd.DataFrame) -> None:
+    """Ask if an algorithm looks like a setting, or a function looks like a summary."""
+    scores = cells.dropna(subset="error")
+    is_wide = not all(role in reading.keys for role in NAMES)
+    if not is_wide:
+        return
+    _check_measures(columns, reading, scores)
+    if set(NAMES) <= set(scores) and scores["function"].nunique() >= _FEWEST_ROWS:
+        _check_algorithms(columns, reading, scores)
+        _check_last_function(columns, reading, scores)
+
+
+def _keeping(role: str, labels: Sequence[str], reading: TableReading) -> list[str]:
+    """The values of --column which say that these labels are meant to be ranked."""
+    return stating(role if role in reading.keys else "score", labels)
+
+
+def _check_measures(columns: Columns, reading: TableReading, scores: pd.DataFrame) -> None:
+    """Ask before a time, a count or a setting is ranked as an algorithm or a function."""
+    for role in (role for role in NAMES if role in scores):
+        labels = list(scores[role].unique())
+        if odd := [x for x in labels if words.is_measure(x) and not columns.hints.role(x)]:
+            (keep, *_) = _keeping(role, labels, reading)
             raise question(
                 columns.table.place,
-                f"the cells of {column.name!r}, such as {column.sample[0]!r}, are no "
-                "plain numbers. "
-                "Write them so, or leave the column out.",
-                f"ignore={column.name}",
+                f"{odd[0]!r} looks like a time, a count or a setting. If it is a true {role}, say "
+                f"so with --column {keep!r}.",
+                stating("ignore", odd),
             )
+
+
+def _check_algorithms(columns: Columns, reading: TableReading, scores: pd.DataFrame) -> None:
+    """Ask about one whose scores are constant or alone whole, or that is named as a deviation."""
+    errors = scores["error"].groupby(scores["algorithm"], sort=False)
+    least, most = errors.min(), errors.max()
+    is_constant = (least == most) & (most != 0) & np.isfinite(most)
+    is_whole = (scores["error"] % 1 == 0).groupby(scores["algorithm"], sort=False).all() & (
+        least > 0
+    )
+    labels = list(is_constant.index)
+    if is_constant.all() or len(labels) < 2:
+        return
+    for label in labels:
+        is_first = label == labels[0]
+        is_count = (
+            is_first and is_whole[label] and is_whole.sum() == 1 and most[label] < _MOST_COUNT
+        )
+        name, statistic = words.split_statistic(label)
+        is_deviation = name != label and name in labels and words.is_deviation(statistic)
+        if (is_constant[label] or is_count or is_deviation) and not columns.hints.role(label):
+            answers = [[f"ignore={label}"], _keeping("algorithm", labels, reading)]
+            if not (is_first or is_deviation):
+                answers.reverse()
+            doubt = f"{label!r} may be an algorithm, but it looks like a setting or a statistic."
+            raise question(columns.table.place, doubt, *answers)
+
+
+def _check_last_function(columns: Columns, reading: TableReading, scores: pd.DataFrame) -> None:
+    """Ask about a last one that is named unlike the others, or whose scores could be mean ranks."""
+    *others, last = scores["function"].unique()
+    if words.like_function(last) or columns.hints.role(last):
+        return
+    values = scores["error"][scores["function"] == last]
+    count = len(values)
+    add_up_like_ranks = count > 2 and np.isclose(values.sum(), count * (count + 1) / 2, 0.005)
+    are_ranks = add_up_like_ranks and values.between(1, count).all() and (values % 1).any()
+    if are_ranks or all(map(words.like_function, others)):
+        named = [last] if "function" in reading.keys else [*others, last]
+        doubt = f"{last!r} may be a function, or may sum up the others."
+        kept = _keeping("function", named, reading)
+        raise question(columns.table.place, doubt, f"ignore={last}", kept)
+
+
+def check_cells(columns: Columns, reading: TableReading, cells: pd.DataFrame) -> None:
+    """Ask about a whole column or row among the scores that has digits but no plain numbers."""
+    if all(role in reading.keys for role in NAMES):
+        return
+    first = min(column.number for column in columns[VALUES])
+    odd = {
+        column.name: column.sample[0]
+        for column in columns[LABELS]
+        if column not in reading.used
+        and column.number > first
+        and all(map(_starts_with_digit, column.sample))
+    }
+    if cells["error"].isna().any():
+        is_odd = cells["error"].isna() & cells["text"].map(_starts_with_digit)
+        role = next((role for role in NAMES if role in reading.keys), None)
+        for row in cells[is_odd.groupby(cells["row"]).transform("all")].itertuples():
+            if role and len(reading.score_columns) > 1:
+                odd[getattr(row, role)] = row.text
+    if odd:
+        name, example = next(iter(odd.items()))
+        raise question(
+            columns.table.place,
+            f"the cells of {name!r}, such as {example!r}, are no plain numbers. Write them so, or "
+            "leave them out.",
+            stating("ignore", odd),
+        )
+
+
+def _starts_with_digit(cell: str) -> bool:
+    return cell.lstrip("-+<(")[:1].isdigit()

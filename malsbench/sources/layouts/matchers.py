@@ -123,7 +123,7 @@ def _role_across_the_top(columns: Columns) -> str | None:
     if titled := kind_of_names(column.title for column in columns[VALUES]):
         return titled
     own_name = words.function_in(table.grid.sheet or table.grid.path.stem)
-    if named := kind_of_names(table.subtitles.values()) or kind_of_names([own_name]):
+    if named := kind_of_names(table.subtitles.values()) or kind_of_names([own_name, table.caption]):
         return other(named)
     return "function" if columns.is_one_of_several and columns["statistic"] else None
 
@@ -281,6 +281,8 @@ def _numbered(columns: Columns) -> tuple[str, dict[Column, str]] | None:
     for role in ("iteration", "run", "dim", "milestone"):
         numbers = {column: words.number_in(role, column.title) for column in values}
         if numbers and None not in numbers.values():
+            if role == "iteration" and columns.hints.role("header") == "run":
+                role = "run"
             return role, {column: str(number) for column, number in numbers.items()}
     if not values or not all(whole_number(column.title) is not None for column in values):
         return None

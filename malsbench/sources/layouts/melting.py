@@ -1,12 +1,13 @@
-"""Turns a table whose layout is known into a row for each score."""
+"""Turns a table into a row for each score, as its reading says."""
 
 import math
-from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
 from malsbench.errors import InputError
+from malsbench.files.emphasis import is_emphasised
+from malsbench.files.grid import Grid
 from malsbench.files.numbers import (
     is_in_brackets,
     parse_numbers,
@@ -14,162 +15,152 @@ from malsbench.files.numbers import (
     parse_spreads,
     whole_number,
 )
-from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import words
-from malsbench.sources.layouts.columns import NAMES, Column, Columns
-from malsbench.sources.layouts.matchers import Header
-from malsbench.sources.layouts.names import Keys
-from malsbench.sources.layouts.statistics import deviation_among, score_among
+from malsbench.sources.layouts.columns import KEYS, NAMES, Column
+from malsbench.sources.layouts.reading import RowsAre, ScoreColumn, StatisticRows, TableReading
 
-KEYS = (*NAMES, "dim", "milestone", "run", "iteration")
+_MOST_MARKED_CELLS = 20_000  # nobody sets the best of a larger table in bold
 
 
-class Melting:
-    """`scores` has the keys that the table gives, and error, spread, text, row and subtitle."""
+def carry_out(reading: TableReading, cells: pd.DataFrame) -> pd.DataFrame:
+    """The scores of a table, from its `melt`ed cells. Only here is any of them dropped."""
+    keys = cell_keys(cells)
+    if reading.rows_are is RowsAre.CURVE:
+        cells = cells[cells["iteration"] == cells.groupby(keys)["iteration"].transform("max")]
+    elif reading.rows_are is RowsAre.RUNS:
+        keys = [key for key in keys if key != "run"]
+        cells = cells.assign(run=(cells.groupby(keys).cumcount() + 1).astype(str))
+    suite = reading.suite.name if reading.suite else ""
+    return cells.drop(columns="iteration", errors="ignore").assign(
+        suite=suite, solved=reading.floor
+    )
 
-    def __init__(self, columns: Columns, names: Keys, header: Header, choices: Choices) -> None:
-        self._columns, self._choices, self._grid = columns, choices, columns.table.grid
-        self.keys = {role: columns[role] for role in KEYS if role not in NAMES} | names
-        self.keys = {role: own for role, own in self.keys.items() if own}
-        self._has_runs = "run" in self.keys or "iteration" in self.keys
-        self.used: list[Column] = [column for own in self.keys.values() for column in own]
-        self.score_title = ""  # if it was chosen among several statistics
-        down = pd.DataFrame({role: self._labels(role, own) for role, own in self.keys.items()})
-        down = down.reindex(range(len(columns.rows))).assign(
-            row=columns.rows, subtitle=columns.subtitles
-        )
-        parts = [self._part(down, *found) for found in self._chosen_columns(header)]
-        self.scores = self._with_numbers(self._of_chosen_rows(pd.concat(parts, ignore_index=True)))
 
-    def _labels(self, role: str, own: list[Column]) -> pd.Series:
-        """Each row's label under a role. A blank repeats the one above, as in a merged cell."""
-        filled = [self._filled(column, role) for column in own]
-        labels = filled[0]
-        for column, further in zip(own[1:], filled[1:], strict=True):
-            labels = (
-                labels
-                + (f" {column.title}=" if column.has_numbers and role in NAMES else " ")
-                + further
-            )
-        if len(own) > 1 and own[0].has_numbers and role in NAMES:
-            labels = f"{own[0].title}=" + labels
-        return labels
+def cell_keys(cells: pd.DataFrame) -> list[str]:
+    """The columns that tell one result from another. The points of a curve are one result."""
+    return [role for role in (*KEYS, "subtitle") if role in cells and role != "iteration"]
 
-    def _filled(self, column: Column, role: str) -> pd.Series:
-        """A key's cells without blanks. Beside statistics, a name may stand in the middle row."""
-        cells = pd.Series(column.cells, dtype=object)
-        if not (is_blank := cells == "").any():
-            return cells
-        cells = cells.mask(is_blank)
-        if is_blank[0] and (statistics := self._columns["statistic"]):
-            blocks = (statistics[0].cells == statistics[0].cells[0]).cumsum()
-            cells = cells.groupby(blocks).transform("first")
-        cells = cells.ffill()
-        if pd.isna(cells[0]):
-            raise InputError(f"{self._grid.place(self._columns.rows[0])}: the {role} is missing.")
+
+def melt(reading: TableReading, grid: Grid) -> pd.DataFrame:
+    """A row for each score: its keys, and error, spread, text, is_marked, row and subtitle."""
+    labels = {role: _labels(reading, grid, role) for role in reading.keys}
+    down = pd.DataFrame(labels).reindex(range(len(reading.rows)))
+    down = down.assign(row=reading.rows, subtitle=reading.subtitles)
+    if in_rows := reading.statistic_rows:
+        down["statistic"] = _filled(reading, grid, in_rows.column, "statistic")
+    cells = pd.concat([_cells_of(down, one) for one in reading.score_columns], ignore_index=True)
+    has_marks = len(cells) <= _MOST_MARKED_CELLS
+    cells["is_marked"] = cells["text"].map(is_emphasised) if has_marks else False
+    if in_rows:
+        cells = _rows_of_scores(cells, in_rows, reading, grid)
+    return _with_numbered_keys(_with_numbers(cells, grid), grid)
+
+
+def _labels(reading: TableReading, grid: Grid, role: str) -> pd.Series:
+    """Each row's label under a role. Several columns give one, as in "Nodes=20 Density=0.1"."""
+    columns, parts = reading.keys[role], []
+    for column in columns:
+        is_titled = len(columns) > 1 and column.has_numbers and role in NAMES
+        cells = _filled(reading, grid, column, role)
+        parts.append(f"{column.title}=" + cells if is_titled else cells)
+    labels = parts[0]
+    for part in parts[1:]:
+        labels = labels + " " + part
+    return labels
+
+
+def _filled(reading: TableReading, grid: Grid, column: Column, role: str) -> pd.Series:
+    """A key's cells. A blank repeats the one above, as in a merged cell.
+
+    Beside statistics, a name may also stand in the middle row of its block.
+    """
+    cells = pd.Series(column.cells, dtype=object)
+    if not (is_blank := cells == "").any():
         return cells
+    cells = cells.mask(is_blank)
+    if is_blank[0] and reading.statistic_rows:
+        statistics = reading.statistic_rows.column.cells
+        cells = cells.groupby((statistics == statistics[0]).cumsum()).transform("first")
+    cells = cells.ffill()
+    if pd.isna(cells[0]):
+        raise InputError(f"{grid.place(reading.rows[0])}: the {role} is missing.")
+    return cells
 
-    def _chosen_columns(self, header: Header) -> list[tuple[dict[str, str], Column, Column | None]]:
-        """For each name in the header: its labels, its column of scores, and any of deviations."""
-        groups: dict[tuple[tuple[str, str], ...], list[Column]] = defaultdict(list)
-        for column, roles in header.items():
-            groups[tuple(x for x in roles.items() if x[0] != "statistic")].append(column)
-        chosen, place = [], self._columns.table.place
-        for labels, own in groups.items():
-            titles = [header[column].get("statistic", "") for column in own]
-            if len(groups) > 1 and all(words.kind_of(x) is words.Kind.ASIDE for x in titles):
-                continue  # such as the columns of a test
-            title = score_among(titles, self._choices, self._has_runs, place)
-            if titles.count(title) > 1:
-                first, second, *_ = (c for c, x in zip(own, titles, strict=True) if x == title)
-                raise InputError(
-                    f"{place}: columns {first.number} and {second.number} are both called "
-                    f"{first.title!r}. Rename one."
-                )
-            deviation = deviation_among(titles, self._choices)
-            pair = (
-                own[titles.index(title)],
-                None if deviation is None else own[titles.index(deviation)],
-            )
-            self.used += filter(None, pair)
-            self.score_title = title or self.score_title
-            chosen.append((dict(labels), *pair))
-        return chosen
 
-    def _part(
-        self, down: pd.DataFrame, labels: dict[str, str], scores: Column, deviations: Column | None
-    ) -> pd.DataFrame:
-        """The rows of one column of scores."""
-        part = down.assign(**labels, text=pd.Series(scores.cells, dtype=object))
-        if deviations:
-            part["deviation"] = pd.Series(deviations.cells, dtype=object)
-        for column in self._columns["statistic"][:1]:
-            part["statistic"] = self._filled(column, "statistic")
-        return part
+def _cells_of(down: pd.DataFrame, column: ScoreColumn) -> pd.DataFrame:
+    cells = down.assign(**column.labels, text=pd.Series(column.scores.cells, dtype=object))
+    if column.deviations:
+        cells["deviation"] = pd.Series(column.deviations.cells, dtype=object)
+    return cells
 
-    def _of_chosen_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Where the statistics are in rows, those of the score, with the deviation beside each."""
-        if "statistic" not in frame:
-            return frame
-        self.used.append(self._columns["statistic"][0])
-        spellings = {
-            x: words.bare(x.replace("(", " ")) + "+" * x.endswith("+")
-            for x in frame["statistic"].unique()
-        }
-        titles = {plain: title for title, plain in reversed(spellings.items())}
-        statistic = frame["statistic"].map(spellings).map(titles)
-        choices, place = self._choices, self._columns.table.place
-        title = self.score_title = score_among(statistic.unique(), choices, self._has_runs, place)
-        keys = [role for role in (*KEYS, "subtitle") if role in frame]
-        cells, is_score = frame.groupby(keys, sort=False).ngroup(), statistic == title
-        is_aside = statistic.map(words.kind_of) == words.Kind.ASIDE
-        for row in frame[~cells.isin(cells[is_score]) & ~is_aside].head(1).itertuples():
-            name = getattr(
-                row, next(role for role in keys if role in self.keys or role == "subtitle")
-            )
-            raise InputError(
-                f"{self._grid.place(row.row)}: {name} has no row {title!r}, as the others have. "
-                "Mend its label, or remove its rows."
-            )
-        is_deviation = statistic == deviation_among(statistic.unique(), choices)
-        deviations = frame["text"][is_deviation].groupby(cells[is_deviation]).first()
-        found = {"deviation": cells[is_score].map(deviations)} if len(deviations) else {}
-        return frame[is_score].drop(columns="statistic").assign(**found)
 
-    def _with_numbers(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The frame with its texts read as numbers."""
-        texts, rows, grid = frame["text"].tolist(), frame["row"].to_numpy(), self._grid
-        deviations = frame.pop("deviation").fillna("").tolist() if "deviation" in frame else []
-        numbers = parse_numbers(
-            texts + deviations, lambda k: grid.place(rows[k % len(rows)]), grid.separator
+def _rows_of_scores(
+    cells: pd.DataFrame, in_rows: StatisticRows, reading: TableReading, grid: Grid
+) -> pd.DataFrame:
+    """Where the statistics are in rows, those of the score, with the deviation beside each."""
+    keys = [role for role in (*KEYS, "subtitle") if role in cells]
+    statistic, result = cells["statistic"], cells.groupby(keys, sort=False).ngroup()
+    is_score = statistic.isin(in_rows.scores)
+    is_aside = statistic.map(words.kind_of) == words.Kind.ASIDE
+    for row in cells[~result.isin(result[is_score]) & ~is_aside].head(1).itertuples():
+        role = next(role for role in keys if role in reading.keys or role == "subtitle")
+        raise InputError(
+            f"{grid.place(row.row)}: {getattr(row, role)} has no row {in_rows.scores[0]!r}, as the "
+            "others have. Mend its label, or remove its rows."
         )
-        errors = np.array(numbers[: len(texts)])
-        for text, row in zip(texts, rows, strict=True) if "(" in "".join(texts) else ():
-            if is_in_brackets(text):
-                raise InputError(
-                    f"{grid.place(row)}: {text} may be a negative number, or the deviation of the "
-                    "row above. Write it with a minus sign, or after its mean, as in 1.5 (0.2)."
-                )
-        spreads = numbers[len(texts) :] or parse_spreads(texts)
-        frame = frame.assign(error=np.where(errors == -math.inf, math.nan, errors), spread=spreads)
-        if frame["spread"].notna().any():  # only Welch's test needs the digits
-            frame["rounding"] = parse_roundings(texts)
-        frame["text"] = frame["text"].where(frame["error"].isna(), "")
-        for role in (role for role in ("dim", "milestone", "iteration") if role in frame):
-            frame[role] = frame[role].map(
-                {x: self._number(role, x, frame) for x in frame[role].unique()}
-            )
-        if "run" in frame:
-            frame["run"] = frame["run"].map({x: words.plain_run(x) for x in frame["run"].unique()})
-        return frame
+    scores = cells[is_score].drop(columns="statistic")
+    if (is_deviation := statistic.isin(in_rows.deviations)).any():
+        deviations = cells["text"][is_deviation].groupby(result[is_deviation]).first()
+        scores["deviation"] = result[is_score].map(deviations)
+    is_first_rank = statistic.isin(in_rows.ranks) & (cells["text"] == "1")
+    scores["is_marked"] |= result[is_score].isin(result[is_first_rank])
+    return scores
 
-    def _number(self, role: str, label: str, frame: pd.DataFrame) -> int | str:
-        """A dimension, a milestone or an iteration. Only a milestone may be a word."""
-        number = whole_number(label)
-        number = words.number_in(role, label) if number is None else number
-        if role == "milestone":
-            return label if number is None else str(number)
-        if number is None or (role == "dim" and not number):
-            row = frame["row"][frame[role] == label].iloc[0]
-            raise InputError(f"{self._grid.place(row)}: {label!r} is not a {role}. Write a number.")
-        return number
+
+def _with_numbers(cells: pd.DataFrame, grid: Grid) -> pd.DataFrame:
+    """The cells with their texts read as numbers. A text stays only where it is none."""
+    texts, rows = cells["text"].tolist(), cells["row"].to_numpy()
+    deviations = cells.pop("deviation").fillna("").tolist() if "deviation" in cells else []
+    numbers = parse_numbers(
+        texts + deviations, lambda k: grid.place(rows[k % len(rows)]), grid.separator
+    )
+    if "(" in "".join(texts):
+        _refuse_brackets(texts, rows, grid)
+    errors = np.array(numbers[: len(texts)])
+    spreads = numbers[len(texts) :] or parse_spreads(texts)
+    cells = cells.assign(error=np.where(errors == -math.inf, math.nan, errors), spread=spreads)
+    if cells["spread"].notna().any():  # only Welch's test needs the digits
+        cells["rounding"] = parse_roundings(texts)
+    cells["text"] = cells["text"].where(cells["error"].isna(), "")
+    return cells
+
+
+def _refuse_brackets(texts: list[str], rows: np.ndarray, grid: Grid) -> None:
+    for text, row in zip(texts, rows, strict=True):
+        if is_in_brackets(text):
+            raise InputError(
+                f"{grid.place(row)}: {text} may be a negative number, or the deviation of the "
+                "row above. Write it with a minus sign, or after its mean, as in 1.5 (0.2)."
+            )
+
+
+def _with_numbered_keys(cells: pd.DataFrame, grid: Grid) -> pd.DataFrame:
+    for role in ("dim", "milestone", "iteration"):
+        if role in cells:
+            numbers = {label: _number(role, label, cells, grid) for label in cells[role].unique()}
+            cells[role] = cells[role].map(numbers)
+    if "run" in cells:
+        cells["run"] = cells["run"].map({x: words.plain_run(x) for x in cells["run"].unique()})
+    return cells
+
+
+def _number(role: str, label: str, cells: pd.DataFrame, grid: Grid) -> int | str:
+    """A dimension, a milestone or an iteration. Only a milestone may be a word."""
+    number = whole_number(label)
+    number = words.number_in(role, label) if number is None else number
+    if role == "milestone":
+        return label if number is None else str(number)
+    if number is None or (role == "dim" and not number):
+        row = cells["row"][cells[role] == label].iloc[0]
+        raise InputError(f"{grid.place(row)}: {label!r} is not a {role}. Write a number.")
+    return number

@@ -45,7 +45,7 @@ def by_subtitle(
     ]
 
 
-def completed(parts: Sequence[Placed], hints: Hints) -> list[pd.DataFrame]:
+def complete_keys(parts: Sequence[Placed], hints: Hints) -> list[pd.DataFrame]:
     """Each part's scores with all their keys. Dimensions, milestones and runs may stay absent."""
     found: list[dict[str, object]] = [_settings_of(part, hints) for part in parts]
     for role in NAMES:
@@ -81,7 +81,7 @@ def _names(parts: Sequence[Placed], role: str, hints: Hints) -> list[str]:
         folders[part.path.name].add(part.path.absolute().parent)
         of_file[part.path].append(part)
     outer = "folder" if any(len(own) > 1 for own in folders.values()) else "file"
-    names = {}
+    names, ending = {}, _shared_ending([_without_settings(path.stem) for path in of_file])
     for own in of_file.values():
         by_place = {
             place: [_without_settings((*x.texts(place), "")[0]) for x in own] for place in _PLACES
@@ -90,13 +90,22 @@ def _names(parts: Sequence[Placed], role: str, hints: Hints) -> list[str]:
         place = stated or next(inner, outer)
         texts = _differences(by_place[place]) if place == "title" else by_place[place]
         if place in ("file", "folder"):
-            texts = [words.without_score_words(text) for text in texts]
+            texts = [words.without_score_words(text.removesuffix(ending)) for text in texts]
         for part, text in zip(own, texts, strict=True):
             if not text:
                 doubt = f"nothing names the {role}. Add a column for it."
                 raise question(part.source, doubt, *(f"{role}={other}" for other in _PLACES))
             names[id(part)] = words.function_in(text) if role == "function" else text
     return [names[id(part)] for part in parts]
+
+
+def _shared_ending(stems: Sequence[str]) -> str:
+    """An ending such as _best_fit, if several files all have it. It is no part of their names."""
+    if len(set(stems)) < 2:
+        return ""
+    endings = (stems[0][found.start() :] for found in re.finditer("[ _-]", stems[0]))
+    shared = (x for x in endings if words.kind_of(x) and all(stem.endswith(x) for stem in stems))
+    return next(shared, "")
 
 
 def _without_settings(text: str) -> str:

@@ -1,5 +1,6 @@
 """Cuts a grid into tables. Each has a caption, a header of one or two rows, and rows of numbers."""
 
+import re
 from dataclasses import dataclass, field
 
 from malsbench.errors import InputError
@@ -8,6 +9,8 @@ from malsbench.files.numbers import is_in_brackets, is_number, whole_number
 from malsbench.sources.layouts import words
 
 _DIGITS = frozenset("0123456789")
+_LIKE_A_SCORE = re.compile(r"[*<~≈(\[]*[-+−]?(\d+[.,]\d|\d[eE][-+]\d|\d+\s*[(\[±/])")
+_SAMPLE = 100  # rows, which show whether a grid has only numbers
 
 
 @dataclass
@@ -31,8 +34,18 @@ class TypedTable:
     subtitles: dict[int, str] = field(default_factory=dict)  # by the first of `rows` below each
 
     @property
+    def has_header(self) -> bool:
+        """False for a bare matrix, whose `header` only numbers its columns."""
+        return bool(self.header_rows)
+
+    @property
+    def span(self) -> range:
+        """The rows of the grid, from its first to its last."""
+        return range((self.header_rows or self.rows)[0], self.rows[-1] + 1)
+
+    @property
     def place(self) -> str:
-        return self.grid.place(self.header_rows[-1])
+        return self.grid.place(self.header_rows[-1] if self.has_header else self.rows[0])
 
     @property
     def titles(self) -> list[str]:
@@ -56,7 +69,28 @@ def tables_in(grid: Grid) -> list[TypedTable]:
                 tables += [] if table.rows else [table]
                 table.rows.append(index)
             texts = []
-    return tables
+    return tables or _bare_matrix(grid)
+
+
+def _bare_matrix(grid: Grid) -> list[TypedTable]:
+    """The whole grid as a table, if it has nothing but numbers in several rows and columns."""
+    rows, width = grid.rows, len(grid.rows[0]) if grid.rows else 0
+    is_matrix = len(rows) > 1 and width > 1 and all(len(row) == width for row in rows)
+    if not (is_matrix and all(is_number(cell) for row in rows[:_SAMPLE] for cell in row)):
+        return []
+    header = [str(number) for number in range(1, width + 1)]
+    return [TypedTable(grid, grid.caption, [header], [], list(range(len(rows))))]
+
+
+def has_scores(row: list[str]) -> bool:
+    """Whether most of a row's cells after its label begin like a score, readable or not."""
+    cells = [cell for cell in row[1:] if cell]
+    scores = [cell for cell in cells if _LIKE_A_SCORE.match(cell) and not _is_a_setting(cell)]
+    return 2 * len(scores) > len(cells)
+
+
+def _is_a_setting(cell: str) -> bool:
+    return any(words.number_in(role, cell) is not None for role in ("dim", "milestone"))
 
 
 def _is_title(row: list[str]) -> bool:
@@ -79,6 +113,8 @@ def _is_data(row: list[str], table: TypedTable | None, above: list[list[str]]) -
     """Whether a row belongs to a table's body. `above` are the rows of text just before it."""
     has_names = words.role_of(row[0]) is not None
     numbers = [cell for cell in row if is_number(cell)]
+    if has_scores(row) and len(numbers) < len([cell for cell in row[1:] if cell]):
+        return True  # so a row of results is never taken for a header
     if not numbers:  # in an open table, only a title or a known first cell can start a header
         is_header = has_names or not row[0] or (table and row[0] == table.header[-1][0])
         return bool(table and not above and not is_header and not _is_title(row))

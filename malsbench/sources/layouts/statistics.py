@@ -6,9 +6,55 @@ from collections.abc import Sequence
 from malsbench.errors import InputError, listed
 from malsbench.sources.hints import Choices, question
 from malsbench.sources.layouts import words
+from malsbench.sources.layouts.columns import Column
+from malsbench.sources.layouts.matchers import Header
+from malsbench.sources.layouts.reading import ScoreColumn, StatisticRows
 from malsbench.sources.layouts.words import Kind
 
 _ERRORS = ("error", "err", "errors", "finalerror")
+
+
+def score_columns(
+    header: Header, choices: Choices, has_runs: bool, place: str
+) -> tuple[tuple[ScoreColumn, ...], str]:
+    """The column of scores for each name in the header, and the title by which they were chosen."""
+    groups: dict[tuple[tuple[str, str], ...], list[Column]] = defaultdict(list)
+    for column, roles in header.items():
+        groups[tuple(x for x in roles.items() if x[0] != "statistic")].append(column)
+    chosen, score_title = [], ""
+    for labels, own in groups.items():
+        titles = [header[column].get("statistic", "") for column in own]
+        if len(groups) > 1 and all(words.kind_of(title) is Kind.ASIDE for title in titles):
+            continue  # such as the columns of a test
+        title = score_among(titles, choices, has_runs, place)
+        first, *namesakes = (column for column, x in zip(own, titles, strict=True) if x == title)
+        if namesakes:
+            raise InputError(
+                f"{place}: columns {first.number} and {namesakes[0].number} are both called "
+                f"{first.title!r}. Rename one."
+            )
+        deviation = deviation_among(titles, choices)
+        deviations = None if deviation is None else own[titles.index(deviation)]
+        chosen.append(ScoreColumn(dict(labels), first, deviations))
+        score_title = title or score_title
+    return tuple(chosen), score_title
+
+
+def statistic_rows(column: Column, choices: Choices, has_runs: bool, place: str) -> StatisticRows:
+    """Which labels in a column of statistics are those of the scores, the deviations and ranks."""
+    by_spelling: dict[str, list[str]] = defaultdict(list)
+    for label in column.distinct:
+        plus = "+" if label.endswith("+") else ""  # IGD+ is not IGD
+        by_spelling[words.bare(label.replace("(", " ")) + plus].append(label)
+    spellings = {labels[0]: tuple(labels) for labels in by_spelling.values()}
+    titles = list(spellings)
+    deviation = deviation_among(titles, choices)
+    return StatisticRows(
+        column=column,
+        scores=spellings[score_among(titles, choices, has_runs, place)],
+        deviations=() if deviation is None else spellings[deviation],
+        ranks=tuple(by_spelling.get("rank", ())),
+    )
 
 
 def score_among(titles: Sequence[str], choices: Choices, has_runs: bool, place: str) -> str:
@@ -46,7 +92,7 @@ def score_among(titles: Sequence[str], choices: Choices, has_runs: bool, place: 
 
 def _candidates(by_kind: dict[Kind | None, list[str]], measure: str, of_runs: bool) -> list[str]:
     """The titles that could be the score: Mean among Best, Mean and Std. None on an equal claim."""
-    wanted, other = (Kind.MEAN, Kind.MEDIAN)[:: 1 if measure == "mean" else -1]
+    wanted, other = words.wanted_and_other(measure)
     summaries = by_kind[wanted] or by_kind[other]
     plain, best, spreads = by_kind[Kind.PLAIN], by_kind[Kind.BEST], by_kind[Kind.SPREAD]
     errors = [title for title in plain if words.bare(title) in _ERRORS]

@@ -33,7 +33,8 @@ _ROLES: dict[str, str] = _index(
         "algorithm": "algorithm algorithms alg algs algo method methods optimizer optimiser solver "
         "classifier model approach technique heuristic metaheuristic learner algoritmo algorithme",
         "function": "function functions func funcs fun fn f fid problem problems prob benchmark "
-        "dataset datasets data set case instance instances task objfname problema función fonction",
+        "dataset datasets data set case instance instances inst iid task objfname problema "
+        "función fonction",
         "dim": "dim dims dimension dimensions dimensionality ndim ndims nvar d",
         "milestone": "milestone milestones maxfes maxevals budget checkpoint",
         "run": "run seed trial rep repeat repetition replicate replication "
@@ -54,12 +55,20 @@ _KINDS: dict[str, Kind] = _index(
         "stderr iqr mad ci worst max maximum quartile",
         Kind.ASIDE: "time times seconds secs sec runtime cpu elapsed duration rank ranks ranking "
         "place position evaluations evals nfe nfes nfev fe fes iterations generations runs count "
-        "pvalue pval sig significance wilcoxon ttest success sr memory wins winner tiempo",
+        "pvalue pval sig significance wilcoxon ttest success sr memory wins winner tiempo "
+        "failed",
     }
 )
 _QUALIFIERS = {"name", "names", "id", "no", "nr", "num", "number", "index", "idx", "label", "test"}
 _FILLERS = {"of", "the", "final", "standard", "st", "function", "rate", "total", "n", "s", "ms"}
-_EVALUATIONS = {"evaluations", "evals", "nfe", "nfes", "nfev", "fe", "fes", "functionevaluations"}
+_FILLERS |= {"number"}
+_MEASURES = {
+    *("time", "times", "seconds", "secs", "sec", "runtime", "cpu", "elapsed", "duration", "hit"),
+    *("evaluations", "evals", "nfe", "nfes", "nfev", "fes", "iterations", "generations"),
+    *("success", "successes", "failed"),
+}
+_LONE_SETTINGS = {"seed", "randomseed", "randomstate", "budget", "dim", "dimension", "sr", "ert", "t0", "t1", "t2"}
+_UNIT_OF_TIME = re.compile(r"(?i)[(\[](?:[mµ]?s|secs?|seconds)[)\]]")
 _ITERATIONS = "(?:iter(?:ation)?|it|gen(?:eration)?|epoch|step)s?"
 _INDICES = {"", "index", "idx", "id", "no", "nr", "sno", "slno", "row", "unnamed0"}
 _DESCRIPTIONS = re.compile(
@@ -190,8 +199,15 @@ def split_setting(role: str, text: str) -> tuple[str, int | None]:
     return trimmed(text[: found[0].start()] + text[found[0].end() :]), numbers.pop()
 
 
-def counts_evaluations(title: str) -> bool:
-    return bare(title) in _EVALUATIONS
+def is_measure(label: str) -> bool:
+    """Whether a label names a time, a count of evaluations, a rate of success or a setting."""
+    if _UNIT_OF_TIME.search(label) or (is_setting(label) and len(label) > 1) or bare(label) in _LONE_SETTINGS:
+        return True
+    if re.fullmatch(r"(?i)(d|dim|m|n|np|pop|seed|budget)\s*=\s*[\d.]+", label):
+        return True
+    tokens = [token for token in _tokens(label) if not token.isdecimal() and token not in _FILLERS]
+    tokens = [token for token in tokens if _KINDS.get(token) in (None, Kind.ASIDE)]
+    return bool(tokens) and tokens[-1] in _MEASURES and not like_function(label)
 
 
 def may_count_repetitions(title: str) -> bool:
@@ -218,10 +234,8 @@ def is_setting(title: str) -> bool:
 
 def is_of_one_run(title: str) -> bool:
     """Whether a column differs from run to run without being a key, as the solution does."""
-    return (
-        bare(title) in ("individual", "solution", "position", "x")
-        or iteration_in(title) is not None
-    )
+    is_point = bare(title) in ("individual", "solution", "position", "x")
+    return is_point or iteration_in(title) is not None
 
 
 def is_deviation(title: str) -> bool:
@@ -236,16 +250,23 @@ def may_be_maximised(title: str) -> bool:
     return not _OFTEN_MAXIMISED.isdisjoint(_tokens(title))
 
 
+def wanted_and_other(measure: str) -> tuple[Kind, Kind]:
+    """The kind of statistic that --measure asks for, and the one that may stand in for it."""
+    return (Kind.MEAN, Kind.MEDIAN) if measure == "mean" else (Kind.MEDIAN, Kind.MEAN)
+
+
 def heading_rank(heading: str, measure: str) -> int:
     """0 if a heading may be that of the scores, 1 for the other measure, and else more."""
     tokens = _tokens(re.split(r"\.\s", heading)[0])
     kinds = {_KINDS.get(token) for token in tokens}
     if _NO_SCORES.intersection(tokens) and not {"error", "errors", "fitness"}.intersection(tokens):
         return 3
-    wanted, other = (Kind.MEAN, Kind.MEDIAN)[:: 1 if measure == "mean" else -1]
+    wanted, other = wanted_and_other(measure)
     if wanted in kinds:
         return 0
-    return OTHER_STATISTIC if other in kinds else 2 * bool(kinds & {Kind.SPREAD, Kind.BEST})
+    if other in kinds:
+        return OTHER_STATISTIC
+    return 2 if kinds & {Kind.SPREAD, Kind.BEST} else 0
 
 
 def without_score_words(name: str) -> str:
