@@ -1,7 +1,9 @@
 // Moves one variable at a time, and turns its step round and shrinks it after a failure.
 //
-//     g++ -std=c++17 search.cpp -o search
-//     malsbench run --program 'mine=./search {shrink=0.5}' --dim 50
+//     g++ -std=c++17 -O3 -shared -fPIC search.cpp -o search.so
+//     malsbench run --program 'mine=./search.so {shrink=0.5}' --dim 50
+//
+// Without -shared -fPIC it is an ordinary program, which gives the same results through pipes.
 #include <algorithm>
 #include <random>
 #include <vector>

@@ -1,7 +1,7 @@
 """Every built-in algorithm, by name. A module is imported only when it is needed."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from malsbench.errors import unknown_name
 
@@ -27,6 +27,27 @@ REGISTRY = {
     "basin-hopping": "rivals.multistart:BasinHopping",
     "lbfgs-restart": "rivals.multistart:LbfgsRestart",
 }
+
+
+class Library(NamedTuple):
+    """Another library, whose algorithms are named as LIBRARY.NAME."""
+
+    distribution: str  # as pip knows it
+    examples: tuple[str, ...]  # of its names
+
+
+LIBRARIES = {
+    "minion": Library("minionpy", ("LSHADE", "jSO", "LSRTDE", "ARRDE")),
+    "pycma": Library("cma", ("bipop", "ipop", "sep")),
+    "nevergrad": Library("nevergrad", ("TwoPointsDE", "NGOpt")),
+    "pypop7": Library("pypop7", ("LMMAES", "SEPCMAES")),
+}
+
+
+def is_rival(name: str) -> bool:
+    """Whether a name is of the form LIBRARY.NAME."""
+    library, dot, method = name.partition(".")
+    return bool(dot) and library.lower() in LIBRARIES and ":" not in method and method != "py"
 
 
 def _bare(name: str) -> str:

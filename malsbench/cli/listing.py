@@ -4,30 +4,36 @@ from pathlib import Path
 
 import click
 
+from malsbench.algorithms.registry import LIBRARIES, is_rival
 from malsbench.system.terminal import columns, say
 
 _LONGEST_DEFAULT = 60  # characters
 
 
 @click.command("list")
-@click.argument("files", nargs=-1, metavar="[FILE.py]...")
+@click.argument("files", nargs=-1, metavar="[FILE.py|LIBRARY|LIBRARY.NAME]...")
 @click.option("--suite", metavar="NAME", help="Show only this suite, which may be your own.")
 @click.option("--dim", type=int, default=20, show_default=True, help="For your own suites.")
 def list_command(files: tuple[str, ...], suite: str | None, dim: int) -> None:
     """Show the algorithms with their parameters, the functions and the configs.
 
-    With a file of your own, show its algorithms and its suites.
+    With a file of your own, show its algorithms and its suites. With a library, such as minion,
+    show all its algorithms, and with one of those, its options.
     """
     from malsbench.suites.registry import SUITES
 
     for file in files:
-        _show_file(file, dim)
+        if file in LIBRARIES or is_rival(file):
+            _show_library(file)
+        else:
+            _show_file(file, dim)
     if suite and ":" in suite:
         _show_own_suite(suite, dim)
     elif suite:
         _show_our_suite(suite)
     elif not files:
         _show_our_algorithms()
+        _show_libraries()
         for name in SUITES:
             _show_our_suite(name)
         _show_configs()
@@ -76,6 +82,31 @@ def _show_our_algorithms() -> None:
             for key, spec in algorithm.parameters().items()
         ]
         say(columns(rows or [["no parameters"]], left=3))
+
+
+def _show_libraries() -> None:
+    from malsbench.system.optional import installed_version
+
+    rows = []
+    for name, (distribution, examples) in LIBRARIES.items():
+        state = installed_version(distribution) or f"needs: pip install {distribution}"
+        rows.append([", ".join(f"{name}.{example}" for example in examples), state])
+    say(
+        "\nRivals from other libraries (--alg). `malsbench list minion` shows all of one library's."
+    )
+    say(columns(rows, left=2))
+
+
+def _show_library(name: str) -> None:
+    """Show all the algorithms of a library, or the options of one of them."""
+    from malsbench.user.rivals.rival import names_in, rival_named
+
+    if name in LIBRARIES:
+        say("\n".join(f"{name}.{method}" for method in names_in(name)))
+    else:
+        rival = rival_named(name)
+        say(f"{rival.name}, version {rival.version}, with these options:")
+        say(columns([[option] for option in rival.defaults] or [["none"]]))
 
 
 def _show_our_suite(name: str) -> None:

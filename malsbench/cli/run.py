@@ -14,12 +14,12 @@ from malsbench.system.terminal import duration, say
 
 @click.command()
 @click.option(
-    "--alg", multiple=True, help="Algorithms, or your own file.py:name.  [default: ma-ssw]"
+    "--alg", multiple=True, help="Ours, LIBRARY.NAME, or your file.py:name.  [default: ma-ssw]"
 )
 @click.option("--func", multiple=True, help="Functions, such as 1,4,12-19 or f4.  [default: all]")
-@click.option("--runs", type=int, help="Runs of each function.  [default: 25]")
+@click.option("--runs", type=int, help="Runs of each function.  [default: the suite's]")
 @shared_options()
-@click.option("--no-early-stop", is_flag=True, help="On SOCO, go on below an error of 1e-14.")
+@click.option("--no-early-stop", is_flag=True, help="Go on below the suite's floor, such as 1e-14.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter.")
 @click.option(
     "--grid", multiple=True, metavar="NAME=V1,V2", help="Run every combination of values."

@@ -27,7 +27,7 @@ class Evidence:
         frame, self.notes = reading.observations, list(reading.notes)
         fits = (
             (frame["suite"] == SOCO.name)
-            & (frame["budget"] == SOCO.evals_per_dim * frame["dim"])
+            & (frame["budget"] == frame["dim"].map(SOCO.usual_budget))
             & frame["dim"].isin(PAPER_DIMS)
         )
         if not fits.any():

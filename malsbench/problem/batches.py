@@ -48,7 +48,7 @@ class PointRoom:
 def _evaluate_rows(packed_problem: Floats, points: Floats, values: Floats) -> int:
     """Evaluate rows until one is outside the bounds or the problem is finished, and count them."""
     problem, row = _unpack(packed_problem.ctypes.data), 0
-    while row < len(points) and problem.tally.remaining and _is_inside(problem, points[row]):
+    while row < len(points) and problem.tally.remaining and is_inside(problem, points[row]):
         values[row] = evaluate(problem, points[row])
         row += 1
     return row
@@ -64,7 +64,7 @@ def _evaluate_point(address: int, x: Floats) -> float:
         return math.nan
     for i in range(len(point)):
         point[i] = x[i]
-    if not _is_inside(problem, point):
+    if not is_inside(problem, point):
         return math.nan
     score = evaluate(problem, point)
     if problem.tally.remaining:
@@ -74,7 +74,7 @@ def _evaluate_point(address: int, x: Floats) -> float:
 
 
 @inline
-def _is_inside(problem: Problem, point: Floats) -> bool:
+def is_inside(problem: Problem, point: Floats) -> bool:
     """Whether the point is within the bounds. NaN never is. A count vectorises, unlike `all`."""
     count = 0
     for i in range(len(point)):

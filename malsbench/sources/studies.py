@@ -21,8 +21,11 @@ def read_folder(folder: Path) -> Reading:
     """The runs of the study in a folder. Their labels lack the revision, which has a column."""
     study, source = read_study(folder), str(folder / RUNS)
     protocol = study.protocol
-    budget = protocol.evals or f"{protocol.evals_per_dim}·D"
-    data = f"{protocol.shifts} shifts, " if protocol.suite.numbered else ""
+    budget = protocol.evals or "its competition's"
+    if protocol.evals_per_dim:
+        budget = f"{protocol.evals_per_dim}·D"
+    has_shifts = protocol.suite.numbered and not protocol.suite.library
+    data = f"{protocol.shifts} shifts, " if has_shifts else f"{protocol.suite.title}, "
     if protocol.contents:
         data = f"revision {protocol.contents.digest} of {protocol.suite.title}, "
     how = f"a study of {len(study.rows)} runs; {budget} evaluations, {data}seed {protocol.seed}"

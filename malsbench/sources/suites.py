@@ -14,6 +14,8 @@ from malsbench.suites.own import suite_of_names
 from malsbench.suites.registry import SUITES, suite_named
 from malsbench.suites.suite import Suite
 
+WITH_FIGURES = [suite for suite in SUITES.values() if not suite.library]  # published ones
+
 
 def suites_in(reading: Reading) -> dict[str, Suite]:
     """Our suites, and then the users' own among the observations, by name."""
@@ -49,7 +51,7 @@ def suite_of_each_row(reading: Reading, named: str | None, must_be_sure: bool) -
         fitting += [suite_called(named, suites)] if named else []
         fitting += [SUITES["real"]] if _is_of(rows, SUITES["real"], frame) else []
         if must_be_sure and not fitting:
-            possible = [x for x in SUITES.values() if rows["function"].isin(x.function_names).all()]
+            possible = [x for x in WITH_FIGURES if rows["function"].isin(x.function_names).all()]
             possible.sort(key=lambda suite: len(suite.functions))
             raise Question(
                 f"Published figures are for one suite, and it is not certain which {source} has. "
@@ -80,7 +82,7 @@ def with_defaults(frame: pd.DataFrame, suite: Suite | None) -> tuple[pd.DataFram
     if suite and len(suite.dims) == 1:
         usual = {"dim": (NO_DIM, suite.dims[0])}
         if suite.milestones:
-            usual["milestone"] = "", str(suite.evals_per_dim * suite.dims[0])  # type: ignore[assignment]
+            usual["milestone"] = "", str(suite.usual_budget(suite.dims[0]))  # type: ignore[assignment]
         for key, (absent, value) in usual.items():
             if (lacking := ~from_studies(frame) & (frame[key] == absent)).any():
                 sources = listed(frame["source"][lacking].unique(), 3)

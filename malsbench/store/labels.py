@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from malsbench.algorithms.registry import REGISTRY
+from malsbench.algorithms.registry import REGISTRY, is_rival
 from malsbench.files.contents import DIGEST_LENGTH
 
 _WRITTEN = re.compile(
     r"(?P<name>.*?)(?:\[(?P<settings>[^\[\]=]+=[^\[\]]*)\])?"
-    r"(?:@(?P<revision>[0-9a-f+]+))?(?: \((?P<tag>.+)\))?",
+    r"(?:@(?P<revision>[0-9a-f+]+|\d+\.[\w.+]+))?(?: \((?P<tag>.+)\))?",
     re.DOTALL,
 )
 
@@ -46,7 +46,8 @@ class Label:
         parts = _WRITTEN.fullmatch(text)
         assert parts is not None
         name, revision, tag = parts["name"], parts["revision"] or "", parts["tag"] or ""
-        if revision and not (name in REGISTRY or ":" in name or len(revision) == DIGEST_LENGTH):
+        has_revisions = name in REGISTRY or ":" in name or is_rival(name)
+        if revision and not (has_revisions or len(revision) == DIGEST_LENGTH):
             return cls(text[: parts.end("revision")], tag=tag)
         settings = parts["settings"].split(",") if parts["settings"] else []
         return cls(name, tuple(settings), revision, tag)

@@ -35,7 +35,9 @@ class Protocol:
 
     def budget(self, dim: int) -> int:
         """The evaluations that a run may make."""
-        return self.evals or (self.evals_per_dim or 0) * dim
+        if self.evals:
+            return self.evals
+        return self.evals_per_dim * dim if self.evals_per_dim else self.suite.usual_budget(dim)
 
     def described(self) -> dict[str, object]:
         """As study.json has it."""

@@ -51,9 +51,12 @@ class StoredStudy:
 
     @cached_property
     def _without_minimum(self) -> set[tuple[int | None, str]]:
-        problems, entries = self.manifest.problems, self.protocol.suite.functions.values()
+        problems, suite = self.manifest.problems, self.protocol.suite
         own = {(dim, x.name) for dim in problems for x in problems[dim] if x.minimum is None}
-        return {*own, *((None, x.name) for x in entries if x.dim and x.best_known is None)}
+        numbers = [
+            n for n, entry in suite.functions.items() if entry.dim and entry.best_known is None
+        ]
+        return {*own, *((None, suite.label(number)) for number in numbers)}
 
 
 def read_study(folder: Path) -> StoredStudy:

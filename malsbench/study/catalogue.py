@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from malsbench.algorithms.registry import REGISTRY, built_in_name
+from malsbench.algorithms.registry import LIBRARIES, REGISTRY, built_in_name, is_rival
 from malsbench.errors import InputError, unknown_name
 from malsbench.lists import as_list, parse_settings
 from malsbench.study.variants import Variant, check_settings, our_variant, users_variant
@@ -13,6 +13,7 @@ from malsbench.user.algorithm import user_algorithm
 from malsbench.user.code import Code, code_named, code_of
 from malsbench.user.parameters import check_name
 from malsbench.user.programs.program import program
+from malsbench.user.rivals.rival import rival_named
 from malsbench.user.suite import UserSuite, user_suite
 
 
@@ -62,12 +63,15 @@ class Catalogue:
             _check_free(name)
             command, home, _ = self._programs[name]
             return users_variant(program(name, command, home, self._files_of([name])))
+        if is_rival(name):
+            return users_variant(rival_named(name))
         if ":" in name:
             return self._python(code_named(name, folder))
         if name.lower().endswith(".py"):
             raise InputError(f"Name the function in the file too, as in {name}:my_algorithm.")
         if not built_in_name(name):
-            raise unknown_name("algorithm", name, [*REGISTRY, *self._programs])
+            rivals = [f"{key}.{x}" for key, library in LIBRARIES.items() for x in library.examples]
+            raise unknown_name("algorithm", name, [*REGISTRY, *self._programs, *rivals])
         return our_variant(name)
 
     def _callable(self, spec: Spec) -> Variant:
@@ -121,7 +125,7 @@ def _spellings(code: Code) -> list[str]:
 
 
 def _check_free(name: str) -> None:
-    if built_in_name(name):
+    if built_in_name(name) or is_rival(name):
         raise InputError(f"{name} is the name of a built-in algorithm. Give yours another.")
 
 

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from time import perf_counter
+from typing import NamedTuple
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, listed
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate, new_problem
@@ -15,11 +16,12 @@ from malsbench.study.runner import Runner
 from malsbench.study.task import Task
 from malsbench.suites.function import SuiteFunction
 from malsbench.system.terminal import columns, duration
-from malsbench.user.suite import OwnFunction
+from malsbench.user.algorithm import UserAlgorithm
 
 _SAMPLE_NANOSECONDS = 3e7  # that a sample of an algorithm should take
 _LEAST_SAMPLE = 5000  # evaluations: two whole cycles of the paper's Fig. 1
 _OWN_SAMPLE = 500  # evaluations of a user's function, which may be slow
+_LONG_SECONDS = 300  # of one core. A shorter study is not worth a change of code.
 _SAMPLED_NUMBERS = 2_000_000  # coordinates that one of our functions is timed on
 
 
@@ -43,6 +45,33 @@ def describe_plan(
     if times:
         estimate = duration(max(sum(times) / jobs, *times))
         yield f"Estimated time with {jobs} jobs: {estimate}, less what early stops save."
+        tasks = [task for _, own in missing for task in own]
+        yield from _advice_on_numba(tasks, estimator, sum(times))
+
+
+def _advice_on_numba(tasks: list[Task], estimator: "_Estimator", total: float) -> Iterator[str]:
+    """A sentence, if most of a long study's time goes into the user's algorithms in Python."""
+    in_python = [
+        task
+        for task in tasks
+        if isinstance(task.variant.algorithm, UserAlgorithm)
+        and not task.variant.algorithm.is_compiled
+    ]
+    own = sum(map(estimator.own_seconds, in_python))
+    if total > _LONG_SECONDS and own > total / 2:
+        names = listed(dict.fromkeys(task.variant.name for task in in_python), 3)
+        yield (
+            f"About {own / total:.0%} of that is spent in {names}, outside the objective. "
+            "@numba.njit on an algorithm often makes it ten times as fast; see docs/extending.md."
+        )
+
+
+class _Sample(NamedTuple):
+    """The seconds of one evaluation in a short run."""
+
+    whole: float
+    of_our_function: float  # on a wholly new point. It is 0 for any other function.
+    in_objective: float
 
 
 class _Estimator:
@@ -50,32 +79,44 @@ class _Estimator:
 
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
-        self._samples: dict[tuple[object, ...], tuple[float, float]] = {}
+        self._samples: dict[tuple[object, ...], _Sample] = {}
         self._functions: dict[tuple[object, ...], float] = {}
 
     def full_seconds(self, task: Task) -> float:
         """The time of a run that uses its whole budget: the function's part and the algorithm's."""
-        key: tuple[object, ...] = task.key.algorithm, task.protocol.suite, task.dim
-        if isinstance(task.function, OwnFunction):
-            key, function, count = (*key, task.function_name), 0.0, float(_OWN_SAMPLE)
-        else:
-            function = self._function_seconds(task.function, task)
-            count = max(_LEAST_SAMPLE, _SAMPLE_NANOSECONDS * task.budget / task.cost)
-        if key not in self._samples:
-            self._samples[key] = self._seconds_per_evaluation(task, count), function
-        sampled, of_its_function = self._samples[key]
+        sample = self._sample(task)
+        if not isinstance(task.function, SuiteFunction):
+            return task.budget * sample.whole
         # An algorithm whose points are partly remembered spends less than a whole function.
-        share = min(1.0, sampled / of_its_function) if of_its_function else 0.0
-        return task.budget * (sampled + share * (function - of_its_function))
+        share = min(1.0, sample.whole / sample.of_our_function)
+        more = self._function_seconds(task.function, task) - sample.of_our_function
+        return task.budget * (sample.whole + share * more)
 
-    def _seconds_per_evaluation(self, task: Task, count: float) -> float:
-        """Time a short run of about so many evaluations."""
-        protocol = replace(task.protocol, evals=math.ceil(count), early_stop=False)
-        sample = task._replace(protocol=protocol, name_prefix="sample-")
-        (outcome,) = self._runner.make_unsaved([sample], "samples of the time")
-        if outcome.ending.failure:
-            raise InputError(f"{task.key} fails: {outcome.ending.failure.reason}")
-        return outcome.row.seconds / outcome.row.evaluations
+    def own_seconds(self, task: Task) -> float:
+        """The algorithm's part of that."""
+        sample = self._sample(task)
+        return task.budget * max(0.0, sample.whole - sample.in_objective)
+
+    def _sample(self, task: Task) -> _Sample:
+        """Time a short run. One of our functions can stand for the others of its suite."""
+        key: tuple[object, ...] = task.key.algorithm, task.protocol.suite, task.dim
+        ours, count = 0.0, float(_OWN_SAMPLE)
+        if isinstance(task.function, SuiteFunction):
+            ours = self._function_seconds(task.function, task)
+            count = max(_LEAST_SAMPLE, _SAMPLE_NANOSECONDS * task.budget / task.cost)
+        else:
+            key = *key, task.function_name
+        if key not in self._samples:
+            protocol = replace(task.protocol, evals=math.ceil(count), early_stop=False)
+            short = task._replace(protocol=protocol, name_prefix="sample-")
+            (outcome,) = self._runner.make_unsaved([short], "samples of the time")
+            if outcome.ending.failure:
+                raise InputError(f"{task.key} fails: {outcome.ending.failure.reason}")
+            row = outcome.row
+            measured = row.objective_seconds / row.evaluations
+            in_objective = ours if math.isnan(measured) else measured
+            self._samples[key] = _Sample(row.seconds / row.evaluations, ours, in_objective)
+        return self._samples[key]
 
     def _function_seconds(self, function: SuiteFunction, task: Task) -> float:
         key = task.protocol.suite, task.function_name, task.dim

@@ -129,12 +129,21 @@ class _Watch:
             elif isinstance(message, Death):
                 return message
             elif isinstance(message, Findings | Refused):
-                process.let_exit()  # so that its files are whole before the run counts
-                return message
+                exit_code = process.let_exit()  # so that its files are whole before the run counts
+                return self._with_exit_code(message, exit_code)
             elif self._is_overdue():
                 return self.cut_off(f"It was stopped by the timeout of {self._task.timeout:g} s.")
             else:
                 self._note_progress()
+
+    def _with_exit_code(self, reply: Findings | Refused, code: int | None) -> Findings | Refused:
+        """A library that exits with an error before its run is over has failed."""
+        if isinstance(reply, Refused) or not (reply.ending.is_exiting and code):
+            return reply
+        if self._tally.remaining == 0:
+            return reply
+        failure = Failure(f"The program ended with exit code {code}.")
+        return reply._replace(ending=reply.ending._replace(failure=failure))
 
     def _is_overdue(self) -> bool:
         limit = self._task.timeout
@@ -183,7 +192,7 @@ def _make_run(task: Task, folders: Folders, send: Send) -> None:
 
     def abandon(findings: Findings) -> None:
         flush_files()
-        send(_Abandoned(findings))
+        send(findings if findings.ending.is_exiting else _Abandoned(findings))
 
     load_libraries()
     share_compiled_code(folders.compiled)
@@ -193,7 +202,7 @@ def _make_run(task: Task, folders: Folders, send: Send) -> None:
         send(News.SEARCHING)
         send(run.make(give_up=abandon))
     except Exception as error:
-        send(Refused(describe(error)))
+        send(Refused(str(error) if isinstance(error, CannotRun) else describe(error)))
 
 
 def _probe(own: OwnFunction, folders: Folders, send: Send) -> None:

@@ -16,13 +16,16 @@ from malsbench.study.part import Part, check_size
 from malsbench.study.problems import check_same_problems
 from malsbench.study.task import Task
 from malsbench.study.variants import Variant
+from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction, instances_of
 from malsbench.user.suite import OwnFunction, UserSuite
 
 STALL_SECONDS = 60.0  # without an evaluation. No sound search thinks for so long.
 
 # Makes the function of a name at a dimension, or gives None if the suite has no such
-FunctionMaker: TypeAlias = Callable[[str, int], SuiteFunction | OwnFunction | None]
+FunctionMaker: TypeAlias = Callable[
+    [str, int], SuiteFunction | BorrowedFunction | OwnFunction | None
+]
 
 
 @dataclass
@@ -34,6 +37,7 @@ class Study:
     function_at: FunctionMaker
     own_suite: UserSuite | None = None
     timeout: float | None = None  # for replays and trials
+    shifts: Path | None = None
     variants: dict[Label, Variant] = field(default_factory=dict)
     tasks: dict[RunKey, Task] = field(default_factory=dict)
 
@@ -84,7 +88,14 @@ def plan(parts: list[Part], out: Path) -> list[Study]:
     studies: dict[str, Study] = {}
     for part in parts:
         protocol, function_at = _own_functions(part) if part.own_suite else _our_functions(part)
-        new = Study(out / part.folder, protocol, cache(function_at), part.own_suite, part.timeout)
+        new = Study(
+            out / part.folder,
+            protocol,
+            cache(function_at),
+            part.own_suite,
+            part.timeout,
+            part.shifts,
+        )
         study = studies.setdefault(part.folder, new)
         if study.protocol != protocol:
             raise InputError(
@@ -120,6 +131,12 @@ def _add_tasks(study: Study, part: Part) -> None:
 def _our_functions(part: Part) -> tuple[Protocol, FunctionMaker]:
     """The protocol with the digest of any unusual shifts, and the maker of the functions."""
     suite = part.protocol.suite
+    if suite.library:
+        if part.shifts:
+            raise InputError(
+                f"{suite.title} has its data from {suite.library}. Leave out --shifts."
+            )
+        return part.protocol, lambda name, dim: BorrowedFunction(suite, suite.number_of(name), dim)
     instances = instances_of(suite, part.shifts)
     protocol = replace(part.protocol, shifts=instances.digest or part.protocol.shifts)
     return protocol, lambda name, dim: instances.function(suite.number_of(name), dim)

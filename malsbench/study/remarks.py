@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
+from malsbench.algorithms.registry import is_rival
 from malsbench.errors import listed
 from malsbench.numerics.summary import ROUNDING
 from malsbench.store.curves import read_points
@@ -52,7 +53,8 @@ def _why_set_aside(identity: Identity) -> Iterator[str]:
     if latest is None:
         return
     if latest.replayed.showing is not Showing.DISAGREES:
-        yield f"The code of {name} has changed. If that alters no result, add --harmless."
+        what = "library" if is_rival(name) else "code"
+        yield f"The {what} of {name} has changed. If that alters no result, add --harmless."
     elif latest.has_same_contents:
         yield (
             f"A replay of {name} gave other results than are stored, so this is a new revision. "

@@ -11,6 +11,7 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
+from numba.extending import is_jitted
 
 from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.registry import default_algorithm
@@ -20,20 +21,27 @@ from malsbench.numerics.code_cache import turn_to_compile
 from malsbench.problem.batches import compiled_calls
 from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import Objective, new_problem
+from malsbench.problem.direct import direct_evaluate
 from malsbench.problem.user_objective import UserObjective
 from malsbench.store.curves import curve_evaluations
 from malsbench.study.outcomes import Rechecked
 from malsbench.study.progress import Findings
 from malsbench.study.task import Task
+from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction
 from malsbench.suites.own import NOISY_SAMPLES, Probe
+from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.black_box import BlackBox, Calls
 from malsbench.user.failures import CannotRun, Ending, failure_of
 from malsbench.user.function import Function
-from malsbench.user.imported import Imported, import_for_run, seed_numba
+from malsbench.user.imported import import_for_run, seed_numba
+from malsbench.user.jitted import compile_search
 from malsbench.user.probing import Prober, are_equal
+from malsbench.user.programs.library import run_library
 from malsbench.user.programs.program import Program
 from malsbench.user.programs.protocol import run_program
+from malsbench.user.rivals.rival import Rival
+from malsbench.user.state import seed_global_generators
 from malsbench.user.supervision import supervise
 
 _WARM_UP_DIM, _WARM_UP_EVALS = 8, 10_000  # enough to reach each of an algorithm's kernels
@@ -43,6 +51,7 @@ def load_kernels(task: Task) -> None:
     """Load or compile all that a run needs of ours, so that no run's time holds that."""
     if task.variant.users:
         compiled_calls()
+        direct_evaluate()
     elif revision(task.variant.name) != task.variant.digest:
         raise CannotRun(f"A worker has other code for {task.variant.name}. Install ours there.")
     else:
@@ -83,10 +92,7 @@ class Run:
         self._calls = Calls(scratch / uuid.uuid4().hex)
         # For code that ignores `rng`, so that it repeats too
         seed = int(self._rng.spawn(1)[0].integers(2**32))
-        self._imported = Imported(None, None)
-        if task.algorithms_code or task.own_function:
-            code, own = task.algorithms_code, task.own_function
-            self._imported = import_for_run(code, own, task.run, seed, scratch)
+        self._search, self._function = self._import(seed)
         self._users_objective: UserObjective | None = None
         objective, lower, upper = self._make_objective()
         counts = curve_evaluations(task.budget, task.protocol.suite.checkpoints)
@@ -96,42 +102,66 @@ class Run:
         if task.stop_after:
             self._problem.tally.remaining = min(task.stop_after, task.budget)
 
+    def _import(self, seed: int) -> tuple[Callable[..., object] | None, Function | None]:
+        """The algorithm with its parameters, and the function, as far as they are not ours."""
+        task, algorithm = self._task, self._task.variant.algorithm
+        search, function = None, None
+        if isinstance(task.function, BorrowedFunction):
+            function = Function(task.function_name, *task.function.load(task.run))
+        if isinstance(algorithm, Rival):
+            search = partial(algorithm.load(), **algorithm.changes)
+            seed_global_generators(seed)
+        if task.algorithms_code or task.own_function:
+            imported = import_for_run(
+                task.algorithms_code, task.own_function, task.run, seed, self._scratch
+            )
+            function = imported.function or function
+            if isinstance(algorithm, UserAlgorithm):
+                return _with_parameters(imported.search, algorithm, task.is_debugged), function
+        return search, function
+
     def _make_objective(self) -> tuple[Objective, Floats, Floats]:
-        """The objective and its bounds. Our algorithms see only the variables that are free."""
-        task, function = self._task, self._imported.function
+        """The objective and its bounds. Only a user's algorithm sees variables that are fixed."""
+        task, function = self._task, self._function
         if isinstance(task.function, SuiteFunction):
             ours = task.function
             return ours.new_objective(task.remember), ours.lower, ours.upper
         assert function is not None
         lower, upper = checked_bounds(function.bounds)
-        free = np.arange(len(lower)) if task.variant.users else np.flatnonzero(lower < upper)
+        is_users = isinstance(task.variant.algorithm, UserAlgorithm | Program)
+        free = np.arange(len(lower)) if is_users else np.flatnonzero(lower < upper)
         self._users_objective = UserObjective(function.fun, (), lower, free, function.minimum or 0)
         return self._users_objective.objective, lower[free], upper[free]
 
     def _target(self) -> float:
         """The error at or below which the run stops early."""
-        protocol, function = self._task.protocol, self._imported.function
+        protocol, function = self._task.protocol, self._function
         has_minimum = function is None or function.minimum is not None
         if protocol.solved and protocol.early_stop and has_minimum:
             return math.nextafter(protocol.solved, 0)
         return -math.inf
 
     def make(self, give_up: Callable[[Findings], None] | None = None) -> Findings:
-        """Search. If that cannot be expected to return, another thread calls `give_up`."""
+        """Search. If that cannot be expected to return, `give_up` gets the findings instead."""
         algorithm, problem, task = self._task.variant.algorithm, self._problem, self._task
         if isinstance(algorithm, Algorithm):
             started = perf_counter()
             deque(algorithm.search(problem, self._rng), maxlen=0)
             return self._findings(Ending(perf_counter() - started))
-        if isinstance(algorithm, Program):
+        if isinstance(algorithm, Program) and not algorithm.is_library:
             ending = run_program(algorithm, problem, self._rng, task.name, self._scratch)
             return self._findings(ending)
-        assert self._imported.search is not None
         in_python = bool(self._users_objective and not math.isnan(self._users_objective.seconds))
-        box = BlackBox(problem, self._calls, task.name, in_python)
-        search = partial(self._imported.search, box, self._rng, **algorithm.changes)
-        on_hanging = (lambda ending: give_up(self._findings(ending))) if give_up else None
-        return self._findings(supervise(search, box, self._calls, on_hanging))
+        box, calls = BlackBox(problem, self._calls, task.name, in_python), self._calls
+        report = (lambda ending: give_up(self._findings(ending))) if give_up else None
+        if isinstance(algorithm, Program):
+            assert report is not None, "a library may exit, so it needs a process of its own"
+            calls.remedy = "Clip it to them."
+            return self._findings(
+                run_library(algorithm, box, calls, self._rng, self._scratch, report)
+            )
+        assert self._search is not None
+        return self._findings(supervise(partial(self._search, box, self._rng), box, calls, report))
 
     def _findings(self, ending: Ending) -> Findings:
         """What is known once the search has ended. A user's objective may yet fail it."""
@@ -147,13 +177,24 @@ class Run:
             findings = findings._replace(objective_seconds=objective.seconds)
         best = float(self._problem.tally.best_value)
         if task.own_function and math.isfinite(best) and not task.stop_after:
-            assert self._imported.function is not None
+            assert self._function is not None
             is_noisy = task.own_function.description.noisy
-            findings = _recheck(findings, self._imported.function, point, best, is_noisy)
+            findings = _recheck(findings, self._function, point, best, is_noisy)
         is_wanted = task.keep_point or task.own_function
         if is_wanted and self._problem.tally.evaluations:
             findings = findings._replace(point=point.tolist())
         return findings
+
+
+def _with_parameters(
+    search: Any, algorithm: UserAlgorithm, is_debugged: bool
+) -> Callable[..., object]:
+    """A user's algorithm as a function of `(problem, rng)` alone, which is ready to be timed."""
+    if not is_jitted(search):
+        return partial(search, **algorithm.changes)
+    if is_debugged:
+        return partial(search.py_func, **algorithm.changes)
+    return compile_search(search, algorithm.name, algorithm.changes)
 
 
 def _recheck(

@@ -15,6 +15,7 @@ from malsbench.store.writing import StudyWriter, only_writer
 from malsbench.study.config import load_parts
 from malsbench.study.execute import make_run_here
 from malsbench.study.identity import Identity, identify, records_of
+from malsbench.study.origins import save_origins
 from malsbench.study.plan import Study, plan
 from malsbench.study.remarks import remarks, remarks_on_calls, remarks_on_revisions
 from malsbench.study.replay import Replayed, Replayer, Showing
@@ -26,6 +27,7 @@ from malsbench.suites.registry import DEFAULT
 from malsbench.suites.suite import Suite
 from malsbench.system.processes import usable_cores
 from malsbench.system.terminal import remark, say
+from malsbench.user.programs.program import Program
 from malsbench.validation import checked, whole_number
 
 MAX_JOBS = 4096
@@ -97,6 +99,7 @@ def open_folder(study: Study, runner: Runner, harmless: bool = False) -> Iterato
         folder = OpenFolder(StudyWriter(stored), identities)
         for line in remarks_on_revisions(identities, folder.admit(study)):
             remark(line)
+        save_origins(study)
         yield folder
 
 
@@ -164,8 +167,15 @@ def debug_run(flags: Mapping[str, Any], config: str | None) -> None:
     tasks = [task for study in studies for task in study.tasks.values()]
     task = next((task for task in tasks if task.variant.users), tasks[0])
     remark(f"Debugging {task.key}. Nothing is stored.")
-    with tempfile.TemporaryDirectory(prefix="malsbench-", ignore_cleanup_errors=True) as scratch:
-        outcome = make_run_here(task._replace(name_prefix="debug-"), Path(scratch))
+    task, algorithm = task._replace(name_prefix="debug-", is_debugged=True), task.variant.algorithm
+    if isinstance(algorithm, Program) and algorithm.is_library:  # it would end this process
+        with start_runner(jobs=1) as runner:
+            (outcome,) = runner.make_unsaved([task])
+    else:
+        with tempfile.TemporaryDirectory(
+            prefix="malsbench-", ignore_cleanup_errors=True
+        ) as scratch:
+            outcome = make_run_here(task, Path(scratch))
     if failure := outcome.ending.failure:
         raise InputError(failure_text(task.key, failure))
     row = outcome.row

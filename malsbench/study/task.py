@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from malsbench.store.protocol import Protocol, RunKey
 from malsbench.study.variants import Variant
+from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction
 from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.code import Code
@@ -18,7 +19,7 @@ class Task(NamedTuple):
 
     variant: Variant
     function_name: str
-    function: SuiteFunction | OwnFunction
+    function: SuiteFunction | BorrowedFunction | OwnFunction
     dim: int  # under which the run is filed
     run: int
     protocol: Protocol
@@ -29,6 +30,7 @@ class Task(NamedTuple):
     timeout: float | None = None  # seconds
     stall_seconds: float = math.inf  # without an evaluation, after which the run is named
     stop_after: int = 0  # evaluations. It is set for a replay, which still sees the whole budget.
+    is_debugged: bool = False  # an algorithm under numba.njit then runs in its Python form
     name_prefix: str = (
         ""  # of a run that is not stored, so that it overwrites no stored run's files
     )

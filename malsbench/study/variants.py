@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import TypeAlias
 
 import msgspec
 
@@ -16,6 +17,9 @@ from malsbench.store.labels import Label
 from malsbench.store.manifest import Record
 from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.programs.program import Program
+from malsbench.user.rivals.rival import Rival
+
+Foreign: TypeAlias = UserAlgorithm | Program | Rival
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class Variant:
     """An algorithm that takes part in a study, under the label that its results carry."""
 
     label: Label
-    algorithm: Algorithm | UserAlgorithm | Program
+    algorithm: Algorithm | Foreign
     digest: str  # of the user's code, or the revision of one of ours
     contents: Contents = Contents()  # noqa: RUF009 (it is frozen)
     grid: tuple[str, ...] = ()  # the parameters that a grid has varied
@@ -33,8 +37,8 @@ class Variant:
         return self.label.name
 
     @property
-    def users(self) -> UserAlgorithm | Program | None:
-        """The algorithm, if it is the user's."""
+    def users(self) -> Foreign | None:
+        """The algorithm, if it is the user's or another library's."""
         return None if isinstance(self.algorithm, Algorithm) else self.algorithm
 
     def record(self) -> Record:
@@ -90,7 +94,7 @@ def our_variant(spelled: str) -> Variant:
     return Variant(Label(name), default_algorithm(name), revision(name))
 
 
-def users_variant(algorithm: UserAlgorithm | Program) -> Variant:
+def users_variant(algorithm: Foreign) -> Variant:
     contents = algorithm.contents()
     return Variant(Label(algorithm.name), algorithm, contents.digest, contents)
 

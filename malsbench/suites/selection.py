@@ -37,7 +37,7 @@ def parse_functions(
     """
     names = {entry.name.lower(): number for number, entry in suite.functions.items()}
     positions = [[names[name.lower()] for name in order] for order in orders]
-    positions = positions or [list(suite.functions)]
+    positions = positions or [list(range(1, max(suite.functions) + 1))]
     count, numbers = max(map(len, positions)), set[int]()
     for value in map(str, values):
         for item in [value] if value.lower() in names else split_list([value]):
@@ -50,6 +50,8 @@ def parse_functions(
                 raise unknown_name("function", item, [*simple, *suite.function_names])
             elif chosen[0] < 1 or chosen[-1] > count:
                 raise InputError(f"Unknown function in {item!r}. The suite has f1 to f{count}.")
+            elif len(chosen) == 1 and not orders and chosen[0] not in suite.functions:
+                raise InputError(f"{suite.title} has no f{chosen[0]}, which was withdrawn.")
             else:
                 numbers.update(n for order in positions for n in order[chosen[0] - 1 : chosen[-1]])
-    return sorted(numbers)
+    return sorted(numbers.intersection(suite.functions))

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from malsbench.errors import InputError, unknown_name
+from malsbench.errors import InputError, listed, unknown_name
 
 
 class Entry(NamedTuple):
@@ -26,13 +26,16 @@ class Suite:
     title: str
     functions: Mapping[int, Entry]
     dims: tuple[int, ...]  # of its protocol
-    possible_dims: range
-    evals_per_dim: int
+    possible_dims: Sequence[int]
+    evals_per_dim: int | None  # None if it has `budgets` instead
     checkpoints: tuple[int, ...]  # percents of the budget, at which a run's best error is kept
     groups: Mapping[str, range]  # of functions that are also tested apart
     solved: float | None  # a run stops below this error, and the statistics count it as 0
     target_powers: tuple[int, int]  # of the easiest and the hardest target of an ECDF
     module: str  # its `instances(shifts)` makes the functions. A user's own suite has none.
+    budgets: Mapping[int, int] = field(default_factory=dict)  # by dimension
+    library: str = ""  # that a borrowed suite needs. Its `module` is then that library's adapter.
+    has_instances: bool = False  # run k has instance k
     runs: int = 25  # of each function, in its protocol
     milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
     classes: Mapping[str, range] = field(default_factory=dict)  # as in its competition
@@ -56,6 +59,10 @@ class Suite:
     def function_names(self) -> list[str]:
         return [self.label(number) for number in self.functions]
 
+    def usual_budget(self, dim: int) -> int:
+        """The evaluations of a run in its protocol."""
+        return self.evals_per_dim * dim if self.evals_per_dim else self.budgets[dim]
+
     def group(self, name: str) -> list[str]:
         return self.function_names if name == "all" else [f"f{n}" for n in self.groups[name]]
 
@@ -73,11 +80,15 @@ class Suite:
         return number
 
     def check_dim(self, dim: int) -> None:
-        if dim not in self.possible_dims:
-            low, high = self.possible_dims[0], self.possible_dims[-1]
-            if low == high:
-                raise InputError(f"{self.title} has only D = {low}, not {dim}. Leave out --dim.")
-            raise InputError(f"The dimension must be from {low} to {high}, not {dim}.")
+        """Refuse a dimension that the suite lacks."""
+        dims = self.possible_dims
+        if dim in dims:
+            return
+        if len(dims) == 1:
+            raise InputError(f"{self.title} has only D = {dims[0]}, not {dim}. Leave out --dim.")
+        if isinstance(dims, range):
+            raise InputError(f"The dimension must be from {dims[0]} to {dims[-1]}, not {dim}.")
+        raise InputError(f"{self.title} has D = {listed(dims)}, not {dim}. Choose among those.")
 
 
 def function_number(name: str) -> int | None:

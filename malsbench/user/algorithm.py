@@ -7,10 +7,13 @@ from inspect import Parameter
 from pathlib import Path
 from typing import Any
 
+from numba.extending import is_jitted
+
 from malsbench.errors import InputError
 from malsbench.files.contents import Contents
 from malsbench.user.code import Code
 from malsbench.user.inspection import inspect_code
+from malsbench.user.jitted import compile_search
 from malsbench.user.loading import LoadedCode
 from malsbench.user.parameters import REQUIRED, Parametrised, plain_default
 from malsbench.user.snapshot import Snapshot
@@ -19,7 +22,10 @@ from malsbench.user.state import seeded_states
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class UserAlgorithm(Parametrised):
+    """A user's algorithm in Python, with the parameters that were set."""
+
     code: Code
+    is_compiled: bool = False  # it is under numba.njit
 
     @property
     def snapshot(self) -> Snapshot:
@@ -31,18 +37,23 @@ class UserAlgorithm(Parametrised):
 
 def user_algorithm(code: Code, depends_on: Sequence[Path] = ()) -> UserAlgorithm:
     """Load the code once, in another process, so that a fault shows before any run."""
-    code, (defaults, states) = inspect_code(code, _defaults_and_states, depends_on)
+    code, (defaults, states, is_compiled) = inspect_code(code, _examine, depends_on)
     code.seeded = states
-    return UserAlgorithm(name=code.label, defaults=defaults, code=code)
+    return UserAlgorithm(name=code.label, defaults=defaults, code=code, is_compiled=is_compiled)
 
 
-def _defaults_and_states(loaded: LoadedCode) -> tuple[dict[str, Any], frozenset[str]]:
-    defaults, code = defaults_of(loaded.function()), loaded.code
+def _examine(loaded: LoadedCode) -> tuple[dict[str, Any], frozenset[str], bool]:
+    """Its defaults, the states of its generators, and whether numba has compiled it."""
+    function, code = loaded.function(), loaded.code
+    defaults = defaults_of(function)
     if defaults is None:
         raise InputError(
             f"{code.label} must take two arguments: def {code.function_name}(problem, rng)."
         )
-    return defaults, seeded_states()
+    states = seeded_states()
+    if is_jitted(function) and REQUIRED not in defaults.values():
+        compile_search(function, code.label, {})  # the runs then find it in the shared cache
+    return defaults, states, is_jitted(function)
 
 
 def defaults_of(function: Callable[..., Any]) -> dict[str, Any] | None:

@@ -22,7 +22,10 @@ from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed
 from malsbench.problem.batches import DOUBLE, PointRoom, compiled_calls
 from malsbench.problem.counting import Problem
+from malsbench.problem.direct import NEVER
+from malsbench.user.linking import Linked
 from malsbench.user.logbook import Logbook
+from malsbench.user.numba_type import PROBLEM_TYPE, NotEvaluated
 
 OTHER_PROCESS = (
     "problem was called from another process, where its evaluations cannot be counted. "
@@ -56,10 +59,13 @@ class Calls:
     faults: int = 0  # calls that raised a BadPoint
     last_fault: BadPoint | None = None
     evaluations_at_fault: int = -1
+    remedy: str = "Use np.clip(x, problem.lower, problem.upper)."  # for a point out of bounds
 
 
 class BlackBox:
     """`problem(x)` returns the error at x, and `problem(X)` the error at each row of X."""
+
+    _numba_type_ = PROBLEM_TYPE  # so that it can be handed to compiled code
 
     def __init__(
         self, problem: Problem, calls: Calls, name: str = "", in_python: bool = False
@@ -73,6 +79,7 @@ class BlackBox:
         self._quick_address = 0 if in_python else self._room.address  # 0 takes the careful way
         self._count = memoryview(problem.tally.base.view(np.int64))  # reads faster than a record
         self._lock, self._owner, self._pid = threading.Lock(), threading.get_ident(), os.getpid()
+        self._linked: Linked | None = None
         _BOXES[str(calls.alarm)] = self
 
     @property
@@ -111,6 +118,22 @@ class BlackBox:
                 return value
         return self._careful_call(x)
 
+    @property
+    def _link_address(self) -> int:
+        """What compiled code has in place of this object."""
+        return link_of(self).address
+
+    def _note_refusal(self, point: Floats) -> None:
+        """Find out why machine code could not have a point evaluated, and remember that."""
+        with suppress(InputError, RunEnded, RunEndedInThread):
+            self._careful_call(point)
+
+    def _pause(self) -> int:
+        """Machine code stops by here at its end, and at the count of evaluations returned."""
+        if self._problem.finished:
+            self._calls.finished_at = self._calls.finished_at or time.perf_counter()
+        return NEVER
+
     def _careful_call(self, x: ArrayLike) -> Any:
         """Evaluate a point or a batch in any form, or raise what tells why that cannot be done."""
         if os.getpid() != self._pid:  # forked
@@ -142,7 +165,8 @@ class BlackBox:
         if done == len(points):
             return values
         if not self._problem.finished:
-            self._refuse(fault_of(points[done], self._problem, place.replace("{row}", str(done))))
+            place = place.replace("{row}", str(done))
+            self._refuse(fault_of(points[done], self._problem, place, calls.remedy))
         calls.ended_at = calls.ended_at or time.perf_counter()
         patient = time.perf_counter() - calls.ended_at < _POOL_SECONDS
         raise RunEndedInThread if patient and threading.get_ident() != self._owner else RunEnded
@@ -170,7 +194,7 @@ def fault_of(
     point: Floats,
     problem: Problem,
     place: str,
-    remedy: str = "Use np.clip(x, problem.lower, problem.upper).",
+    remedy: str,
 ) -> str:
     """Why a point cannot be evaluated. `place` names a coordinate, with {i} for its index."""
     if np.isnan(point).any():
@@ -198,15 +222,34 @@ def _unpickled(alarm: str, public: dict[str, Any]) -> BlackBox | _CopyInOtherPro
     return _BOXES.get(alarm) or _CopyInOtherProcess(alarm, public)
 
 
+def link_of(box: BlackBox) -> Linked:
+    """The link through which machine code calls a black box. It is made when it is first needed."""
+    if box._linked is None:
+        bounds, logbook = (box.lower, box.upper), box._logbook
+        box._linked = Linked(box._problem, bounds, logbook, box._note_refusal, box._pause)
+    return box._linked
+
+
+def real_cause(box: BlackBox, error: BaseException | None) -> BaseException | None:
+    """What has ended an algorithm. Compiled code can raise only a stand-in for our exceptions."""
+    if box._linked and box._linked.error:
+        return box._linked.error
+    return (box._calls.last_fault or error) if isinstance(error, NotEvaluated) else error
+
+
 def close(box: BlackBox) -> None:
     """After this, no thread that the algorithm has left behind can change the count."""
     with box._lock:
         box._quick_address, box._calls.is_closed = 0, True
+        if box._linked:
+            box._linked.close()
 
 
 def _take_the_careful_way() -> None:
     for box in _BOXES.values():
         box._quick_address = 0
+        if box._linked:
+            box._linked.link.state.is_closed = 1
 
 
 if hasattr(os, "register_at_fork"):

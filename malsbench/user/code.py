@@ -36,6 +36,7 @@ class Code:
     source: bytes = b""  # of the file, the module or the function alone
     is_imported_here: bool = False  # it was handed to `malsbench.run`
     # Inspection finds these.
+    depends_on: list[str] = field(default_factory=list)  # the paths that the user has named
     modules: dict[str, str] = field(default_factory=dict)  # the path of each local module
     seeded: frozenset[str] = frozenset()  # the states of its own generators, just after import
 

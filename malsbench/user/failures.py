@@ -32,6 +32,7 @@ class Ending(NamedTuple):
     last_caught: str = ""
     note: str = ""  # for the user, about a run that has not failed
     never_connected: bool = False  # it is a program, and we have waited for it in vain
+    is_exiting: bool = False  # it is a library that has called `exit`, with a code yet unknown
 
 
 def _foreign_frames(error: BaseException) -> list[traceback.FrameSummary]:

@@ -1,5 +1,6 @@
 """Looks at a user's code in a process of its own, so that it never enters ours."""
 
+import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -22,7 +23,7 @@ from malsbench.user.compile_once import share_compiled_code
 from malsbench.user.failures import describe
 from malsbench.user.imports import imports_in, loaded_local_modules, with_their_imports
 from malsbench.user.loading import LoadedCode
-from malsbench.user.snapshot import MAX_BYTES, Place
+from malsbench.user.snapshot import MAX_BYTES, Place, path_key
 
 Finding = TypeVar("Finding")
 
@@ -35,6 +36,7 @@ def inspect_code(
     The answer must hold only plain values, or reading it would import the user's modules here.
     """
     code.snapshot.add_others(depends_on)
+    code.depends_on = list(dict.fromkeys([*code.depends_on, *map(path_key, depends_on)]))
     process, pipe = start_child(_answer_and_exit, code, question, compiled_folder())
     try:
         while not pipe.poll(POLL_SECONDS) and process.is_alive():
@@ -68,6 +70,7 @@ def _answer_and_exit(
     before, loaded = loaded_local_modules(), LoadedCode(code, Place(None))
     try:
         with loaded:
+            os.chdir(code.snapshot.working_folder)
             loaded.module()
             names = [code.module, *loaded_local_modules().keys() - before.keys()]
             fresh_globals = globals_of(names if code.is_imported_here else ())

@@ -14,8 +14,10 @@ from malsbench.user.black_box import (
     RunEnded,
     RunEndedInThread,
     close,
+    real_cause,
 )
 from malsbench.user.failures import Ending, Failure, describe, failure_of
+from malsbench.user.numba_type import NotEvaluated
 
 _WATCH_SECONDS = 0.05
 GRACE_SECONDS = 3.0  # for an algorithm to return, once it has been told that its run has ended
@@ -40,7 +42,7 @@ def supervise(
             deaf = calls.ended_at and perf_counter() > calls.ended_at + GRACE_SECONDS
             lingers = calls.finished_at and perf_counter() > calls.finished_at + WIND_UP_SECONDS
             if deaf or lingers or calls.alarm.exists():
-                give_up(_ending(box, calls, started, None))
+                give_up(ending_of(box, calls, started, None))
                 return
 
     threading.Thread(target=watch, daemon=True).start()
@@ -49,12 +51,13 @@ def supervise(
     except BaseException as raised:
         error = raised
     returned.set()
-    return _ending(box, calls, started, error)
+    return ending_of(box, calls, started, error)
 
 
-def _ending(box: BlackBox, calls: Calls, started: float, error: BaseException | None) -> Ending:
-    """`error` is what the algorithm raised, if anything."""
+def ending_of(box: BlackBox, calls: Calls, started: float, error: BaseException | None) -> Ending:
+    """Close the black box, and judge the search. `error` is what it has raised, if anything."""
     close(box)
+    error = real_cause(box, error)
     failure, note, fault = None, "", calls.last_fault
     if calls.alarm.exists():
         failure = Failure(OTHER_PROCESS)
@@ -73,7 +76,7 @@ def _ending(box: BlackBox, calls: Calls, started: float, error: BaseException | 
 
 def _thread_hook(event: threading.ExceptHookArgs) -> None:
     """Let a thread end quietly when its run does."""
-    if not issubclass(event.exc_type, RunEnded | RunEndedInThread):
+    if not issubclass(event.exc_type, RunEnded | RunEndedInThread | NotEvaluated):
         threading.__excepthook__(event)
 
 

@@ -67,7 +67,19 @@ _MEASURES = {
     *("evaluations", "evals", "nfe", "nfes", "nfev", "fes", "iterations", "generations"),
     *("success", "successes", "failed"),
 }
-_LONE_SETTINGS = {"seed", "randomseed", "randomstate", "budget", "dim", "dimension", "sr", "ert", "t0", "t1", "t2"}
+_LONE_SETTINGS = {
+    "seed",
+    "randomseed",
+    "randomstate",
+    "budget",
+    "dim",
+    "dimension",
+    "sr",
+    "ert",
+    "t0",
+    "t1",
+    "t2",
+}
 _UNIT_OF_TIME = re.compile(r"(?i)[(\[](?:[mµ]?s|secs?|seconds)[)\]]")
 _ITERATIONS = "(?:iter(?:ation)?|it|gen(?:eration)?|epoch|step)s?"
 _INDICES = {"", "index", "idx", "id", "no", "nr", "sno", "slno", "row", "unnamed0"}
@@ -201,7 +213,11 @@ def split_setting(role: str, text: str) -> tuple[str, int | None]:
 
 def is_measure(label: str) -> bool:
     """Whether a label names a time, a count of evaluations, a rate of success or a setting."""
-    if _UNIT_OF_TIME.search(label) or (is_setting(label) and len(label) > 1) or bare(label) in _LONE_SETTINGS:
+    if (
+        _UNIT_OF_TIME.search(label)
+        or (is_setting(label) and len(label) > 1)
+        or bare(label) in _LONE_SETTINGS
+    ):
         return True
     if re.fullmatch(r"(?i)(d|dim|m|n|np|pop|seed|budget)\s*=\s*[\d.]+", label):
         return True

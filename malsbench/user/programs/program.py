@@ -27,6 +27,12 @@ class Program(Parametrised):
 
     words: Sequence[str]  # of the command, with the parameters still in their braces
     snapshot: Snapshot
+    depends_on: Sequence[Path]
+
+    @property
+    def is_library(self) -> bool:
+        """Whether it is a shared library, which runs in our process."""
+        return self.words[0].lower().endswith((".so", ".dylib", ".dll"))
 
     def contents(self) -> Contents:
         """The digest of the command and of its files, wherever those lie."""
@@ -76,7 +82,9 @@ def program(name: str, command: object, folder: Path, depends_on: Sequence[Path]
     defaults = {key: value_of(text) for word in words for key, text in _PARAMETER.findall(word)}
     snapshot = Snapshot(path_key(folder))
     snapshot.add_others([*_files_of(words, folder), *depends_on])
-    return Program(name=name, defaults=defaults, words=words, snapshot=snapshot)
+    return Program(
+        name=name, defaults=defaults, words=words, snapshot=snapshot, depends_on=depends_on
+    )
 
 
 def _split(name: str, command: object) -> list[str]:

@@ -26,13 +26,18 @@ MAX_BATCH_NUMBERS = 10**8  # 800 MB in one request
 _SEED_LIMIT = 2**31 - 1  # a seed from 1 to below this suits every language's generator
 
 
+def draw_seed(rng: np.random.Generator) -> int:
+    """The seed that a program is given."""
+    return int(rng.integers(1, _SEED_LIMIT))
+
+
 def run_program(
     program: Program, problem: Problem, rng: np.random.Generator, name: str, scratch: Path
 ) -> Ending:
     """Start the program, and serve it until its run is over."""
     place = program.snapshot.place(scratch)
     folder = place.of(program.snapshot.working_folder)
-    server = _Server(problem, int(rng.integers(1, _SEED_LIMIT)))
+    server = _Server(problem, draw_seed(rng))
     with Session(program.command(place), folder, {"MALSBENCH_NAME": name}, scratch) as session:
         try:
             server.serve(session)

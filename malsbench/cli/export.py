@@ -1,0 +1,67 @@
+"""malsbench export"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from malsbench.errors import InputError
+from malsbench.system.terminal import columns, say
+
+if TYPE_CHECKING:
+    from malsbench.store.stored import StoredStudy
+
+
+@click.command()
+@click.argument("folder", type=Path, metavar="STUDY")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["ioh", "coco", "archive"], case_sensitive=False),
+    required=True,
+    help="For IOHanalyzer, for COCO, or a zip file for a reviewer.",
+)
+@click.option("--out", type=Path, metavar="PATH", required=True, help="A new folder or zip file.")
+def export(folder: Path, form: str, out: Path) -> None:
+    """Write a study in another tool's format, or pack it with your code for a reviewer."""
+    from malsbench.store.manifest import MANIFEST
+    from malsbench.store.stored import read_study
+
+    if not (folder / MANIFEST).exists():
+        raise InputError(f"{folder} is no study. Name the folder that has its {MANIFEST}.")
+    if out.is_file() or (out.exists() and (form == "archive" or any(out.iterdir()))):
+        raise InputError(f"{out} exists already. Choose another --out, or delete it.")
+    study = read_study(folder)
+    if not study.rows:
+        raise InputError(f"{folder} has no runs yet. Make some with `malsbench run`.")
+    if form == "archive":
+        _write_archive(study, out)
+    else:
+        _write_logs(study, form, out)
+
+
+def _write_archive(study: "StoredStudy", out: Path) -> None:
+    from malsbench.export.archive import Archive
+    from malsbench.files.writing import write_file
+
+    archive = Archive(study)
+    write_file(out, archive.as_zip())
+    rows = [[name, f"{len(contents):,} bytes"] for name, contents in archive.files.items()]
+    say(f"Wrote {out}, with these files:\n{columns(rows)}")
+    for note in archive.notes:
+        say(f"Note: {note}")
+    say("A reviewer unpacks it, and types: malsbench run --config study.toml --out again")
+
+
+def _write_logs(study: "StoredStudy", form: str, out: Path) -> None:
+    from malsbench.export.coco import coco_files
+    from malsbench.export.ioh import ioh_files
+    from malsbench.export.runs import notes_on_curves
+    from malsbench.files.writing import write_file
+
+    files = coco_files(study) if form == "coco" else ioh_files(study)
+    for name, text in files.items():
+        write_file(out / name, text)
+    say(f"Wrote {len(study.rows)} runs to {out}, with a folder for each algorithm.")
+    for note in notes_on_curves(study):
+        say(f"Note: {note}")

@@ -1,0 +1,1 @@
+"""`malsbench export`: a study in other tools' formats, or packed for a reviewer."""

@@ -1,0 +1,60 @@
+"""A study as IOHprofiler's files, which IOHanalyzer and iohinspector read."""
+
+import json
+import math
+from typing import Any
+
+from malsbench import __version__
+from malsbench.export.runs import ExportedRun, runs_by_function
+from malsbench.files.writing import file_stem, file_stems
+from malsbench.store.protocol import FAILED
+from malsbench.store.stored import StoredStudy
+
+_FORMAT_VERSION = "0.4.2"  # of ioh, whose files these are like
+
+
+def ioh_files(study: StoredStudy) -> dict[str, str]:
+    """The text of each file by its path. Each algorithm has a folder, as with ioh's logger."""
+    suite, files = study.protocol.suite, {}
+    folders = file_stems(study.manifest.algorithms)
+    for (label, number), by_dim in runs_by_function(study).items():
+        name = suite.functions[number].name
+        stem, scenarios = f"f{number}_{file_stem(name)}", []
+        for dim, runs in by_dim.items():
+            path = f"data_{stem}/IOHprofiler_f{number}_DIM{dim}.dat"
+            # As with ioh, a run without a finite value is only in the .dat file. It comes last.
+            feasible = [run for run in runs if math.isfinite(run.row.error)]
+            others = [run for run in runs if not math.isfinite(run.row.error)]
+            files[f"{folders[label]}/{path}"] = "".join(map(_data, feasible + others))
+            scenarios.append({"dimension": dim, "path": path, "runs": list(map(_entry, feasible))})
+        summary = {
+            "version": _FORMAT_VERSION,
+            "suite": suite.title,
+            "function_id": number,
+            "function_name": name,
+            "maximization": False,
+            "algorithm": {"name": label, "info": f"run by malsbench {__version__}"},
+            "run_attributes": ["failed"],
+            "attributes": ["evaluations", "raw_y"],
+            "scenarios": scenarios,
+        }
+        files[f"{folders[label]}/IOHprofiler_{stem}.json"] = json.dumps(summary, indent=1)
+    return files
+
+
+def _entry(run: ExportedRun) -> dict[str, Any]:
+    row, point = run.row, [] if run.point is None else run.point.tolist()
+    found_at = int(run.curve[run.curve[:, 1] <= row.error][0, 0])
+    return {
+        "instance": run.instance,
+        "evals": row.evaluations,
+        "best": {"evals": found_at, "y": row.error, "x": point},
+        "failed": int(row.status == FAILED),
+    }
+
+
+def _data(run: ExportedRun) -> str:
+    """A run's lines. Readers tell the start of a run by its first evaluation, so that is there."""
+    points = {1: math.inf} | {max(1, int(count)): error for count, error in run.curve.tolist()}
+    lines = (f"{count} {repr(x) if x < math.inf else None}\n" for count, x in points.items())
+    return "evaluations raw_y\n" + "".join(lines)

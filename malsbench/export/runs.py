@@ -1,0 +1,45 @@
+"""A study's runs with their curves, in the order in which other tools' files hold them."""
+
+from collections import defaultdict
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from malsbench.store.curves import read_curves, read_points, stored_curves
+from malsbench.store.protocol import FAILED, Row
+from malsbench.store.stored import StoredStudy
+
+
+class ExportedRun(NamedTuple):
+    """One run, with all that is stored of it."""
+
+    row: Row
+    instance: int
+    curve: NDArray[np.float64]  # evaluations and errors, in two columns
+    point: NDArray[np.float64] | None
+
+
+ByDimension: TypeAlias = dict[int, list[ExportedRun]]
+
+
+def runs_by_function(study: StoredStudy) -> dict[tuple[str, int], ByDimension]:
+    """The runs of each algorithm on the function of each number."""
+    suite, found = study.protocol.suite, defaultdict[tuple[str, int], ByDimension](dict)
+    has_instances = suite.has_instances or study.protocol.instances
+    stored = zip(study.rows.values(), read_curves(study), read_points(study), strict=True)
+    for row, curve, point in sorted(stored, key=lambda run: run[0].key):
+        run = ExportedRun(row, row.key.run if has_instances else 1, curve, point)
+        of_function = found[row.key.algorithm, suite.number_of(row.key.function)]
+        of_function.setdefault(row.key.dim, []).append(run)
+    return found
+
+
+def notes_on_curves(study: StoredStudy) -> list[str]:
+    """What a reader of the exported curves must know."""
+    notes = ["Our curves show a target up to 5% late, so running times may be so much too long."]
+    if coarse := sum(curve.points is None for curve in stored_curves(study)):
+        notes.append(f"{coarse} runs have only their checkpoints, which show a target much later.")
+    if failed := sum(row.status == FAILED for row in study.rows.values()):
+        notes.append(f"{failed} runs have failed. They end with the best error that they reached.")
+    return notes

@@ -1,0 +1,1 @@
+"""The field's suites, whose functions come from other libraries. See docs/field.md."""

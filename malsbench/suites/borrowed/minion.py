@@ -1,0 +1,11 @@
+"""CEC 2011, 2017 and 2022, from minionpy."""
+
+import minionpy
+
+from malsbench.suites.borrowed.function import Loaded
+
+
+def load(suite: str, number: int, dim: int, run: int) -> Loaded:
+    """A function, which is the same in every run."""
+    function = getattr(minionpy, f"{suite.upper()}Functions")(number, dim)
+    return Loaded(lambda x: function([x.tolist()])[0], function.get_bounds(), function.get_f_opt())

@@ -1,0 +1,92 @@
+"""A program that was built as a shared library. It runs in our process, and needs no pipes."""
+
+import ctypes
+import os
+from collections.abc import Callable
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from malsbench.errors import InputError
+from malsbench.user.black_box import BlackBox, Calls, link_of
+from malsbench.user.failures import CannotRun, Ending
+from malsbench.user.programs.program import Program
+from malsbench.user.programs.protocol import draw_seed
+from malsbench.user.supervision import ending_of, supervise
+
+_VARIABLE = "MALSBENCH_DIRECT"
+_AT_EXIT = ctypes.CFUNCTYPE(None)
+_kept_alive: list[object] = []  # the library calls us as late as at the exit of the process
+
+
+class _Direct(ctypes.Structure):
+    """`malsbench_direct` of malsbench.h."""
+
+    _fields_ = (
+        ("evaluate", ctypes.c_void_p),
+        ("link", ctypes.c_void_p),
+        ("at_exit", _AT_EXIT),
+        ("dim", ctypes.c_longlong),
+        ("max_evals", ctypes.c_longlong),
+        ("seed", ctypes.c_longlong),
+        ("lower", ctypes.c_void_p),
+        ("upper", ctypes.c_void_p),
+    )
+
+
+def run_library(
+    program: Program,
+    box: BlackBox,
+    calls: Calls,
+    rng: np.random.Generator,
+    scratch: Path,
+    report: Callable[[Ending], None],
+) -> Ending:
+    """Call a library's `main`. If that exits the process or hangs, `report` gets its ending."""
+    place = program.snapshot.place(scratch)
+    os.chdir(place.of(program.snapshot.working_folder))
+    words, linked = program.command(place), link_of(box)
+    has_returned = False
+
+    def at_exit() -> None:
+        if not has_returned:
+            report(ending_of(box, calls, started, None)._replace(is_exiting=True))
+
+    direct = _Direct(
+        evaluate=linked.link.evaluate_address,
+        link=linked.address,
+        at_exit=_AT_EXIT(at_exit),
+        dim=box.dim,
+        max_evals=box.max_evals,
+        seed=draw_seed(rng),
+        lower=box.lower.ctypes.data,
+        upper=box.upper.ctypes.data,
+    )
+    _kept_alive.append(direct)
+    os.environ.update({_VARIABLE: str(ctypes.addressof(direct)), "MALSBENCH_NAME": box.name})
+    main = _load_main(words[0])
+    arguments = (ctypes.c_char_p * (len(words) + 1))(*map(os.fsencode, words), None)
+
+    def search() -> None:
+        if code := main(len(words), arguments):
+            raise InputError(f"The program ended with exit code {code}.")
+
+    started = perf_counter()
+    ending = supervise(search, box, calls, report)
+    has_returned = True
+    return ending
+
+
+def _load_main(path: str) -> Callable[..., int]:
+    try:
+        if _VARIABLE.encode() not in Path(path).read_bytes():
+            raise CannotRun(
+                f"{path} has no adapter for a library. Build it with today's malsbench.h."
+            )
+        return ctypes.CDLL(path).main
+    except (OSError, AttributeError) as error:
+        raise CannotRun(
+            f"Cannot load {path}: {error}. Build it from a program with a main, as in: "
+            "g++ -O3 -shared -fPIC search.cpp -o search.so"
+        ) from None
