@@ -1,21 +1,29 @@
 """Studies in large-scale continuous optimisation: algorithms, suites, tests and reports."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from malsbench.api.comparing import compare, load
     from malsbench.api.optimize import minimize
+    from malsbench.api.results import Results
     from malsbench.api.running import run
+    from malsbench.errors import InputError
+    from malsbench.experiments.public import bias, tune
     from malsbench.suites.cec2010.function import cec2010_function
     from malsbench.suites.cec2013.function import cec2013_function
     from malsbench.suites.real.function import real_function
     from malsbench.suites.soco.function import soco_function
     from malsbench.user.function import Function
+    from malsbench.user.interface import Problem
 
 __version__ = "0.5.0"
 __all__ = [
     "Function",
+    "InputError",
+    "Problem",
+    "Results",
+    "bias",
     "cec2010_function",
     "cec2013_function",
     "compare",
@@ -24,10 +32,16 @@ __all__ = [
     "real_function",
     "run",
     "soco_function",
+    "tune",
 ]
 
 _HOMES = {
     "Function": "malsbench.user.function",
+    "InputError": "malsbench.errors",
+    "Problem": "malsbench.user.interface",
+    "Results": "malsbench.api.results",
+    "bias": "malsbench.experiments.public",
+    "tune": "malsbench.experiments.public",
     "compare": "malsbench.api.comparing",
     "load": "malsbench.api.comparing",
     "cec2010_function": "malsbench.suites.cec2010.function",
@@ -39,7 +53,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     """Import on first use, so that the commands that need no compiler start quickly."""
     if name not in _HOMES:
         raise AttributeError(f"module 'malsbench' has no attribute {name!r}")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from malsbench.errors import InputError
+from malsbench.options import option
 
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
@@ -38,4 +39,4 @@ def by_name(items: Iterable[object], example: str) -> dict[str, str]:
 
 def parse_settings(items: Iterable[str]) -> dict[str, str]:
     """The values of items such as ls_share=0.8, as texts, by their names."""
-    return by_name(split_list(items), "ls_share=0.8. To try several values, use --grid")
+    return by_name(split_list(items), f"ls_share=0.8. To try several values, use {option('grid')}")

@@ -40,7 +40,7 @@ def need(*programs):
 
 def need_package(name):
     """Import a peer or an optional library, or else do as `need` does."""
-    if not importlib.util.find_spec(name):
+    if not importlib.util.find_spec(name.partition(".")[0]):
         stop = pytest.fail if os.environ.get("MALSBENCH_TEST_ALL_TOOLS") else pytest.skip
         stop(f"{name} is not installed")
     return importlib.import_module(name)

@@ -11,11 +11,13 @@ from typing import TypeAlias
 import pandas as pd
 
 from malsbench.api.offers import Preview, ask_if_in_doubt
-from malsbench.api.request import Request, Several, sources_in, texts
+from malsbench.api.request import Request, sources_in, texts
 from malsbench.api.results import Results
+from malsbench.api.types import Errors, Named, Numbers, Texts
 from malsbench.errors import Answer, Flag, InputError, Question, listed
 from malsbench.lists import split_list
 from malsbench.notes import Account, Note, Weight, left_out
+from malsbench.options import option
 from malsbench.report.user_style import UserStyle, read_style
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
 from malsbench.sources.hints import MARKS
@@ -34,12 +36,12 @@ def load(
     *data: Given | Iterable[Given] | Mapping[str, Given],
     measure: str = "mean",
     published: bool = False,
-    column: Several = (),
+    column: Named = (),
     encoding: str | None = None,
     curves: bool = False,
     points: bool = False,
     logs: bool = False,
-    table: Several = (),
+    table: Numbers = (),
     suite: str | None = None,
 ) -> pd.DataFrame:
     """Read studies and tables into a DataFrame with a row for each run or published score.
@@ -86,24 +88,24 @@ def load(
 
 def compare(
     *data: Given | Iterable[Given] | Mapping[str, Given],
-    alg: Several = (),
-    dim: Several = (),
-    func: Several = (),
+    alg: Texts = (),
+    dim: Numbers = (),
+    func: Numbers = (),
     suite: str | None = None,
     measure: str = "mean",
     alpha: float = 0.05,
     control: str | None = None,
     maximize: bool = False,
     published: bool = False,
-    rename: Several = (),
-    column: Several = (),
+    rename: Named = (),
+    column: Named = (),
     solved: float | None = None,
     encoding: str | None = None,
-    table: Several = (),
+    table: Numbers = (),
     assume_runs: int | None = None,
     style: str | os.PathLike[str] | None = None,
     harmless: bool = False,
-    targets: Several = (),
+    targets: Errors = (),
 ) -> Results:
     """Rank and test algorithms. This is the command `malsbench stats`, without its files.
 
@@ -140,13 +142,23 @@ def compare(
     if not 0 < alpha < 1:
         raise InputError(f"alpha must lie between 0 and 1, as 0.05 does, not {alpha}.")
     if solved is not None and not 0 <= solved < math.inf:
-        raise InputError(f"--solved must be a number from 0 up, as 1e-8 is, not {solved}.")
+        raise InputError(
+            f"{option('solved')} must be a number from 0 up, as 1e-8 is, not {solved}."
+        )
     if solved and maximize:
-        raise InputError("--solved is for errors, where lower is better. Leave out --maximize.")
+        raise InputError(
+            f"{option('solved')} is for errors, where lower is better. Leave out "
+            f"{option('maximize')}."
+        )
     if assume_runs is not None:
-        assume_runs = checked("--assume-runs", assume_runs, whole_number(2, 10**6), from_text=True)
+        assume_runs = checked(
+            option("assume-runs"), assume_runs, whole_number(2, 10**6), from_text=True
+        )
         if measure != "mean":
-            raise InputError("--assume-runs tests means and deviations. Leave out --measure.")
+            raise InputError(
+                f"{option('assume-runs')} tests means and deviations. Leave out "
+                f"{option('measure')}."
+            )
     request = Request(
         sources_in(data),
         measure,
@@ -167,10 +179,12 @@ def compare(
     return ask_if_in_doubt(attempt, _what_is_ranked)
 
 
-def _parse_targets(given: Several) -> tuple[float, ...]:
+def _parse_targets(given: Errors) -> tuple[float, ...]:
     """The targets, the easiest first."""
     kind = described(float, "errors from 0 up, such as 1e2,1,1e-8", ge=0, le=sys.float_info.max)
-    numbers = {checked("--targets", x, kind, from_text=True) for x in split_list(texts(given))}
+    numbers = {
+        checked(option("targets"), x, kind, from_text=True) for x in split_list(texts(given))
+    }
     return tuple(sorted(numbers, reverse=True))
 
 
@@ -181,7 +195,7 @@ class _Selection:
     algorithms: list[str]
     dims: list[str]
     functions: list[str]
-    rename: Several
+    rename: Named
     solved: float | None
     style: str | os.PathLike[str] | None
     harmless: bool
@@ -191,8 +205,8 @@ class _Selection:
         reading, options = request.read(), replace(options, maximize=request.maximize)
         if options.maximize and from_studies(reading.observations).any():
             raise InputError(
-                "--maximize is for tables. A study has minimised its functions, so lower is better "
-                "there. Leave out --maximize, or the study."
+                f"{option('maximize')} is for tables. A study has minimised its functions, so "
+                f"lower is better there. Leave out {option('maximize')}, or the study."
             )
         if reading.maximising and not options.maximize:
             source, why = next(iter(reading.maximising.items()))
@@ -235,7 +249,9 @@ class _Selection:
         chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite)
         pool, on_pooling = pooling.pool(chosen, suite, named, self.solved, self.harmless)
         if options.assume_runs and pool.runs["spread"].isna().all():
-            raise InputError("--assume-runs needs typed means with deviations, and none were read.")
+            raise InputError(
+                f"{option('assume-runs')} needs typed means with deviations, and none were read."
+            )
         pool = renaming.renamed(
             replace(pool, grids=attachments.grids_of(chosen, reading.studies)), names
         )
@@ -264,7 +280,8 @@ def _on_floor(pool: Pool, given: float | None) -> list[Note]:
     return [
         left_out(
             f"{listed(tables.unique(), 3)}: taken as results on {pool.suite.title}, so errors "
-            f"below {pool.solved:g} count as 0. To keep them as they are, give --solved 0."
+            f"below {pool.solved:g} count as 0. To keep them as they are, give "
+            f"{option('solved', 0)}."
         )
     ]
 
@@ -275,7 +292,9 @@ def _parts(reading: Reading, named: str | None) -> dict[Suite | None, pd.DataFra
     if named is None:
         return parts
     if (wanted := suite_called(named, suites_in(reading))) not in parts:
-        raise InputError(f"There are no results of {wanted.title} here. Leave out --suite.")
+        raise InputError(
+            f"There are no results of {wanted.title} here. Leave out {option('suite')}."
+        )
     return {wanted: parts[wanted]}
 
 
@@ -294,7 +313,7 @@ def _check_something_is_ranked(analyses: list[Analysis]) -> None:
         raise InputError(
             "Nothing can be ranked, because no function has scores of all the algorithms at one "
             f"dimension: {'; '.join(has[:6])}. {''.join(notes[:2])}Give the functions the "
-            "same names and dimensions, or choose algorithms with --alg."
+            f"same names and dimensions, or choose algorithms with {option('alg')}."
         )
 
 

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from malsbench.errors import Answer, InputError, unknown_name
 from malsbench.files.text import checked_encoding
+from malsbench.options import option
 from malsbench.paper import published as paper
 from malsbench.published.figures import read_published
 from malsbench.sources.gathering import Source, parse_source, read_sources
@@ -18,8 +19,6 @@ from malsbench.sources.reading import Reading, joined
 from malsbench.sources.suites import suite_called, suite_of_each_row, suites_in
 from malsbench.suites.registry import DEFAULT, SUITES, find_suite
 from malsbench.suites.suite import Suite
-
-Several: TypeAlias = Any  # one item, items with commas between them, or a list of either
 
 
 @dataclass(frozen=True)
@@ -74,19 +73,20 @@ class Request:
             names = set(suite_of_each_row(reading, None, True)) if self.sources else {DEFAULT.name}
         if names.isdisjoint(SUITES):
             raise InputError(
-                "Nobody has published figures on your own suite. Leave out --published."
+                f"Nobody has published figures on your own suite. Leave out {option('published')}."
             )
         return [suite for name, suite in SUITES.items() if name in names]
 
 
-def texts(given: Several) -> list[str]:
+def texts(given: object) -> list[str]:
     """The values of a keyword, as its flag would give them."""
     if isinstance(given, Mapping):
         return [f"{key}={text}" for key, value in given.items() for text in texts(value)]
     if given is None:
         return []
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return [str(item) for item in (given if several else [given])]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(map(str, given))
+    return [str(given)]
 
 
 def sources_in(given: object) -> list[Source]:

@@ -1,40 +1,37 @@
 """`run`: the command `malsbench run`, from Python."""
 
-import numbers
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from malsbench.api.comparing import load
-from malsbench.api.request import Several
-from malsbench.errors import Stopped
+from malsbench.api.keywords import as_flags, interruptible, plain
+from malsbench.api.types import Named, Numbers, Place, Places, Searches, SuiteMaker
 from malsbench.lists import as_list, by_name, parse_settings
 from malsbench.study.start import debug_run, run_study
 
 
 def run(
-    alg: Several = None,
+    alg: Searches | None = None,
     *,
-    program: Several = None,
-    suite: str | Callable[[int], Any] | None = None,
-    dim: Several = None,
-    func: Several = None,
+    program: Named | None = None,
+    suite: SuiteMaker | None = None,
+    dim: Numbers | None = None,
+    func: Numbers | None = None,
     runs: int | None = None,
     seed: int | None = None,
     evals_per_dim: int | None = None,
     evals: int | None = None,
     no_early_stop: bool = False,
-    set: Several = None,
-    grid: Several = None,
-    shifts: str | os.PathLike[str] | None = None,
-    depends_on: Several = None,
+    set: Named | None = None,
+    grid: Named | None = None,
+    shifts: Place | None = None,
+    depends_on: Places | None = None,
     keep_points: bool = False,
     timeout: float | None = None,
-    config: str | os.PathLike[str] | None = None,
-    out: str | os.PathLike[str] | None = None,
+    config: Place | None = None,
+    out: Place | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     harmless: bool = False,
@@ -48,15 +45,15 @@ def run(
 
     Parameters
     ----------
-    alg : one algorithm or a list of them. Each is a name such as "de" or "file.py:search", or a
-        function of `(problem, rng)`. A dict gives functions their names, as in
-        `{"wide": f, "narrow": g}`. The default is "ma-ssw".
+    alg : one algorithm or a list of them. Each is a name such as "de", "minion.jSO" or
+        "file.py:search", or a function of `(problem, rng)`. A dict gives functions their names,
+        as in `{"wide": f, "narrow": g}`. The default is "ma-ssw".
     program : algorithms in other languages, as a dict from each name to its command.
-    suite : "soco", "cec2010", "cec2013", "real", "file.py:suite", or a function of the dimension
-        that returns a list of `Function`s. The default is "soco".
+    suite : a name of `malsbench list`, such as "cec2013", or "file.py:suite", or a function of the
+        dimension that returns a list of `Function`s. The default is "soco".
     dim : one dimension or a list of them. The default is the suite's.
     func : the functions to run, by name, number or range. The default is all.
-    runs : the runs of each algorithm on each function. The default is 25.
+    runs : the runs of each algorithm on each function. The default is the suite's.
     seed : the study's seed. The default is 0.
     evals_per_dim : a run's budget, divided by the dimension. The default is the suite's.
     evals : a run's budget at every dimension, in place of `evals_per_dim`.
@@ -80,38 +77,28 @@ def run(
     -------
     What `load` gives for the folder. After a dry run or debugging, an empty DataFrame.
     """
-    flags = {
-        "alg": alg,
-        "program": program,
-        "suite": suite,
-        "dim": dim,
-        "func": func,
-        "runs": _plain(runs),
-        "seed": _plain(seed),
-        "evals_per_dim": _plain(evals_per_dim),
-        "evals": _plain(evals),
-        "early_stop": False if no_early_stop else None,
-        "set": dict(set) if isinstance(set, Mapping) else parse_settings(as_list(set or ())),
-        "grid": dict(grid) if isinstance(grid, Mapping) else by_name(as_list(grid or ()), "a=1,2"),
-        "shifts": shifts and os.fspath(shifts),
-        "depends_on": depends_on,
-        "timeout": timeout,
-        "keep_points": True if keep_points else None,
-    }
-    given = {key: value for key, value in flags.items() if value is not None}
-    config = None if config is None else os.fspath(config)
+    flags = as_flags(
+        alg=alg,
+        program=program,
+        suite=suite,
+        dim=dim,
+        func=func,
+        runs=runs,
+        seed=seed,
+        evals_per_dim=evals_per_dim,
+        evals=evals,
+        early_stop=False if no_early_stop else None,
+        set=dict(set) if isinstance(set, Mapping) else parse_settings(as_list(set or ())),
+        grid=dict(grid) if isinstance(grid, Mapping) else by_name(as_list(grid or ()), "a=1,2"),
+        shifts=shifts,
+        depends_on=depends_on,
+        timeout=timeout,
+        keep_points=True if keep_points else None,
+    )
     if debug:
-        debug_run(given, config)
+        debug_run(flags, plain(config))
         return pd.DataFrame()
     folder = None if out is None else Path(out).expanduser()
-    try:
-        folder = run_study(given, config, folder, _plain(jobs), scheduler, harmless, dry_run)
-    except Stopped as stop:
-        raise KeyboardInterrupt(str(stop)) from None
+    with interruptible():
+        folder = run_study(flags, plain(config), folder, plain(jobs), scheduler, harmless, dry_run)
     return pd.DataFrame() if dry_run else load(folder)
-
-
-def _plain(number: Any) -> Any:
-    """A whole number of NumPy's as one of Python's."""
-    is_whole = isinstance(number, numbers.Integral) and not isinstance(number, bool)
-    return int(number) if is_whole else number

@@ -14,6 +14,7 @@ from malsbench.cli.run import run
 from malsbench.cli.stats import stats
 from malsbench.cli.tune import tune
 from malsbench.errors import InputError, Stopped
+from malsbench.options import naming_flags
 from malsbench.system.terminal import remark, write_any_text
 
 _KILLED_BY_SIGNAL = 128  # plus the signal's number, this is a shell's exit code for it
@@ -36,7 +37,8 @@ class _Group(click.Group):
         """Run a command, and turn our errors into a message and an exit code."""
         write_any_text()
         try:
-            return super().invoke(ctx)
+            with naming_flags():
+                return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(str(error)) from None
         except Stopped as stop:

@@ -6,15 +6,16 @@ from typing import Any
 import click
 
 from malsbench.cli.options import given_flags, shared_options
+from malsbench.experiments.defaults import BIAS_DIM, BIAS_EVALS, RUNS
 
 
 @click.command()
 @click.option(
     "--alg", multiple=True, help="Algorithms, or your own file.py:name.  [default: ma-ssw]"
 )
-@click.option("--dim", type=int, default=30, show_default=True, help="The dimension.")
-@click.option("--evals", type=int, default=50_000, show_default=True, help="A run's budget.")
-@click.option("--runs", type=int, default=5, show_default=True, help="Runs of each function.")
+@click.option("--dim", type=int, default=BIAS_DIM, show_default=True, help="The dimension.")
+@click.option("--evals", type=int, default=BIAS_EVALS, show_default=True, help="A run's budget.")
+@click.option("--runs", type=int, default=RUNS, show_default=True, help="Runs of each function.")
 @shared_options("program", "seed", "depends_on", "timeout", "harmless", "jobs", "scheduler")
 @click.option("--out", type=Path, metavar="DIR", default="bias", show_default=True)
 def bias(

@@ -6,11 +6,10 @@ from typing import Any
 import click
 
 from malsbench.cli.options import given_flags, shared_options
+from malsbench.experiments.defaults import MAX_TRIALS, RUNS, TRIALS
 from malsbench.lists import by_name
 from malsbench.system.shell import command_text
 from malsbench.system.terminal import say
-
-MAX_TRIALS = 1000
 
 
 @click.command()
@@ -28,13 +27,13 @@ MAX_TRIALS = 1000
 @click.option(
     "--trials",
     type=click.IntRange(1, MAX_TRIALS),
-    default=50,
+    default=TRIALS,
     show_default=True,
     help="Settings to try.",
 )
 @click.option("--func", multiple=True, help="Functions to tune on.  [default: all others]")
 @click.option("--test-func", multiple=True, help="Functions to judge on.  [default: every third]")
-@click.option("--runs", type=int, default=5, show_default=True, help="Runs of each function.")
+@click.option("--runs", type=int, default=RUNS, show_default=True, help="Runs of each function.")
 @shared_options()
 @click.option("--out", type=Path, metavar="DIR", default="tuned", show_default=True)
 def tune(
@@ -52,7 +51,7 @@ def tune(
     Without --dim, it uses the suite's smallest dimension. The same command again goes on from
     where it was stopped.
     """
-    from malsbench.experiments.tune import tune as search_and_judge
+    from malsbench.experiments.tune import search_and_judge
 
     texts = by_name(ranges, "step=0.001:0.3:log")
     search_and_judge(given_flags(options), texts, test_func, trials, out, jobs, scheduler, harmless)

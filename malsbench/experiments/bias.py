@@ -39,7 +39,7 @@ class Bias(NamedTuple):
 
 def measure_bias(
     flags: Mapping[str, Any], out: Path, jobs: int | None, scheduler: str | None, harmless: bool
-) -> None:
+) -> list[Bias]:
     """Make the centred and the shifted study, and write and show each algorithm's ratio."""
     (part,) = load_parts(None, {**flags, "func": _FUNCTIONS})
     with tempfile.TemporaryDirectory(prefix="malsbench-") as scratch:
@@ -51,6 +51,7 @@ def measure_bias(
         write_file(out / BIAS_FILE, csv_text([Bias._fields, *found]))
         say(f"\n{_text(found)}\n\nWrote {out / BIAS_FILE}.")
         runner.check_none_failed()
+    return found
 
 
 def _with_shifts(part: Part, name: str, scratch: Path) -> Part:

@@ -24,7 +24,8 @@ class Interval:
     is_log: bool
 
     def __str__(self) -> str:
-        kind, scale = "whole" if self.is_whole else "real", self.is_log * ", on a log scale"
+        kind = "whole" if self.is_whole else "real"
+        scale = ", on a log scale" if self.is_log else ""
         return f"{kind} numbers from {self.low:g} to {self.high:g}{scale}"
 
     def rounded(self, value: float) -> float:

@@ -3,7 +3,7 @@
 import math
 import sys
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import rankdata
@@ -12,6 +12,7 @@ from malsbench.errors import InputError
 from malsbench.experiments.proposals import Values, proposals
 from malsbench.experiments.ranges import Range, place_of
 from malsbench.files.writing import csv_text, write_file
+from malsbench.options import option
 from malsbench.store.labels import shown
 from malsbench.store.protocol import FAILED
 from malsbench.store.stored import StoredStudy
@@ -63,7 +64,7 @@ class TrialSearch:
                 self._trials += self._make_trials(batch, folder, bar)
                 self._check_something_works()
                 self._scores = mean_ranks(self._trials)
-                write_file(table, self._table())
+                write_file(table, csv_text(self.table()))
                 bar.n = len(self._trials) * len(self._places)
                 bar.set_description_str(f"{len(self._trials)}/{count} trials", refresh=False)
                 bar.set_postfix_str(f"best so far: {_text(self._leader().values)}", refresh=False)
@@ -111,16 +112,17 @@ class TrialSearch:
         if all(one.failed_runs == len(one.errors) for one in self._trials):
             raise InputError(
                 f"Every run of the first {len(self._trials)} trials has failed. Mend the cause, "
-                "with the help of `malsbench run --debug`, or change the ranges."
+                f"with the help of {option('debug', True)} in a `run`, or change the ranges."
             )
 
-    def _table(self) -> str:
+    def table(self) -> list[list[Any]]:
+        """A header, and a row for each trial so far."""
         names = [f"parameter_{x}" if x in _OWN_COLUMNS else x for x in self._ranges]
         rows = (
             [number, *one.values.values(), score, one.failed_runs]
             for number, (one, score) in enumerate(zip(self._trials, self._scores, strict=True), 1)
         )
-        return csv_text([[_OWN_COLUMNS[0], *names, *_OWN_COLUMNS[1:]], *rows])
+        return [[_OWN_COLUMNS[0], *names, *_OWN_COLUMNS[1:]], *rows]
 
 
 def mean_ranks(trials: list[Trial]) -> list[float]:

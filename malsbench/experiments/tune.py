@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from malsbench.api.comparing import compare
+from malsbench.api.results import Results
 from malsbench.errors import InputError, listed
 from malsbench.experiments.ranges import parse_ranges
 from malsbench.experiments.trials import TrialSearch
+from malsbench.options import option
 from malsbench.report.conclusions import paragraph
 from malsbench.stats.comparison import ALL, Options
 from malsbench.stats.nonparametric import functions_needed
@@ -28,7 +30,15 @@ _SEED_BIT = 2**32  # the trials' seed is the study's with this bit flipped
 _HELD_OUT_EVERY = 3
 
 
-def tune(
+class Found(NamedTuple):
+    """The outcome of a tuning."""
+
+    best: dict[str, Any]  # the value of each tuned parameter
+    table: list[list[Any]]  # the header and the rows of trials.csv
+    results: Results  # of the held-out runs
+
+
+def search_and_judge(
     flags: Mapping[str, Any],
     range_texts: dict[str, str],
     test_functions: Sequence[str],
@@ -37,7 +47,7 @@ def tune(
     jobs: int | None,
     scheduler: str | None,
     harmless: bool,
-) -> None:
+) -> Found:
     """Make the trials, run the start and the best on the held-out functions, and give a verdict."""
     tuning, testing = _parts(flags, test_functions)
     (start,) = tuning.variants
@@ -49,16 +59,23 @@ def tune(
     for name, allowed in ranges.items():
         remark(f"  {name}: {allowed}")
     if len(testing.functions) < (needed := functions_needed(1, Options().alpha)):
-        remark(f"Note: a verdict takes {needed} held-out functions. Give more with --test-func.")
+        remark(
+            f"Note: a verdict takes {needed} held-out functions. Give more with "
+            f"{option('test-func')}."
+        )
     with start_runner(jobs, scheduler) as runner:
-        best = TrialSearch(of_trials, ranges, runner, harmless).best(trials, out / TRIALS_FILE)
+        search = TrialSearch(of_trials, ranges, runner, harmless)
+        best = search.best(trials, out / TRIALS_FILE)
         say(f"The best of {trials} trials is {best.label}. {out / TRIALS_FILE} lists them all.")
         runner.endings.clear()  # a setting that fails is just a poor trial
         complete(plan([replace(testing, variants=(start, best))], out), runner, harmless)
         for line in remarks_on_calls([of_test], runner):
             remark(line)
-        say(f"\n{_conclusion(out, start.label, best.label)}")
+        results = compare(out, alg=list(dict.fromkeys([str(start.label), str(best.label)])))
+        say(f"\n{_conclusion(results, start.label, best.label)}")
         runner.check_none_failed()
+    values = best.algorithm.settings()
+    return Found({name: values.get(name) for name in ranges}, search.table(), results)
 
 
 def _parts(flags: Mapping[str, Any], test_functions: Sequence[str]) -> tuple[Part, Part]:
@@ -76,14 +93,15 @@ def _parts(flags: Mapping[str, Any], test_functions: Sequence[str]) -> tuple[Par
         both = replace(part, functions=tuple(x for x in part.functions if x in held_out))
         if both.functions and "func" in flags:
             raise InputError(
-                f"--func and --test-func both have {_names(both)}. A setting cannot be judged on "
-                "the functions that it was tuned on, so give each to only one of them."
+                f"{option('func')} and {option('test-func')} both have {_names(both)}. A setting "
+                "cannot be judged on the functions that it was tuned on, so give each to only one "
+                "of them."
             )
     others = tuple(number for number in part.functions if number not in held_out)
     if not others or not held_out:
         raise InputError(
             "tune needs some functions to tune on, and others to test on. Give both, as in "
-            "--func 1-6 --test-func 7-14."
+            f"{option('func', '1-6')} and {option('test-func', '7-14')}."
         )
     protocol = replace(part.protocol, seed=part.protocol.seed ^ _SEED_BIT)
     return replace(part, functions=others, protocol=protocol), replace(part, functions=held_out)
@@ -99,16 +117,15 @@ def _check_held_out(of_test: Study, of_trials: Study, harmless: bool) -> None:
     if both := list(dict.fromkeys(x.function for x in of_trials.tasks if x.function in stored)):
         raise InputError(
             f"{of_test.folder} has runs on {listed(both)}, which you now want to tune on. Choose "
-            "another folder with --out, so that it holds only the test."
+            f"another folder with {option('out')}, so that it holds only the test."
         )
 
 
-def _conclusion(out: Path, start: Label, best: Label) -> str:
+def _conclusion(results: Results, start: Label, best: Label) -> str:
     """The verdict of the held-out runs, and what it means for the tuning."""
     if best == start:
         return f"No gain: no trial did better than the start, {start}."
-    comparisons = compare(out, alg=[str(start), str(best)]).analysis.main
-    verdicts = [verdict_of(one) for one in comparisons if one.group == ALL]
+    verdicts = [verdict_of(one) for one in results.analysis.main if one.group == ALL]
     gains = [one.comparison.stage for one in verdicts if _is_won_by(str(best), one)]
     if len(gains) == len(verdicts):
         meaning = f"Gain: on the held-out functions, {best} is significantly better than the start."

@@ -2,8 +2,12 @@
 
 import io
 import re
+import stat
+import tempfile
 import zipfile
 from collections import Counter
+from contextlib import chdir
+from pathlib import Path
 from typing import Any
 
 from malsbench.algorithms.registry import REGISTRY, is_rival
@@ -12,6 +16,7 @@ from malsbench.errors import InputError, listed
 from malsbench.export.packing import Packed, pack_code
 from malsbench.export.study_config import config_text
 from malsbench.files.contents import Contents
+from malsbench.files.writing import write_file
 from malsbench.store.attachments import ATTACHMENTS, POINTS
 from malsbench.store.labels import Label
 from malsbench.store.manifest import MANIFEST, Record
@@ -19,11 +24,14 @@ from malsbench.store.migration import parts_of
 from malsbench.store.origins import Origin, path_from, read_origins
 from malsbench.store.protocol import BUILT_IN_SHIFTS
 from malsbench.store.stored import RUNS, StoredStudy
+from malsbench.study.config import load_parts
+from malsbench.study.plan import plan
 from malsbench.suites.function import instances_of
 from malsbench.user.snapshot import Snapshot
 
 _RESULTS = "results"
-_EXECUTABLE = 0o100755 << 16  # a zip's attributes of a file that may be a program
+_NOT_PACKED = "Not packed"
+_PERMISSIONS = 0o755  # since any file may be a program
 _ABSOLUTE_PATH = re.compile(rb"""["'](/(home|Users|tmp|mnt|work|root)/|[A-Z]:[\\/])""")
 
 
@@ -41,6 +49,7 @@ class Archive:
         self._add_shifts()
         labels = {label: self._spec_of(label) for label in self._stored_labels()}
         self._add_config({label: spec for label, spec in labels.items() if spec})
+        self._check_that_it_loads()
         self._add({"requirements.txt": self._requirements().encode()})
         self._add_results()
 
@@ -48,9 +57,25 @@ class Archive:
         with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
             for name, contents in self.files.items():
                 entry = zipfile.ZipInfo(name)
-                entry.external_attr = _EXECUTABLE
+                entry.external_attr = (stat.S_IFREG | _PERMISSIONS) << 16
                 archive.writestr(entry, contents, zipfile.ZIP_DEFLATED)
         return buffer.getvalue()
+
+    def _check_that_it_loads(self) -> None:
+        """Plan the study from the packed files alone, as a reviewer's command will."""
+        if any(note.startswith(_NOT_PACKED) for note in self.notes):
+            return  # the reviewer has to complete it
+        with tempfile.TemporaryDirectory(prefix="malsbench-") as folder, chdir(folder):
+            for name, contents in self.files.items():
+                write_file(Path(name), contents)
+                Path(name).chmod(_PERMISSIONS)
+            try:
+                plan(load_parts("study.toml", {}), Path("again"))
+            except InputError as error:
+                raise InputError(
+                    f"The archive would not work on its own. {error}\nName each data file with "
+                    "--depends-on, in a repeat of the study's `malsbench run` with --harmless."
+                ) from None
 
     def _stored_labels(self) -> list[str]:
         return list(dict.fromkeys(key.algorithm for key in self._study.rows))
@@ -71,8 +96,8 @@ class Archive:
             )
         if not (origin.spec or origin.command):
             self.notes.append(
-                f"Not packed: {name}, which was handed to malsbench.run as a function. To pack it, "
-                "put it into a file, and run it as file.py:name."
+                f"{_NOT_PACKED}: {name}, which was handed to malsbench.run as a function. To pack "
+                "it, put it into a file, and run it as file.py:name."
             )
             return None
         packed = pack_code(name, origin, self._study.folder, contents, dims)
@@ -96,7 +121,9 @@ class Archive:
             return
         path = (self._study.folder / self._origins.shifts).resolve()
         if not (self._origins.shifts and path.exists()):
-            self.notes.append("Not packed: the data of --shifts, which are not where they were.")
+            self.notes.append(
+                f"{_NOT_PACKED}: the data of --shifts, which are not where they were."
+            )
             self._top["shifts"] = "YOUR_SHIFTS"
             return
         if instances_of(protocol.suite, path).digest != protocol.shifts:
@@ -110,7 +137,7 @@ class Archive:
         """How `alg` asks for the runs of a label. None if they cannot be made again."""
         label, record = Label.read(text), self._study.manifest.algorithms[text]
         if label.revision or record.revision != self._latest(label.name).revision:
-            self.notes.append(f"Not packed: the code of {text}, which is an earlier revision.")
+            self.notes.append(f"{_NOT_PACKED}: the code of {text}, which is an earlier revision.")
             return None
         if label.name not in self._specs:
             self._specs[label.name] = self._add_algorithm(label.name, record)
@@ -147,7 +174,7 @@ class Archive:
         if (study.folder / POINTS.file_name).exists():
             self._top["keep_points"] = True
         text = config_text(study.protocol, self._top, specs, keys)
-        text += "".join(f"\n# {note}" for note in self.notes if note.startswith("Not packed"))
+        text += "".join(f"\n# {note}" for note in self.notes if note.startswith(_NOT_PACKED))
         self.files = {"study.toml": text.encode(), **self.files}
 
     def _requirements(self) -> str:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from malsbench.errors import InputError
+from malsbench.options import option
 
 _REPLACE_TRIES, _REPLACE_PAUSE_SECONDS = 5, 0.1  # a virus scanner holds a new file only briefly
 
@@ -29,7 +30,7 @@ class FileInUse(InputError):
 def cannot_write(path: Path, error: OSError) -> InputError:
     return InputError(
         f"Cannot write to {path}: {error.strerror}. Make room or give permission there, "
-        "or choose another folder with --out."
+        f"or choose another folder with {option('out')}."
     )
 
 

@@ -1,14 +1,26 @@
 """A user's bounds, checked. Nothing here needs the compiler."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from malsbench.errors import InputError
 
 MAX_DIM = 100_000
 _LARGEST_BOUND = 1e150  # so that squared distances fit
+
+
+class _ScipysBounds(Protocol):
+    @property
+    def lb(self) -> ArrayLike: ...
+
+    @property
+    def ub(self) -> ArrayLike: ...
+
+
+Limits: TypeAlias = Iterable[Iterable[float]] | _ScipysBounds  # a pair for each variable
 
 
 def checked_bounds(bounds: Any, dim: int = 1) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -43,6 +43,8 @@ class UserObjective:
         self._minimum = float(minimum)
         self._error: BaseException | None = None
         self.seconds = math.nan  # spent in `fun`. They are known only if it is not compiled.
+        # It is called after a call of a `fun` in Python, and returns the time for its next call.
+        self.glance: Callable[[], float] = lambda: math.inf
         # For the compiled wrapper: a flag for failure, the whole point, the free indices,
         # and the minimum
         self._data = np.concatenate([[0.0], template, free, [minimum]])
@@ -86,14 +88,17 @@ class UserObjective:
         kernel ran. A function would raise that on entry, where ctypes discards it."""
         values = np.empty(len(self._free))
         address, all_free = values.ctypes.data, len(values) == len(self._template)
-        value = math.nan
+        value, next_glance = math.nan, 0.0
         try:
             while True:
                 ctypes.memmove(address, (yield value), values.nbytes)
                 point = values.copy() if all_free else self.whole_point(values)
                 started = perf_counter()
                 value = as_number(self._fun(point, *self._args)) - self._minimum
-                self.seconds += perf_counter() - started
+                ended = perf_counter()
+                self.seconds += ended - started
+                if ended >= next_glance:
+                    next_glance = self.glance()
         except GeneratorExit:
             raise
         except BaseException as error:

@@ -7,6 +7,7 @@ import pandas as pd
 from malsbench.errors import InputError, listed
 from malsbench.files.numbers import parse_roundings
 from malsbench.notes import Account, Note, left_out
+from malsbench.options import option
 from malsbench.sources.observations import PUBLISHED_TAGS, UNKNOWN_IN_TABLES, Origin, from_studies
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
@@ -70,6 +71,7 @@ def _at_our_milestones(figures: pd.DataFrame, ours: pd.DataFrame, suite: Suite) 
         raise InputError(
             f"The published figures of {suite.title} are for "
             f"{listed(sorted(figures['milestone'].unique()))} evaluations, and these runs have "
-            f"{listed(budgets)}. Leave out --published, or run with the suite's own budget."
+            f"{listed(budgets)}. Leave out {option('published')}, or run with the suite's own "
+            "budget."
         )
     return figures[figures["milestone"].isin(reached)]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import listed
+from malsbench.options import option
 from malsbench.report import failures
 from malsbench.report.curve_figures import convergence, is_drawn_as_distance, targets_reached
 from malsbench.report.document import Cell, Picture, Section, Table
@@ -187,7 +188,7 @@ class Convergence:
         pairs = zip(times["function"], times["target"], strict=True)
         times = times[[target in self._shown_targets[dim, name] for name, target in pairs]]
         if not times["successes"].any():
-            return ["No run has reached a target. Choose easier ones with --targets."]
+            return [f"No run has reached a target. Choose easier ones with {option('targets')}."]
         labels = [x for x in self._analysis.by_rank(stage) if x in set(times["algorithm"])]
         failed, rows = self._analysis.failures.get(stage, {}), list[list[Cell | str]]()
         by_function = dict(list(times.groupby("function")))

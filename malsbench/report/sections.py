@@ -8,6 +8,7 @@ import pandas as pd
 
 from malsbench import __version__
 from malsbench.files.writing import file_stem
+from malsbench.options import option
 from malsbench.report import pictures, tables
 from malsbench.report.conclusions import NO_PROOF, findings, paragraph
 from malsbench.report.convergence import Convergence
@@ -149,7 +150,8 @@ class Report:
         if not self._has_figures:
             reason = (
                 f"Figures are drawn for up to {MAX_DRAWN_ALGORITHMS} algorithms and "
-                f"{MAX_DRAWN_STAGES} dimensions or milestones. Narrow them with --alg or --dim."
+                f"{MAX_DRAWN_STAGES} dimensions or milestones. Narrow them with {option('alg')} or "
+                f"{option('dim')}."
             )
             return Section("Figures", [reason])
         blocks: list[Any] = [*pictures.boxes(analysis, styles), *pictures.scaling(analysis, styles)]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import InputError
+from malsbench.options import option
 from malsbench.store.attachments import LOGS
 from malsbench.store.curves import read_curves, read_logs, read_points
 from malsbench.store.stored import StoredStudy
@@ -30,7 +31,9 @@ def points_of(frame: pd.DataFrame, studies: Mapping[str, StoredStudy]) -> pd.Ser
     """Each row's best point, or None where it was not kept."""
     points = attached(frame, studies, read_points)
     if all(point is None for point in points):
-        raise InputError("These runs have no best points. Make them with --keep-points.")
+        raise InputError(
+            f"These runs have no best points. Make them with {option('keep-points', True)}."
+        )
     column = np.empty(len(points), object)  # filled one by one, or NumPy would make a matrix
     for i, point in enumerate(points):
         column[i] = point

@@ -9,6 +9,7 @@ from malsbench.algorithms.registry import built_in_name
 from malsbench.errors import InputError, listed, unknown_name
 from malsbench.lists import split_list
 from malsbench.notes import Note, left_out
+from malsbench.options import option
 from malsbench.sources.observations import NO_DIM
 from malsbench.store.labels import Label
 from malsbench.suites.registry import DEFAULT
@@ -81,7 +82,9 @@ def select(
             raise NothingChosen(f"There are no results of {listed(algorithms)}.")
     if wanted := parse_dims(dims):
         if suite and suite.has_fixed_dims:
-            raise NothingChosen(f"{suite.title} are ranked together. Choose some with --func.")
+            raise NothingChosen(
+                f"{suite.title} are ranked together. Choose some with {option('func')}."
+            )
         frame, notes = _at_dims(frame, wanted)
     if functions:
         frame = frame[frame["function"].isin(_named_functions(frame, functions, suite or DEFAULT))]
@@ -92,9 +95,8 @@ def _at_dims(frame: pd.DataFrame, wanted: list[int]) -> tuple[pd.DataFrame, list
     """The observations at these dimensions. A single one is given to those that state none."""
     notes: list[Note] = []
     if (undated := frame["dim"] == NO_DIM).any():
-        start = (
-            f"{listed(frame['source'][undated].unique())}: no dimension is stated, so with --dim"
-        )
+        sources = listed(frame["source"][undated].unique())
+        start = f"{sources}: no dimension is stated, so with {option('dim')}"
         if len(wanted) == 1:
             notes.append(Note(f"{start} it is taken as D = {wanted[0]}."))
             frame = frame.assign(dim=frame["dim"].mask(undated, wanted[0]))

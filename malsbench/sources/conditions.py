@@ -8,6 +8,7 @@ import pandas as pd
 
 from malsbench.errors import InputError, listed
 from malsbench.notes import Note, left_out
+from malsbench.options import option
 from malsbench.sources.observations import from_studies
 from malsbench.store.curves import checkpoint_evaluations
 from malsbench.store.protocol import checkpoint_columns
@@ -52,12 +53,12 @@ def _check_same_problems(runs: pd.DataFrame, harmless: bool) -> None:
             if difference := _difference(first.problem, second.problem):
                 raise InputError(
                     f"{name} is not the same problem {places}: it has {difference}. Name only one "
-                    "of the studies, or leave it out with --func."
+                    f"of the studies, or leave it out with {option('func')}."
                 )
             if first.suite_code != second.suite_code and not harmless:
                 raise InputError(
                     f"The suite of {name} has other code {places}. Name only one of the studies. "
-                    "Or, if the difference alters no value, add --harmless."
+                    f"Or, if the difference alters no value, add {option('harmless', True)}."
                 )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from malsbench.errors import Flag, InputError, NoTable, Question, listed
 from malsbench.files.grid import Grid
+from malsbench.options import option
 from malsbench.sources.formats.cec2013_output import read_cec2013_output
 from malsbench.sources.formats.found import Found
 from malsbench.sources.formats.niapy import read_niapy_sheet
@@ -76,7 +77,8 @@ def choose_tables(candidates: Sequence[Candidate], name: str, choices: Choices) 
         hints.has_met_tables = True
         if not 1 <= hints.tables[0] <= hints.tables[-1] <= len(candidates):
             raise InputError(
-                f"{name} has the tables 1 to {len(candidates)}. Give --table some of those."
+                f"{name} has the tables 1 to {len(candidates)}. Give {option('table')} some of "
+                "those."
             )
         return [candidates[number - 1] for number in hints.tables]
     wanted = [x for x in candidates if hints.role(x.caption, x.grid.sheet) != "ignore"]
@@ -133,6 +135,6 @@ def _which(candidates: Sequence[Candidate], likely: Sequence[Candidate], name: s
     every = ",".join(str(one.number) for one in likely)
     return Question(
         f"{name} has {len(candidates)} tables, and it is not plain which to rank. "
-        f"--table picks one or several:\n{''.join(lines)}",
+        f"{option('table')} picks one or several:\n{''.join(lines)}",
         [[Flag("table", numbers)] for numbers in dict.fromkeys([*together, *alone, every])],
     )

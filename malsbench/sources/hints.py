@@ -6,6 +6,7 @@ from pathlib import Path
 
 from malsbench.errors import Flag, InputError, Question, unknown_name
 from malsbench.lists import split_list
+from malsbench.options import option
 from malsbench.suites.suite import Suite
 
 ROLES = ("algorithm", "function", "dim", "run", "milestone", "iteration", "score", "std", "ignore")
@@ -27,15 +28,19 @@ class Hints:
         for item in columns:
             role, _, names = (part.strip() for part in item.partition("="))
             if not names:
-                raise InputError(f"Write --column ROLE=NAME, as in score=Mean, not {item!r}.")
+                raise InputError(
+                    f"Give {option('column')} as ROLE=NAME, as in score=Mean, not {item!r}."
+                )
             if role.lower() not in ROLES:
-                raise unknown_name("role for --column:", role, ROLES)
+                raise unknown_name(f"role for {option('column')}:", role, ROLES)
             self._wanted.append(names)
             for name in (names, *_parts(names)):
                 self._roles[name.lower()] = role.lower()
         numbers = split_list(tables)
         if not all(number.isdecimal() for number in numbers):
-            raise InputError(f"--table takes the tables' numbers, as in 2,3, not {numbers}.")
+            raise InputError(
+                f"{option('table')} takes the tables' numbers, as in 2,3, not {numbers}."
+            )
         self.tables, self.has_met_tables = sorted(map(int, numbers)), False
 
     @property
@@ -64,13 +69,17 @@ class Hints:
     def check_all_used(self) -> None:
         """Refuse a statement that fits nothing, since it must be misspelt."""
         if self.tables not in ([], [1]) and not self.has_met_tables:
-            raise InputError("--table is for a file with several tables, and none was given.")
+            raise InputError(
+                f"{option('table')} is for a file with several tables, and none was given."
+            )
         for names in (names for names in self._wanted if names.lower() not in self._used):
             for name in _parts(names):
                 if name.lower() not in self._used:
                     if not self._seen:
-                        raise InputError("--column is for tables, and no table was given.")
-                    raise unknown_name("name for --column:", name, self._seen)
+                        raise InputError(
+                            f"{option('column')} is for tables, and no table was given."
+                        )
+                    raise unknown_name(f"name for {option('column')}:", name, self._seen)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import InputError, listed
 from malsbench.notes import Note, Weight, left_out
 from malsbench.numerics.summary import ROUNDING, is_solved
+from malsbench.options import option
 from malsbench.sources.conditions import under_equal_conditions
 from malsbench.sources.logged_budgets import at_one_logged_budget
 from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
@@ -93,7 +94,8 @@ def _records(runs: pd.DataFrame, suite: Suite | None) -> list[Note]:
 def _on_values(frame: pd.DataFrame) -> list[Note]:
     """A note on the functions that --solved does not reach."""
     names = frame["function"][~frame["has_minimum"].astype(bool)].unique()
-    text = f"--solved is for errors, so it has no effect on {listed(names, 6)}, with no minimum."
+    flag, functions = option("solved"), listed(names, 6)
+    text = f"{flag} is for errors, so it has no effect on {functions}, with no minimum."
     return [Note(text)] if len(names) else []
 
 

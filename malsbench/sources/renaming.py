@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from malsbench.errors import InputError, listed
+from malsbench.options import option
 from malsbench.sources.choosing import match_label
 from malsbench.sources.observations import Pool
 
@@ -17,11 +18,13 @@ def new_names(given: Iterable[str] | Mapping[str, str], labels: Sequence[str]) -
     ):
         found = match_label(old, labels)
         if len(found) > 1:
-            raise InputError(f"--rename: {old} could be {listed(found, 4)}. Name one.")
+            raise InputError(f"{option('rename')}: {old} could be {listed(found, 4)}. Name one.")
         names[found[0]] = new
     shown = [names.get(label, label) for label in labels]
     for new in (new for new in names.values() if shown.count(new) > 1):
-        raise InputError(f"--rename would give two algorithms the name {new}. Choose another.")
+        raise InputError(
+            f"{option('rename')} would give two algorithms the name {new}. Choose another."
+        )
     return names
 
 
@@ -32,7 +35,7 @@ def _pair(item: str, labels: Sequence[str]) -> tuple[str, str]:
     cut = len(known) or (first_sign.start() if first_sign else len(item))
     old, new = item[:cut], item[cut + 1 :]
     if not (old.strip() and new.strip()):
-        raise InputError(f"Write --rename OLD=NEW, as in de=DE, not {item!r}.")
+        raise InputError(f"Give {option('rename')} as OLD=NEW, as in de=DE, not {item!r}.")
     return old.strip(), new.strip()
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from malsbench.errors import Flag, Question, listed
 from malsbench.notes import Note
 from malsbench.numerics.summary import ROUNDING
+from malsbench.options import option
 from malsbench.sources.observations import NO_DIM, from_studies
 from malsbench.sources.reading import Reading
 from malsbench.suites.own import suite_of_names
@@ -55,7 +56,7 @@ def suite_of_each_row(reading: Reading, named: str | None, must_be_sure: bool) -
             possible.sort(key=lambda suite: len(suite.functions))
             raise Question(
                 f"Published figures are for one suite, and it is not certain which {source} has. "
-                "Name it with --suite, or leave out --published.",
+                f"Name it with {option('suite')}, or leave out {option('published')}.",
                 [[Flag("suite", suite.name)] for suite in possible],
             )
         names[rows.index] = next((suite.name for suite in (*fitting, *present)), "")

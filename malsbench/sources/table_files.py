@@ -12,6 +12,7 @@ import pandas as pd
 from malsbench.errors import Flag, InputError, NoTable, Question, listed
 from malsbench.files.grid import Grid, is_comment, read_grids
 from malsbench.notes import Account, Note, left_out
+from malsbench.options import option
 from malsbench.sources import spelling
 from malsbench.sources.documents import Candidate, candidates_in, choose_tables, with_best_headings
 from malsbench.sources.formats import iohprofiler
@@ -50,7 +51,9 @@ def read_tables(
     files = [one for one in given if isinstance(one, TableFile)]
     further = [path for paths in others.values() for path in paths]
     ignored = choices.hints.take_ignored([*(file.path for file in files), *further])
-    findings.notes += [left_out(f"Left out {path}, as --column says.") for path in ignored]
+    findings.notes += [
+        left_out(f"Left out {path}, as {option('column')} says.") for path in ignored
+    ]
     files = _without_lesser_files([x for x in files if x.path not in ignored], findings, choices)
     wanted: list[TableFile | Grid] = [*files, *(x for x in given if isinstance(x, Grid))]
     choices = replace(choices, is_one_of_several=len(wanted) > 1)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from malsbench.errors import InputError, listed
 from malsbench.notes import Account, Note, Weight, left_out
 from malsbench.numerics.summary import describe_errors
+from malsbench.options import option
 from malsbench.sources.observations import CELL, PUBLISHED_TAGS, Pool, has_failed, single_runs
 from malsbench.stats.comparison import (
     ALL,
@@ -139,7 +140,8 @@ def tabulate(pool: Pool, options: Options) -> Analysis:
     if len(labels) > MAX_ALGORITHMS or len(stages) > MAX_STAGES:
         raise InputError(
             f"There are {len(labels)} algorithms and {len(stages)} dimensions or milestones; the "
-            f"limits are {MAX_ALGORITHMS} and {MAX_STAGES}. Narrow them with --alg or --dim."
+            f"limits are {MAX_ALGORITHMS} and {MAX_STAGES}. Narrow them with {option('alg')} or "
+            f"{option('dim')}."
         )
     return Analysis(pool, options, _summarise(pool.runs, options.assume_runs), labels)
 
@@ -253,7 +255,7 @@ def _complete(scores: pd.DataFrame, stage: Stage) -> tuple[pd.DataFrame, list[No
     for label in counts.index[counts < counts.median() / 2]:
         texts.append(
             f"{stage}: {label} has only {counts[label]} of {len(scores)} functions, so it is "
-            "left out there. Use --func to compare it on those."
+            f"left out there. Use {option('func')} to compare it on those."
         )
         scores = scores.drop(columns=label).dropna(how="all")
     for label in scores.columns[scores.isna().any()]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import msgspec
 
 from malsbench.errors import InputError, listed
+from malsbench.options import option
 from malsbench.store.manifest import MANIFEST, Manifest
 from malsbench.store.migration import with_stop_rule_of
 from malsbench.store.protocol import OK, Protocol
@@ -23,7 +24,9 @@ def load_for(
     if (folder / MANIFEST).exists():
         study = read_study(folder)
     elif (folder / RUNS).exists():
-        raise InputError(f"{folder} has a {RUNS} but no {MANIFEST}. Choose another with --out.")
+        raise InputError(
+            f"{folder} has a {RUNS} but no {MANIFEST}. Choose another with {option('out')}."
+        )
     else:
         study = StoredStudy(folder, Manifest(protocol))
     if study.rows and protocol.suite.own:
@@ -51,7 +54,7 @@ def _check_protocol(study: StoredStudy, protocol: Protocol) -> None:
         if name != "contents" and stored[name] != wanted[name]:
             raise InputError(
                 f"{study.folder} holds runs with {name} = {stored[name]}, not {wanted[name]}. "
-                "Choose another folder with --out."
+                f"Choose another folder with {option('out')}."
             )
 
 
@@ -66,8 +69,8 @@ def _check_contents(study: StoredStudy, protocol: Protocol, harmless: bool) -> N
     if names and not harmless and not _has_same_contents(study, protocol):
         raise InputError(
             f"The code of {protocol.suite.title} has changed since the runs in {study.folder} were "
-            "made. Choose another folder with --out. Or, if the change altered no value of "
-            f"{listed(names, 4)}, add --harmless."
+            f"made. Choose another folder with {option('out')}. Or, if the change altered no value "
+            f"of {listed(names, 4)}, add {option('harmless', True)}."
         )
 
 

@@ -17,6 +17,7 @@ from malsbench.files.writing import (
     remove_file,
     write_file,
 )
+from malsbench.options import option
 from malsbench.store.attachments import ATTACHMENTS, Attachment
 from malsbench.store.labels import Label
 from malsbench.store.manifest import MANIFEST, Record, write_manifest
@@ -37,7 +38,7 @@ def only_writer(folder: Path) -> Iterator[None]:
         lock = filelock.FileLock(folder / ".lock").acquire(timeout=0)
     except filelock.Timeout:
         raise InputError(
-            f"Another `malsbench run` is writing to {folder}. Wait, or use another --out."
+            f"Another `malsbench run` is writing to {folder}. Wait, or use another {option('out')}."
         ) from None
     with lock:
         yield

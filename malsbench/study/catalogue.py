@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from malsbench.algorithms.registry import LIBRARIES, REGISTRY, built_in_name, is_rival
 from malsbench.errors import InputError, unknown_name
 from malsbench.lists import as_list, parse_settings
+from malsbench.options import option
 from malsbench.study.variants import Variant, check_settings, our_variant, users_variant
 from malsbench.user.algorithm import user_algorithm
 from malsbench.user.code import Code, code_named, code_of
@@ -102,7 +103,7 @@ class Catalogue:
         if key not in self._suites:
             if not self._dims:
                 raise InputError(
-                    "Your own suite has no usual dimensions. Give some, as in --dim 20."
+                    f"Your own suite has no usual dimensions. Give some, as in {option('dim', 20)}."
                 )
             code = code_of(given) if callable(given) else code_named(given, spec.folder)
             self._suites[key] = user_suite(code, self._dims, self._files_of(_spellings(code)))
@@ -117,7 +118,7 @@ class Catalogue:
             if not self._owners:
                 raise InputError(f"This study runs no code of yours, so none depends on {path}.")
             if owner and owner not in self._owners:
-                raise unknown_name("name before = in --depends-on:", owner, self._owners)
+                raise unknown_name(f"name before = in {option('depends-on')}:", owner, self._owners)
 
 
 def _spellings(code: Code) -> list[str]:
@@ -137,7 +138,9 @@ def parse_programs(given: object, folder: Path) -> dict[str, Spec]:
     for item in map(str, as_list(given)):
         name, equals, command = (text.strip() for text in item.partition("="))
         if not equals or " " in name:
-            raise InputError(f"Write --program NAME=COMMAND, as in mine=./search, not {item!r}.")
+            raise InputError(
+                f"Give {option('program')} as NAME=COMMAND, as in mine=./search, not {item!r}."
+            )
         if programs.setdefault(name, Spec(command, folder)).given != command:
             raise InputError(f"Two programs are both called {name}. Rename one.")
     return programs

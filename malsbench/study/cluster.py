@@ -17,6 +17,7 @@ from typing import Any
 
 import malsbench
 from malsbench.errors import InputError
+from malsbench.options import option
 from malsbench.study.outcomes import News, Outcome, Refused
 from malsbench.study.task import Task
 from malsbench.study.workers import Event, Worker
@@ -43,7 +44,8 @@ class DaskWorkers:
             from distributed import Client
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask. In the malsbench checkout, run: pip install '.[cluster]'"
+                f"{option('scheduler')} needs Dask. In the malsbench checkout, run: pip install "
+                "'.[cluster]'"
             ) from None
         for name in list(logging.root.manager.loggerDict):  # we explain failures ourselves
             if name.partition(".")[0] in ("distributed", "tornado"):

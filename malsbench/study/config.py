@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from malsbench.errors import InputError, unknown_name
 from malsbench.files.text import read_toml
 from malsbench.lists import as_list, split_list
+from malsbench.options import option
 from malsbench.store.labels import Label
 from malsbench.store.protocol import CHOICES, Protocol
 from malsbench.study.catalogue import Catalogue, Spec, parse_dependencies, parse_programs
@@ -173,7 +174,8 @@ def _dims(table: _Table, suite: Suite) -> tuple[int, ...]:
         if suite.has_fixed_dims:
             raise InputError(
                 f"Each problem of the suite {suite.name} has one dimension of its own, which "
-                "`malsbench list` shows. Leave out --dim, and choose problems with --func."
+                f"`malsbench list` shows. Leave out {option('dim')}, and choose problems with "
+                f"{option('func')}."
             )
         return tuple(parse_dims(_items("dim", table.values["dim"])))
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from malsbench.errors import InputError
+from malsbench.options import option
 from malsbench.store.joining import load_for
 from malsbench.store.labels import Label
 from malsbench.store.protocol import OK, Protocol, RunKey
@@ -18,6 +19,7 @@ from malsbench.study.task import Task
 from malsbench.study.variants import Variant
 from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction, instances_of
+from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.suite import OwnFunction, UserSuite
 
 STALL_SECONDS = 60.0  # without an evaluation. No sound search thinks for so long.
@@ -82,8 +84,8 @@ class Study:
         )
 
 
-def plan(parts: list[Part], out: Path) -> list[Study]:
-    """A study for each folder that the parts use."""
+def plan(parts: list[Part], out: Path, is_debugged: bool = False) -> list[Study]:
+    """A study for each folder that the parts use. A debugged one compiles no algorithm."""
     check_size(sum(part.size for part in parts))
     studies: dict[str, Study] = {}
     for part in parts:
@@ -105,6 +107,8 @@ def plan(parts: list[Part], out: Path) -> list[Study]:
         digests = {one.name: one.digest for one in study.variants.values()}
         for one in part.variants:
             one.algorithm.settings()  # refuses a parameter that has no value
+            if isinstance(one.algorithm, UserAlgorithm) and not is_debugged:
+                one.algorithm.check_compiles()
             if digests.setdefault(one.name, one.digest) != one.digest:
                 raise InputError(f"Two algorithms are both called {one.name}. Rename one.")
             study.variants.setdefault(one.label, one)
@@ -134,7 +138,7 @@ def _our_functions(part: Part) -> tuple[Protocol, FunctionMaker]:
     if suite.library:
         if part.shifts:
             raise InputError(
-                f"{suite.title} has its data from {suite.library}. Leave out --shifts."
+                f"{suite.title} has its data from {suite.library}. Leave out {option('shifts')}."
             )
         return part.protocol, lambda name, dim: BorrowedFunction(suite, suite.number_of(name), dim)
     instances = instances_of(suite, part.shifts)
@@ -147,7 +151,9 @@ def _own_functions(part: Part) -> tuple[Protocol, FunctionMaker]:
     own = part.own_suite
     assert own is not None
     if part.shifts:
-        raise InputError("--shifts is for our suites. Name your own data with --depends-on.")
+        raise InputError(
+            f"{option('shifts')} is for our suites. Name your own data with {option('depends-on')}."
+        )
     functions = own.functions()
     protocol = replace(part.protocol, contents=own.code.contents(), instances=own.has_instances)
     return protocol, lambda name, dim: functions.get((name, dim))

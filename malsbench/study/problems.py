@@ -5,6 +5,7 @@ import math
 from msgspec.structs import replace
 
 from malsbench.errors import InputError
+from malsbench.options import option
 from malsbench.store.curves import read_points
 from malsbench.store.joining import functions_with_results
 from malsbench.store.protocol import OK, RunKey
@@ -24,7 +25,8 @@ def check_same_problems(suite: UserSuite, stored: StoredStudy) -> None:
         if wanted and (difference := suite.find_difference(dim, wanted)):
             raise InputError(
                 f"{difference.name} has {difference.words} than in the runs in {stored.folder}, so "
-                "it is another problem. Choose another folder with --out, or give it a new name."
+                f"it is another problem. Choose another folder with {option('out')}, or give it a "
+                "new name."
             )
 
 

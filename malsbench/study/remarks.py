@@ -8,6 +8,7 @@ from statistics import fmean
 from malsbench.algorithms.registry import is_rival
 from malsbench.errors import listed
 from malsbench.numerics.summary import ROUNDING
+from malsbench.options import option
 from malsbench.store.curves import read_points
 from malsbench.store.protocol import OK, Row, RunKey
 from malsbench.store.relabelling import Move
@@ -34,13 +35,16 @@ def remarks_on_revisions(
         if not identity.repeats:
             yield (
                 f"Note: {identity.name} does not repeat itself, so only its files can show a "
-                "change. Name all that it reads with --depends-on, or draw only from the rng that "
-                "it is given."
+                f"change. Name all that it reads with {option('depends-on')}, or draw only from "
+                "the rng that it is given."
             )
         if identity.name in set_aside:
             yield from _why_set_aside(identity)
         elif identity.equal and not is_dry_run:
-            yield f"No replay of {identity.name} speaks against --harmless, so its runs count on."
+            yield (
+                f"No replay of {identity.name} speaks against {option('harmless', True)}, so its "
+                "runs count on."
+            )
     pooled = [x.name for x in identities if any(y.decision is Decision.POOL for y in x.judged)]
     if is_dry_run and pooled:
         yield f"A dry run makes no replay. One may yet set the runs of {listed(pooled)} aside."
@@ -54,17 +58,20 @@ def _why_set_aside(identity: Identity) -> Iterator[str]:
         return
     if latest.replayed.showing is not Showing.DISAGREES:
         what = "library" if is_rival(name) else "code"
-        yield f"The {what} of {name} has changed. If that alters no result, add --harmless."
+        yield (
+            f"The {what} of {name} has changed. If that alters no result, add "
+            f"{option('harmless', True)}."
+        )
     elif latest.has_same_contents:
         yield (
             f"A replay of {name} gave other results than are stored, so this is a new revision. "
-            "Its code is the same, so look at its data and its libraries. --harmless cannot "
-            "overrule a replay."
+            "Its code is the same, so look at its data and its libraries. "
+            f"{option('harmless', True)} cannot overrule a replay."
         )
     else:
         yield (
             f"A replay of {name} gave other results than are stored, so the change was not "
-            "harmless, and --harmless does not apply."
+            f"harmless, and {option('harmless', True)} does not apply."
         )
 
 
@@ -148,6 +155,6 @@ def _lacking_points(study: Study, stored: StoredStudy) -> Iterator[str]:
         pairs = zip(stored.rows.values(), read_points(stored), strict=True)
         if lacking := sum(x is None and row.key in wanted and row.status == OK for row, x in pairs):
             yield (
-                f"Note: {lacking} runs were made without --keep-points, and have no point. To get "
-                "theirs, make the study in another folder."
+                f"Note: {lacking} runs were made without {option('keep-points', True)}, and have "
+                "no point. To get theirs, make the study in another folder."
             )

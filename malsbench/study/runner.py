@@ -12,6 +12,7 @@ from typing import Any
 
 from malsbench.errors import InputError, Stopped
 from malsbench.files.writing import AsTyped, FileInUse
+from malsbench.options import option
 from malsbench.store.attachments import CURVES, LOGS, POINTS
 from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
@@ -73,7 +74,7 @@ class Runner:
             raise InputError(
                 f"{len(failures)} runs failed, first {key}: {failure.reason}\n"
                 "They are stored as failed, and count against their algorithm. Mend the cause, "
-                "with the help of `malsbench run --debug`, and repeat the same command."
+                f"with the help of {option('debug', True)} in a `run`, and repeat the same command."
             )
 
     def make_with_bar(self, tasks: list[Task], writer: StudyWriter) -> None:
@@ -139,7 +140,8 @@ class Runner:
         if self._stalled <= _MOST_NAMED:
             _write(
                 f"Stalled: {task.key} has made no evaluation for {task.stall_seconds:g} s. If you "
-                "stop the study and resume it, that run comes last. --timeout ends such runs."
+                f"stop the study and resume it, that run comes last. {option('timeout')} ends such "
+                "runs."
             )
 
     def _save(self, run: Finished, task: Task, writer: StudyWriter) -> None:

@@ -163,7 +163,7 @@ def _no_replay(variant: Variant, revision: str) -> Replayed:
 
 def debug_run(flags: Mapping[str, Any], config: str | None) -> None:
     """Make the study's first run in this process, and store nothing."""
-    studies = plan(load_parts(config, flags), Path())
+    studies = plan(load_parts(config, flags), Path(), is_debugged=True)
     tasks = [task for study in studies for task in study.tasks.values()]
     task = next((task for task in tasks if task.variant.users), tasks[0])
     remark(f"Debugging {task.key}. Nothing is stored.")

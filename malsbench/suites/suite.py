@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from malsbench.errors import InputError, listed, unknown_name
+from malsbench.options import option
 
 
 class Entry(NamedTuple):
@@ -85,7 +86,9 @@ class Suite:
         if dim in dims:
             return
         if len(dims) == 1:
-            raise InputError(f"{self.title} has only D = {dims[0]}, not {dim}. Leave out --dim.")
+            raise InputError(
+                f"{self.title} has only D = {dims[0]}, not {dim}. Leave out {option('dim')}."
+            )
         if isinstance(dims, range):
             raise InputError(f"The dimension must be from {dims[0]} to {dims[-1]}, not {dim}.")
         raise InputError(f"{self.title} has D = {listed(dims)}, not {dim}. Choose among those.")

@@ -13,13 +13,14 @@ class Bar(tqdm):
 
     monitor_interval = 0
 
-    def __init__(self, total: float, description: str) -> None:
+    def __init__(self, total: float, description: str, is_hidden: bool = False) -> None:
         on_screen = sys.stderr.isatty() or "ipykernel" in sys.modules
         super().__init__(
             total=total,
             desc=description,
             bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}",
             miniters=0,
+            disable=is_hidden,
             mininterval=_SCREEN_SECONDS if on_screen else _LOG_SECONDS,
         )
 

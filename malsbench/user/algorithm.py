@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from inspect import Parameter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba.extending import is_jitted
 
 from malsbench.errors import InputError
 from malsbench.files.contents import Contents
 from malsbench.user.code import Code
+from malsbench.user.failures import CannotRun
 from malsbench.user.inspection import inspect_code
 from malsbench.user.jitted import compile_search
 from malsbench.user.loading import LoadedCode
@@ -26,10 +27,15 @@ class UserAlgorithm(Parametrised):
 
     code: Code
     is_compiled: bool = False  # it is under numba.njit
+    compile_fault: str = ""  # why numba cannot compile it. Only its Python form can run then.
 
     @property
     def snapshot(self) -> Snapshot:
         return self.code.snapshot
+
+    def check_compiles(self) -> None:
+        if self.compile_fault:
+            raise InputError(self.compile_fault)
 
     def contents(self) -> Contents:
         return self.code.contents()
@@ -37,23 +43,39 @@ class UserAlgorithm(Parametrised):
 
 def user_algorithm(code: Code, depends_on: Sequence[Path] = ()) -> UserAlgorithm:
     """Load the code once, in another process, so that a fault shows before any run."""
-    code, (defaults, states, is_compiled) = inspect_code(code, _examine, depends_on)
-    code.seeded = states
-    return UserAlgorithm(name=code.label, defaults=defaults, code=code, is_compiled=is_compiled)
+    code, found = inspect_code(code, _examine, depends_on)
+    code.seeded = found.seeded
+    return UserAlgorithm(
+        name=code.label,
+        defaults=found.defaults,
+        code=code,
+        is_compiled=found.is_compiled,
+        compile_fault=found.compile_fault,
+    )
 
 
-def _examine(loaded: LoadedCode) -> tuple[dict[str, Any], frozenset[str], bool]:
-    """Its defaults, the states of its generators, and whether numba has compiled it."""
+class _Found(NamedTuple):
+    defaults: dict[str, Any]
+    seeded: frozenset[str]  # the states of its generators
+    is_compiled: bool
+    compile_fault: str
+
+
+def _examine(loaded: LoadedCode) -> _Found:
+    """Read the function's parameters, and compile it if it is under numba.njit."""
     function, code = loaded.function(), loaded.code
     defaults = defaults_of(function)
     if defaults is None:
         raise InputError(
             f"{code.label} must take two arguments: def {code.function_name}(problem, rng)."
         )
-    states = seeded_states()
+    states, fault = seeded_states(), ""
     if is_jitted(function) and REQUIRED not in defaults.values():
-        compile_search(function, code.label, {})  # the runs then find it in the shared cache
-    return defaults, states, is_jitted(function)
+        try:
+            compile_search(function, code.label, {})  # the runs then find it in the shared cache
+        except CannotRun as error:
+            fault = str(error)
+    return _Found(defaults, states, is_jitted(function), fault)
 
 
 def defaults_of(function: Callable[..., Any]) -> dict[str, Any] | None:

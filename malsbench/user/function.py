@@ -3,12 +3,11 @@
 import math
 import numbers
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from malsbench.errors import InputError
-from malsbench.problem.bounds import checked_bounds
+from malsbench.problem.bounds import Limits, checked_bounds
 
 _LONGEST_NAME = 100
 
@@ -22,7 +21,7 @@ class Function:
 
     Parameters
     ----------
-    name : the name in the results, and for `--func`.
+    name : the name in the results, and for choosing it with `func`.
     fun : takes a point as a NumPy vector, and returns a number. NaN counts as worse than
         everything. One compiled with `numba.njit` is called without passing through Python.
     bounds : a finite (lower, upper) pair for each variable, or `scipy.optimize.Bounds`.
@@ -31,8 +30,8 @@ class Function:
     """
 
     name: str
-    fun: Callable[..., Any]
-    bounds: Any
+    fun: Callable[..., object]
+    bounds: Limits
     minimum: float | None = None
 
     def __post_init__(self) -> None:
@@ -48,7 +47,7 @@ class Function:
             raise InputError(
                 f"The minimum of {self.name} must be a finite number or None, not {self.minimum!r}."
             )
-        if hasattr(self.bounds, "__next__"):  # zip(lower, upper) can be read only once
+        if isinstance(self.bounds, Iterator):  # zip(lower, upper) can be read only once
             object.__setattr__(self, "bounds", list(self.bounds))
         try:
             lower, upper = checked_bounds(self.bounds)

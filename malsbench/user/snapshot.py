@@ -43,7 +43,7 @@ class Snapshot:
             if size > MAX_BYTES or len(self.others) > MAX_FILES:
                 raise InputError(
                     f"With {file}, your code's files pass the limit of {MAX_FILES} files or "
-                    f"{MAX_BYTES // MEGABYTE} MB. Name fewer with --depends-on."
+                    f"{MAX_BYTES // MEGABYTE} MB. Name fewer files that it depends on."
                 )
 
     def names(self) -> list[str]:

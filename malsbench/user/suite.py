@@ -60,7 +60,7 @@ class OwnFunction:
                 f"{self.description.name} of {self.code.label} has {difference} in another "
                 "process, so each run would solve another problem. Give a seed to whatever draws "
                 "its data, as in np.random.default_rng(1), and draw them as the suite is built. "
-                "Name its data files with --depends-on."
+                "Name its data files with --depends-on, or with `depends_on` in Python."
             )
 
 

@@ -1,5 +1,7 @@
 """Our algorithms beside code that we did not write."""
 
+import sys
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -9,7 +11,7 @@ from malsbench import minimize
 from malsbench.algorithms.operators.cma import Cma, default_offspring
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.streams import new_stream
-from tests.helpers import Recorder, ellipsoid, problem_of, rosenbrock, sphere
+from tests.helpers import Recorder, ellipsoid, need_package, problem_of, rosenbrock, sphere
 from tests.suites.plain_soco import rastrigin
 
 
@@ -53,7 +55,9 @@ def test_simplex_visits_the_same_points_as_scipy(fun, dim):
 
 
 def test_de_errors_are_distributed_like_pygmos():
-    pygmo = pytest.importorskip("pygmo")
+    if sys.platform != "linux":
+        pytest.skip("pygmo has wheels only for Linux")
+    pygmo = need_package("pygmo")
     dim, generations, seeds = 10, 150, range(40)
 
     def theirs(seed):

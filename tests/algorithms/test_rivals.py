@@ -11,7 +11,7 @@ from malsbench import cec2010_function, cec2013_function, minimize
 from malsbench.algorithms.rivals.rdg3 import group_variables
 from malsbench.errors import InputError
 from malsbench.study.estimate import problem_of
-from tests.helpers import Recorder, ellipsoid, sphere
+from tests.helpers import Recorder, ellipsoid, need_package, sphere
 
 
 @pytest.mark.parametrize(("number", "evaluations", "groups"), [(13, 15_988, 14), (14, 16_288, 13)])
@@ -59,7 +59,7 @@ START = np.full(DIM, 3.0)
 
 
 def pypop7_errors(fun):
-    peer = pytest.importorskip("pypop7.optimizers.es.mmes").MMES
+    peer = need_package("pypop7.optimizers.es.mmes").MMES
     box = {"lower_boundary": np.full(DIM, -BOUND), "upper_boundary": np.full(DIM, BOUND)}
     problem = {"fitness_function": fun, "ndim_problem": DIM, **box}
     options = {"max_function_evaluations": BUDGET, "mean": START, "sigma": 0.5, "verbose": 0}

@@ -10,7 +10,8 @@ from scipy.optimize import Bounds, OptimizeResult
 
 from malsbench import minimize, soco_function
 from malsbench.algorithms.registry import REGISTRY
-from malsbench.api import optimize
+from malsbench.api import minimisation, optimize
+from malsbench.problem import user_objective
 from malsbench.suites.soco import function
 from tests.helpers import Recorder, sphere
 
@@ -157,3 +158,49 @@ def test_rng_is_another_name_for_seed():
     assert search(rng=4) == search(seed=4) == search(rng=np.random.default_rng(4)) != search(rng=5)
     with pytest.raises(TypeError, match="not both"):
         search(rng=1, seed=1)
+
+
+@pytest.mark.parametrize("method", ["ma-groups", lambda problem, rng: problem(rng.random((99, 2)))])
+@pytest.mark.parametrize("kind", [KeyboardInterrupt, ZeroDivisionError])
+def test_an_exception_has_the_best_result_so_far(method, kind):
+    seen = []
+
+    def fun(x):
+        if len(seen) == 40:
+            raise kind
+        seen.append((x @ x, x))
+        return seen[-1][0]
+
+    with pytest.raises(kind) as raised:
+        minimize(fun, [(-1, 1)] * 2, method, rng=0)
+    result, (value, point) = raised.value.result, min(seen, key=lambda pair: pair[0])
+    assert (result.fun, list(result.x), result.success) == (value, list(point), False)
+    assert "`result`" in raised.value.__notes__[0]
+
+
+def test_max_time_is_checked_between_evaluations(monkeypatch):
+    calls = []
+    for module in (minimisation, user_objective):
+        monkeypatch.setattr(module, "perf_counter", lambda: float(len(calls)))  # a second for each
+    result = minimize(lambda x: calls.append(x) or x @ x, [(-1, 1)] * 500, "de", max_time=7)
+    assert (result.nfev, result.status, len(calls)) == (7, 3, 7) and "max_time" in result.message
+
+
+def test_max_time_also_ends_a_compiled_objective():
+    result = minimize(soco_function(4, 50), [(-5, 5)] * 50, max_evals=10**12, max_time=0.05)
+    assert result.status == 3
+
+
+def test_disp_shows_the_best_value(capsys):
+    result = minimize(lambda x: 1 + x @ x, [(-1, 1)] * 2, max_evals=50, rng=0, disp=True)
+    assert f"best: {result.fun:.6g}" in capsys.readouterr().err
+    minimize(lambda x: x @ x, [(-1, 1)] * 2, max_evals=50)
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("keyword", "remedy"), [("constraints", "fine"), ("integrality", "Round"), ("workers", "run")]
+)
+def test_what_scipy_has_and_we_lack_gets_a_remedy(keyword, remedy):
+    with pytest.raises(ValueError, match=remedy):
+        minimize(sum, [(0, 1)], **{keyword: 2})

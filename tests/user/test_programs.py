@@ -40,8 +40,8 @@ def test_each_language_gives_pythons_rows(examples, tmp_path, tool):
     assert "4 of 4 runs are left" in invoke("run", *flags, "--dry-run", code=int(tool == "javac"))
 
 
-@pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
 def test_the_header_is_plain_c(examples):
+    need("gcc")
     flags = "-std=c99 -Wall -Wextra -pedantic -Werror -fsyntax-only -x c malsbench.h"
     assert subprocess.run(["gcc", *flags.split()]).returncode == 0
 

@@ -134,10 +134,3 @@ def test_every_algorithm_runs_on_the_example_of_real_problems(tmp_path):
     best = runs.groupby("function")["error"].min()
     assert len(runs) == 2 * len(REGISTRY) and best["peak-fit"] < 1e-4
     assert best["lennard-jones"] == pytest.approx(-1)  # two atoms at rest
-
-
-def test_the_example_of_coco(tmp_path):
-    pytest.importorskip("cocoex")
-    flags = {"dim": 20, "func": 1, "runs": 1, "evals_per_dim": 300, "out": tmp_path}
-    runs = malsbench.run("ma-de", suite=f"{ROOT}/examples/coco.py:suite", **flags)
-    assert runs["error"].tolist() == pytest.approx([79.48])  # the minimum of its first instance

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS
-from malsbench.algorithms.groups.searches import Search, stretches
+from malsbench.algorithms.groups.searches import Policy, Search, stretches
 from malsbench.algorithms.operators.cma import Cma, default_offspring
 from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import Stream
@@ -94,7 +94,7 @@ class Restarts(Search):
     A run that beats the best point is handed to the refinement.
     """
 
-    waits = False
+    policy = Policy.LAST_RESORT
 
     def __init__(
         self, refinement: Refinement, share: float, wide: bool, rng: np.random.Generator
@@ -109,8 +109,6 @@ class Restarts(Search):
             self._offspring = max(
                 self._offspring, min(_WIDE_OFFSPRING * self._offspring, affordable)
             )
-            if self._dim > whole.dim / 2:  # no other search looks for a better basin of this block
-                self.assured_share = _WIDE_SHARE
         self._run: BlockRun | None = None
 
     @property
@@ -142,6 +140,6 @@ class Restarts(Search):
             self._end()
 
     def _end(self) -> None:
-        self._run, self._trust, self.assured_share = None, self._trust / 2, 0.0
+        self._run, self._trust = None, self._trust / 2
         if self._wide:
             self._offspring = min(2 * self._offspring, MAX_MEMBERS)

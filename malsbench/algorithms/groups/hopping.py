@@ -5,14 +5,14 @@ similar depth, such as the energies of clusters. Its first hops measure whether 
 """
 
 import math
-from collections import deque
 from collections.abc import Generator, Iterator
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from malsbench.algorithms.groups.searches import LARGEST, Search
+from malsbench.algorithms.groups.progress import Progress
+from malsbench.algorithms.groups.searches import LARGEST, Policy, Search
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.numerics.streams import Stream
@@ -54,66 +54,55 @@ class Descent(NamedTuple):
 class Hopping(Search):
     """Each turn is one hop. It shakes all the variables, or draws a few of them anew."""
 
-    waits = False
+    policy = Policy.WHEN_DUE  # since most hops gain nothing
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem, self._rng = problem, rng
+    def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
+        self._problem, self._rng, self._progress = problem, rng, progress
         self._fell_back = self._is_at_bottom = False
         self._gain_to_wait_for = math.inf  # in a long valley, the one that marks its end
         self.turn_evals = _USUAL_STEPS * problem.dim
         self._left_over: list[float] = []  # of each shake that led to another basin
         self._gaps: list[float] = []  # between that basin's value and the best
-        self._recent: deque[tuple[int, float]] = deque()  # evaluations, and the best value then
 
     @property
-    def _suits(self) -> bool:
+    def suits(self) -> bool:
         """Whether the hops so far have found other basins that are about as deep as the best."""
         return bool(self._left_over) and median(self._left_over) < _LEFT_OVER
 
-    @property
-    def is_last_resort(self) -> bool:
-        return False
+    def retry(self) -> None:
+        """Forget a trial that has failed."""
+        if not self.suits:
+            self._left_over, self._gaps, self.turns, self.spent = [], [], 0, 0
 
-    def promise(self, value: float) -> float:
-        """Nothing, since most hops gain nothing. It gets its turns by `is_owed_a_turn`."""
-        return 0.0
-
-    def is_owed_a_turn(self, problem: Problem) -> bool:
-        gain, scale = self._recent_gain(), abs(float(problem.tally.best_score))
-        if self._suits:
+    def is_due(self) -> bool:
+        """Whether the others have become slow, and the hops have not had their share yet."""
+        tally = self._problem.tally
+        gain, scale = self._progress.recent_gain(self.turn_evals), abs(float(tally.best_score))
+        if self.suits:
             share, scale = _SUITED_SHARE, min(scale, median(self._gaps))
         else:
             is_on_trial = not self._left_over and self.turns < _MOST_TRIALS
             share = _TRIAL_SHARE if is_on_trial else 0.0
         is_slow = gain < min(_SLOW * scale, self._gain_to_wait_for)
-        return bool(is_slow and self.spent < share * problem.tally.evaluations)
-
-    def _recent_gain(self) -> float:
-        """Note the best value, and return how far it has fallen in the time of a usual descent."""
-        now, best = int(self._problem.tally.evaluations), float(self._problem.tally.best_score)
-        self._recent.append((now, best))
-        while len(self._recent) > 1 and self._recent[1][0] <= now - self.turn_evals:
-            self._recent.popleft()
-        then, earlier = self._recent[0]
-        return earlier - best if then <= now - self.turn_evals else math.inf
+        return bool(is_slow and self.spent < share * tally.evaluations)
 
     def advance(self, stream: Stream) -> Iterator[None]:
         """Make one hop from the best point, and descend from where it lands."""
         problem = self._problem
         home, best = aligned_copy(problem.best_point), float(problem.tally.best_score)
-        is_far = not self._suits or self._fell_back or self.turns % _FAR_EVERY == 0
-        if self._suits and not self._is_at_bottom:  # the others may have left it half way down
+        is_far = not self.suits or self._fell_back or self.turns % _FAR_EVERY == 0
+        if self.suits and not self._is_at_bottom:  # the others may have left it half way down
             last, self._is_at_bottom = yield from self._descend(
                 stream, home, best, best, _STEPS_TO_BOTTOM
             )
             self._gain_to_wait_for = (
                 math.inf if self._is_at_bottom else _VALLEYS_END * (best - last)
             )
-        elif self._suits and self.turns % 2 and not is_far:
+        elif self.suits and self.turns % 2 and not is_far:
             yield from self._descend(stream, *self._redrawn(home), best, _MOST_STEPS)
         else:
             point, first = self._shaken(home, self._rng.uniform(*(_FAR if is_far else _NEAR)))
-            steps = _MOST_STEPS if self._suits else _USUAL_STEPS
+            steps = _MOST_STEPS if self.suits else _USUAL_STEPS
             last, _ = yield from self._descend(stream, point, first, best, steps)
             has_crossed_a_ridge = evaluate_one(problem, (home + point) / 2) > max(best, last)
             self._fell_back = not has_crossed_a_ridge

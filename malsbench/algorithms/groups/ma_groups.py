@@ -6,15 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, Groups, parameter
+from malsbench.algorithms.groups.contest import Contest
 from malsbench.algorithms.groups.lookout import Lookout
-from malsbench.algorithms.groups.opening import open_search
+from malsbench.algorithms.groups.opening import open_search, open_small_search
 from malsbench.algorithms.groups.precision import measure_precision
+from malsbench.algorithms.groups.progress import Progress
+from malsbench.algorithms.groups.structure import Structure
 from malsbench.algorithms.groups.team import Rules, Team
 from malsbench.algorithms.operators.population import random_population
 from malsbench.numerics.streams import new_stream
 from malsbench.problem.counting import Problem
 
 _BETWEEN_REPORTS = 10  # the least evaluations for each variable between two calls of a callback
+_SMALL_BUDGET = 500  # evaluations for each variable. Fewer are too few for a contest.
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class MaGroups(Algorithm):
     windows: bool = parameter(True, "L-BFGS on windows along a chain of neighbours")
     scan: bool = parameter(True, "try each variable along its whole range, once all else stalls")
     hops: bool = parameter(True, "disturb the best point and descend again, to find another basin")
+    wide: bool = parameter(True, "CMA-ES and DE from wide starts, where descent does not pay")
     relearn: bool = parameter(True, "look for light groups again, once the heavy ones are solved")
     patience: int = parameter(5, "a search waits at most for so many turns of every other", 1)
 
@@ -50,18 +55,29 @@ class MaGroups(Algorithm):
     def _steps(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
         """The whole search, in small steps. After each look it yields the groups that it found."""
         stream = new_stream(rng)
-        yield from open_search(problem, stream, rng)
+        is_wide = self.wide and problem.dim <= self.largest_block
+        is_small = problem.max_evals < _SMALL_BUDGET * problem.dim
+        if is_wide and is_small and not problem.tally.evaluations:
+            yield from open_small_search(problem, stream, rng)
+        else:
+            yield from open_search(problem, stream, rng)
         random_population(problem, stream, self.population)  # in case the start was on a plateau
         yield None
         precision = measure_precision(problem, rng)
         yield None
         rules = Rules(*(getattr(self, name) for name in Rules._fields))
-        team = Team(rules, problem, stream, rng, precision)
+        progress, structure = Progress(problem), Structure()
+        team = Team(rules, problem, stream, rng, precision, progress)
+        contest = Contest(problem, stream, rng, progress)
         lookout = Lookout(problem, stream, rng, precision, self.relearn)
         while not problem.finished:
             if lookout.is_due():
                 structure = yield from lookout.look()
                 yield structure.groups()
                 yield from team.arrange(structure)
+            elif is_wide and not is_small and contest.is_due(structure):
+                yield from contest.hold(team.do_hops_suit)
+                team.retry_hops()
             else:
+                progress.note()
                 yield from team.take_turn()

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 from typing import Self
 
 from malsbench.numerics.streams import Stream
@@ -17,14 +18,21 @@ _REAL_GAIN = 1e-13  # of the value, in a turn. Less may be rounding.
 _LAST_RESORTS_SHARE = 0.25
 
 
+class Policy(Enum):
+    """How a search gets its turns."""
+
+    BY_RATE = auto()  # when it has lately gained most, and also now and then whatever it gains
+    LAST_RESORT = auto()  # only when it hopes for more than the others gain
+    WHEN_DUE = auto()  # only when its own `is_due` says so, and then before all others
+
+
 class Search(ABC):
     """Improves the best point so far, a turn at a time, and keeps its state between turns."""
 
     turn_evals: int
-    waits = True  # it gets a turn now and then, however little it promises
+    policy = Policy.BY_RATE
     memory = 0.0  # the weight of its earlier turns in its rate
     rate = math.inf  # its gain for each evaluation. Infinite until it has been tried.
-    assured_share = 0.0  # of all evaluations, which it gets whatever it promises
     turns = spent = 0
     last_turn = 0  # the count of evaluations at its end
     _trust = 0.0
@@ -35,17 +43,12 @@ class Search(ABC):
 
     def as_last_resort(self, trust: float) -> Self:
         """Hold it back until the others gain less than this share of the value in such a turn."""
-        self.waits, self.rate, self._trust = False, 0.0, trust
+        self.policy, self.rate, self._trust = Policy.LAST_RESORT, 0.0, trust
         return self
 
-    @property
-    def is_last_resort(self) -> bool:
-        """Whether it gets its turns by hope alone."""
-        return not self.waits
-
-    def is_owed_a_turn(self, problem: Problem) -> bool:
-        """Whether it comes next, whatever the others promise."""
-        return bool(self.spent < self.assured_share * problem.tally.evaluations)
+    def is_due(self) -> bool:
+        """Under the policy WHEN_DUE, whether it comes next."""
+        return False
 
     def promise(self, value: float) -> float:
         """The rate that it expects, now that the best point has this value."""
@@ -66,24 +69,23 @@ class Search(ABC):
 
 
 def next_search(searches: Sequence[Search], problem: Problem, patience: int) -> Search:
-    """The most promising search, unless one is owed a turn.
-
-    It is owed one if it says so, or if it has waited for `patience` turns of all the others.
-    """
+    """The most promising search, unless one is due, or has waited for `patience` rounds."""
     for search in searches:
-        if search.is_owed_a_turn(problem):
+        if search.policy is Policy.WHEN_DUE and search.is_due():
             return search
-    waiting = [search for search in searches if search.waits]
-    longest = min(waiting, key=lambda search: search.last_turn)
-    overdue = patience * sum(search.turn_evals for search in waiting)
+    regular = [search for search in searches if search.policy is Policy.BY_RATE]
+    longest = min(regular, key=lambda search: search.last_turn)
+    overdue = patience * sum(search.turn_evals for search in regular)
     if problem.tally.evaluations - longest.last_turn > overdue:
         return longest
     value = min(abs(float(problem.tally.best_score)), LARGEST)
-    still_gaining = any(one.rate * one.turn_evals > _REAL_GAIN * value for one in waiting)
-    on_hope = sum(search.spent for search in searches if search.is_last_resort)
+    still_gaining = any(one.rate * one.turn_evals > _REAL_GAIN * value for one in regular)
+    on_hope = sum(search.spent for search in searches if search.policy is Policy.LAST_RESORT)
     if still_gaining and on_hope > _LAST_RESORTS_SHARE * problem.tally.evaluations:
-        searches = waiting
-    return max(searches, key=lambda search: (search.promise(value), -search.last_turn))
+        candidates = regular
+    else:
+        candidates = [search for search in searches if search.policy is not Policy.WHEN_DUE]
+    return max(candidates, key=lambda search: (search.promise(value), -search.last_turn))
 
 
 def stretches(evals: int, whole: Problem) -> Iterator[int]:

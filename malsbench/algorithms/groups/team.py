@@ -9,9 +9,10 @@ import numpy as np
 from malsbench.algorithms.groups.bfgs import MAX_BFGS_DIM, FullQuasiNewton
 from malsbench.algorithms.groups.blocks import Refinement, Restarts
 from malsbench.algorithms.groups.hopping import Hopping
+from malsbench.algorithms.groups.progress import Progress
 from malsbench.algorithms.groups.remainder import Coordinates, Evolution, QuasiNewton
 from malsbench.algorithms.groups.scan import Scan
-from malsbench.algorithms.groups.searches import TURN, Search, next_search
+from malsbench.algorithms.groups.searches import TURN, Policy, Search, next_search
 from malsbench.algorithms.groups.structure import FEW, Structure, VariableBlock
 from malsbench.algorithms.groups.windows import Windows
 from malsbench.algorithms.operators.subspace import Subspace
@@ -26,6 +27,9 @@ _NARROW = 1e-3  # the first deviation of a CMA-ES that joins other searches on t
 _STALLED, _WHOLLY_STALLED = 0.02, 1e-3
 _POLISH_TURN = 5 * TURN  # long enough to take each variable of a block down to its last digit
 _POLISH_STEP = 1e-6  # as a share of the domain's diagonal: it starts where CMA-ES has stopped
+
+# With more variables, blocks that overlap form long valleys, in which hops only waste evaluations.
+_MOST_OVERLAPPING = 500
 
 
 class Rules(NamedTuple):
@@ -55,6 +59,7 @@ class Team:
         stream: Stream,
         rng: np.random.Generator,
         precision: float,
+        progress: Progress,
     ) -> None:
         """Start with no searches. They are made once the structure is known."""
         self._rules, self._problem, self._stream, self._rng = rules, problem, stream, rng
@@ -63,7 +68,7 @@ class Team:
         self._rest: Integers = np.empty(0, int)  # the variables that no block has to itself
         self._of_rest: list[Search] = []
         self._of_all: list[Search] = []
-        self._hopping = Hopping(problem, rng)
+        self._hopping = Hopping(problem, rng, progress)
         self._searches: list[Search] = []
 
     def arrange(self, structure: Structure) -> Iterator[None]:
@@ -79,11 +84,19 @@ class Team:
             self._beside_de.append(Windows(problem, structure.links))
         of_blocks = [search for searches in self._of_blocks.values() for search in searches]
         self._searches = [*self._beside_de, *of_blocks, *self._of_all]
-        if rules.hops and structure.is_joined(problem.dim):
-            self._searches.insert(0, self._hopping)
+        if rules.hops and _may_have_basins(structure, problem.dim):
+            self._searches.append(self._hopping)
         # DE changes few variables at a time, which gains less where they all interact.
         self._de_ratio = rules.de_ratio / 2 if structure.is_dense(problem.dim) else rules.de_ratio
         yield
+
+    @property
+    def do_hops_suit(self) -> bool:
+        return self._hopping.suits
+
+    def retry_hops(self) -> None:
+        """Another search may have reached a part of the domain where hopping suits."""
+        self._hopping.retry()
 
     def take_turn(self) -> Iterator[None]:
         """Let the next search make a turn. DE follows each that works on its variables."""
@@ -146,6 +159,11 @@ class Team:
             self._of_all = [FullQuasiNewton(self._problem, self._precision)]
         for bfgs in self._of_all:
             if structure.is_joined(dim) or not structure.blocks:
-                bfgs.waits = True
-            elif bfgs.waits:
+                bfgs.policy = Policy.BY_RATE
+            elif bfgs.policy is Policy.BY_RATE:
                 bfgs.as_last_resort(_STALLED)
+
+
+def _may_have_basins(structure: Structure, dim: int) -> bool:
+    """Whether hops are worth a trial."""
+    return structure.is_dense(dim) or (structure.is_joined(dim) and dim <= _MOST_OVERLAPPING)

@@ -12,6 +12,7 @@ from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate
 
 _DIFFERENCE = 1e-8  # SciPy's step, whatever the variable's size
+_RELATIVE_DIFFERENCE = 2.0**-26  # SciPy's step where that one is lost in rounding
 _STEEPEST = 1e150  # a larger slope comes from an infinite value, and would overflow when squared
 
 
@@ -48,11 +49,15 @@ def lbfgsb(problem: Problem, point: Floats, value: float, evals: int) -> float:
 
 @kernel
 def _differences(problem: Problem, point: Floats, slopes: Floats) -> float:
-    """Fill in the slopes, and return the point's value. At the upper bound it steps backwards."""
+    """Fill in the slopes, and return the point's value. At a bound it steps the other way."""
     value = evaluate(problem, point)
     for i in range(len(point)):
         original = point[i]
-        step = _DIFFERENCE if original + _DIFFERENCE <= problem.upper[i] else -_DIFFERENCE
+        step = _DIFFERENCE
+        if original + step == original:
+            step = _RELATIVE_DIFFERENCE * original
+        if not problem.lower[i] <= original + step <= problem.upper[i]:
+            step = -step
         point[i] = clip(original + step, problem.lower[i], problem.upper[i])
         slope = (evaluate(problem, point) - value) / (point[i] - original)
         slopes[i] = 0.0 if math.isnan(slope) else clip(slope, -_STEEPEST, _STEEPEST)

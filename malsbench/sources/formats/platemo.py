@@ -26,6 +26,7 @@ from malsbench.files.numbers import (
     parse_spreads,
     whole_number,
 )
+from malsbench.options import option
 from malsbench.sources.formats.found import Found, scores
 from malsbench.sources.hints import BRACKETS, MARKS, Choices, question
 from malsbench.sources.layouts import words
@@ -64,7 +65,7 @@ def read_platemo(grid: Grid, choices: Choices) -> Found | None:
     if choices.tests_spreads and not is_deviation and not np.isnan(spreads).all():
         doubt = (
             "PlatEMO writes a median and its interquartile range just as a mean and its deviation, "
-            "and Welch's test needs the latter. For medians, leave out --assume-runs."
+            f"and Welch's test needs the latter. For medians, leave out {option('assume-runs')}."
         )
         raise question(grid.place(start), doubt, f"std={BRACKETS}")
     table = scores(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import Question, listed
+from malsbench.options import option
 from malsbench.sources.hints import question, stating
 from malsbench.sources.layouts import words
 from malsbench.sources.layouts.columns import LABELS, NAMES, UNUSED, VALUES, Column, Columns
@@ -130,7 +131,7 @@ def _check_measures(columns: Columns, reading: TableReading, scores: pd.DataFram
             raise question(
                 columns.table.place,
                 f"{odd[0]!r} looks like a time, a count or a setting. If it is a true {role}, say "
-                f"so with --column {keep!r}.",
+                f"so with {option('column', keep)}.",
                 stating("ignore", odd),
             )
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import NoTable, listed
+from malsbench.options import option
 from malsbench.sources.formats.found import Found
 from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import doubts, marks, repeats, words
@@ -79,7 +80,7 @@ def _in_words(reading: TableReading, table: TypedTable) -> str:
     if title := reading.score_title:
         parts.append(f"scores from {title!r}")
         if words.may_be_maximised(title) and not reading.higher_is_better:
-            parts[-1] += ", which needs --maximize if higher is better"
+            parts[-1] += f", which needs {option('maximize')} if higher is better"
     return "; ".join(filter(None, parts))
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from malsbench.errors import InputError
+from malsbench.options import option
 from malsbench.suites.blocks.function import BlockFunction
 from malsbench.suites.blocks.kinds import ROSENBROCK, SCHWEFEL
 from malsbench.suites.blocks.layout import Block, Recipe
@@ -37,7 +38,9 @@ class Cec2010Instances:
 
     def __init__(self, shifts: Path | None) -> None:
         if shifts:
-            raise InputError("CEC 2010 always has the organisers' data. Leave out --shifts.")
+            raise InputError(
+                f"CEC 2010 always has the organisers' data. Leave out {option('shifts')}."
+            )
 
     def function(self, number: int, dim: int) -> BlockFunction:
         CEC2010.check_dim(dim)

@@ -12,6 +12,7 @@ from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed, unpacker
 from malsbench.numerics.compiler import c_function
+from malsbench.options import option
 from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
 from malsbench.suites.function import SuiteFunction
 from malsbench.suites.real import clusters, control, plane, radar, spirals, torsion
@@ -66,7 +67,7 @@ class RealInstances:
 
     def __init__(self, shifts: Path | None) -> None:
         if shifts:
-            raise InputError("The real problems have no shifts. Leave out --shifts.")
+            raise InputError(f"The real problems have no shifts. Leave out {option('shifts')}.")
 
     def function(self, number: int, dim: int) -> RealFunction:
         return RealFunction(number)

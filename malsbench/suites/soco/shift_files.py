@@ -13,6 +13,7 @@ from malsbench.files.grid import Grid, is_comment, read_grids
 from malsbench.files.numbers import parse_numbers
 from malsbench.files.text import MEGABYTE, read_text
 from malsbench.numerics.arrays import Floats
+from malsbench.options import option
 from malsbench.suites.soco.definition import DEFINITIONS
 from malsbench.suites.suite import function_number
 
@@ -32,8 +33,8 @@ class ShiftFile:
     def leading(self, number: int, count: int) -> Floats:
         if number not in self.vectors:
             raise InputError(
-                f"{self.path} has no shift vector for f{number}. Add it, or narrow --func. "
-                "For the organisers' headers, give the folder that holds both."
+                f"{self.path} has no shift vector for f{number}. Add it, or narrow "
+                f"{option('func')}. For the organisers' headers, give the folder that holds both."
             )
         if len(self.vectors[number]) < count:
             raise InputError(

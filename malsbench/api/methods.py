@@ -1,0 +1,102 @@
+"""The kinds of algorithm that `minimize` takes, behind one interface."""
+
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numba.extending import is_jitted
+
+from malsbench.algorithms.base import Algorithm, Groups
+from malsbench.algorithms.registry import default_algorithm, is_rival
+from malsbench.api.types import Search
+from malsbench.errors import InputError, unknown_name
+from malsbench.numerics.arrays import Floats, Integers
+from malsbench.problem.counting import Problem
+from malsbench.user.black_box import OTHER_PROCESS, BlackBox, Calls, close, real_cause
+from malsbench.user.jitted import compile_search
+from malsbench.user.rivals.rival import rival_named
+
+_STRETCH = 10  # evaluations for each variable between two reports of an algorithm that is not ours
+
+# It is called after each stretch of a search, and says whether to stop.
+Report: TypeAlias = Callable[[Groups | None], bool]
+
+
+class Method(NamedTuple):
+    """An algorithm with its parameters."""
+
+    search: Callable[[Problem, np.random.Generator, Report], None]
+    variables: Integers  # those that it sees
+
+
+def choose_method(
+    method: Search, options: Mapping[str, Any], lower: Floats, upper: Floats
+) -> Method:
+    """A user's own function sees all the variables. Others see only those that are not fixed."""
+    if callable(method):
+        if is_jitted(method):
+            function = compile_search(method, method.__name__, options)
+        else:
+            function = partial(method, **options)
+        return Method(partial(_search_black_box, function), np.arange(len(lower)))
+    free = np.flatnonzero(lower < upper)
+    if is_rival(method):
+        rival = rival_named(method)
+        for name in set(options) - set(rival.parameters()):
+            raise unknown_name(f"option of {rival.name}:", name, rival.parameters())
+        rival = rival.with_settings(options)
+        return Method(partial(_search_black_box, partial(rival.load(), **rival.changes)), free)
+    algorithm = default_algorithm(method).with_settings(options)
+    algorithm.check_dim(len(free))
+    return Method(partial(_search_with_ours, algorithm), free)
+
+
+def _search_with_ours(
+    algorithm: Algorithm, problem: Problem, rng: np.random.Generator, report: Report
+) -> None:
+    for groups in algorithm.search(problem, rng):
+        if report(groups):
+            return
+
+
+class _ReportingBox(BlackBox):
+    """A black box that reports after each stretch of evaluations."""
+
+    report: Report
+    _reported_at = 0
+
+    def __call__(self, x: Any) -> Any:
+        values = super().__call__(x)
+        self._pause()
+        return values
+
+    def _pause(self) -> int:
+        if self.evaluations >= self._reported_at + _STRETCH * self.dim:
+            self._reported_at = self.evaluations
+            if self.report(None):
+                self._problem.tally.remaining = 0
+        return self._reported_at + _STRETCH * self.dim
+
+
+def _search_black_box(
+    function: Callable[..., object], problem: Problem, rng: np.random.Generator, report: Report
+) -> None:
+    """Run a user's algorithm in this process. Its exceptions reach the caller unchanged."""
+    with tempfile.TemporaryDirectory(prefix="malsbench-") as scratch:
+        calls, raised = Calls(Path(scratch, "alarm")), None
+        box = _ReportingBox(problem, calls, "minimize", in_python=True)
+        box.report = report
+        try:
+            function(box, rng)
+        except BaseException as error:
+            # After the end it is our own signal, perhaps wrapped by a library.
+            raised = error if calls.ended_at is None else None
+        finally:
+            close(box)
+        if cause := real_cause(box, raised):
+            raise cause
+        if calls.alarm.exists():
+            raise InputError(OTHER_PROCESS)
