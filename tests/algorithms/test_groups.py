@@ -10,7 +10,9 @@ from malsbench.algorithms.groups.interactions import plant
 from malsbench.algorithms.groups.levels import Levels
 from malsbench.algorithms.groups.lookout import Lookout
 from malsbench.algorithms.groups.precision import DOUBLE_PRECISION, measure_precision
+from malsbench.algorithms.groups.progress import Progress
 from malsbench.algorithms.groups.remainder import Coordinates
+from malsbench.algorithms.groups.shrinking import ShrinkingDE, members_for
 from malsbench.algorithms.groups.structure import learn_structure
 from malsbench.algorithms.operators.population import random_population
 from malsbench.algorithms.operators.subspace import Subspace
@@ -140,7 +142,7 @@ def test_the_opening_gains_before_any_group_is_known_but_not_by_luck():
         values.append(np.sum(np.cumsum(x - SHIFT) ** 2))
         return values[-1]
 
-    minimize(dense, bounds, "ma-groups", 9000, rng=0)
+    minimize(dense, bounds, "ma-groups", rng=0, callback=lambda x: len(values) > 20 * 90)
     assert min(values[: 20 * 90]) < dense(np.zeros(90)) / 10
     assert minimize(lambda x: x @ x, bounds, "ma-groups", 50, rng=0).fun > 1  # not the centre
 
@@ -233,12 +235,47 @@ def test_hops_find_a_deeper_minimum_of_a_cluster():
     assert median_of() < median_of(hops=False)
 
 
-@pytest.mark.parametrize(("fun", "hops_on"), [(lambda x: 1 + sphere(x), True), (rosenbrock, False)])
+@pytest.mark.parametrize(("fun", "hops_on"), [(sphere, True), (rosenbrock, False)])
 def test_the_hops_wait_in_a_long_valley(fun, hops_on):
-    problem, rng = problem_of(fun, [-5] * 60, [4] * 60, 10**6), np.random.default_rng(1)
-    evaluate_one(problem, np.full(60, -2.0))
-    hopping = Hopping(problem, rng)
-    hopping._left_over, hopping._gaps = [0.0], [1e9]  # as if a first hop had found another basin
-    list(hopping.take_turn(problem, new_stream(rng)))
-    hopping.spent, hopping._recent_gain = 0, lambda: 0.1 * problem.tally.best_score
-    assert hopping.is_owed_a_turn(problem) == hops_on
+    """Ripples along x[0] give it many basins of like depth, so that hopping suits it."""
+
+    def rippled(x):
+        return level + 300 * np.sin(9 * x[0]) ** 2 + 30 * x[0] ** 2 + fun(x[1:])
+
+    level = 1e3
+    problem, rng = problem_of(rippled, [-5] * 60, [4] * 60, 10**7), np.random.default_rng(1)
+    start, progress, stream = np.r_[0, np.full(59, -2.0)], Progress(problem), new_stream(rng)
+    hopping = Hopping(problem, rng, progress)
+    evaluate_one(problem, start)
+    while not hopping.suits:
+        list(hopping.take_turn(problem, stream))
+    list(hopping.take_turn(problem, stream))  # towards the bottom of the best basin
+    progress.note()
+    level -= 0.1  # as if the other searches gained a little in the following evaluations
+    for _ in range(max(hopping.spent, hopping.turn_evals)):
+        evaluate_one(problem, problem.best_point.copy())
+    assert hopping.is_due() == hopping.is_due() == hops_on
+
+
+def dispatch(x):
+    """Thirty power stations with rippled costs, and a fine for missing the demand."""
+    costs = (1 + SHIFT[:30] / 9) * x**2 + 3 * np.abs(np.sin(3 * (x - SHIFT[30:60])))
+    return costs.sum() + 1e3 * abs(x.sum() - 90)
+
+
+def test_a_population_takes_over_where_a_fine_joins_all_variables():
+    def mean_of(**options):
+        fun, bounds = numba.njit(dispatch), [(0, 9)] * 30
+        return np.mean(
+            [minimize(fun, bounds, max_evals=40_000, rng=i, options=options).fun for i in range(3)]
+        )
+
+    assert mean_of() < mean_of(wide=False)
+
+
+def test_the_shrinking_population_solves_a_separable_rastrigin_function():
+    f, evals = soco_function(4, 10), 50_000
+    problem = problem_of(f, f.lower, f.upper, 10**6)
+    de = ShrinkingDE(problem, np.random.default_rng(0), evals, members_for(10, evals))
+    assert result_of(de.search()) == problem.tally.best_score < 1e-3  # the next basin is at 1
+    assert problem.tally.evaluations < evals + 200

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.optimize
 from scipy.stats import mannwhitneyu
 
 from malsbench import cec2010_function, cec2013_function, minimize
@@ -79,3 +80,13 @@ def test_mmes_cannot_be_told_from_pypop7s(fun):
     bounds = [(-BOUND, BOUND)] * DIM
     ours = [minimize(fun, bounds, "mmes", BUDGET, x0=START, seed=seed).fun for seed in range(10)]
     assert mannwhitneyu(ours, PYPOP7_ERRORS[fun.__name__]).pvalue > 0.05
+
+
+@pytest.mark.parametrize("method", ["lbfgs-restart", "basin-hopping"])
+def test_the_gradient_holds_where_the_variables_are_large(method):
+    def far_sphere(x):
+        return np.sum((x - 5e8) ** 2)
+
+    bounds = [(2e8, 1e9)] * 10
+    theirs = scipy.optimize.minimize(far_sphere, np.full(10, 3e8), bounds=bounds).fun
+    assert minimize(far_sphere, bounds, method, max_evals=2000, rng=0).fun < 10 * theirs < 1e4

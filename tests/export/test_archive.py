@@ -31,7 +31,7 @@ FILES = {
     "secret.txt": "not the study's",
 }
 FLAGS = "--suite", "problems.py:suite", "--evals", 50, "--seed", 7, "--jobs", 1, "--out", "study"
-FLAGS += "--depends-on", "suite=weight.txt"
+FLAGS += "--depends-on", "problems:suite=weight.txt"
 
 
 @pytest.fixture

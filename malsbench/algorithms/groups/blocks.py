@@ -1,6 +1,7 @@
 """CMA-ES on a block: one run that refines it, and restarts that seek a better basin."""
 
 from collections.abc import Generator, Iterator
+from typing import Self
 
 import numpy as np
 
@@ -111,6 +112,14 @@ class Restarts(Search):
             )
         self._run: BlockRun | None = None
 
+    def with_a_share(self) -> Self:
+        """Give its first run a share of all evaluations, whatever the others gain."""
+        self.policy = Policy.WHEN_DUE
+        return self
+
+    def is_due(self) -> bool:
+        return bool(self.spent < _WIDE_SHARE * self._refinement.space.whole.tally.evaluations)
+
     @property
     def _cost(self) -> int:
         return self._offspring * self._generations
@@ -140,6 +149,6 @@ class Restarts(Search):
             self._end()
 
     def _end(self) -> None:
-        self._run, self._trust = None, self._trust / 2
+        self._run, self._trust, self.policy = None, self._trust / 2, Policy.LAST_RESORT
         if self._wide:
             self._offspring = min(2 * self._offspring, MAX_MEMBERS)

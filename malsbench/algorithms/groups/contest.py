@@ -29,8 +29,14 @@ _STEEP = 10  # descent still pays if the second half of its time has divided the
 _TRIAL_MEMBERS, _MEMBERS = 0.4, 0.7
 _DEVIATION = 0.3  # of CMA-ES at its start, as a share of the domain
 _GENERATIONS, _GENERATIONS_PER_VARIABLE = 150, 4  # that CMA-ES needs with many offspring
-_LEAST_OFFSPRING = 5  # times the usual number. With fewer, CMA-ES is just another descent.
+# With fewer evaluations for each pair of variables, descent needs all to learn a valley's shape.
+_EVALS_PER_PAIR = 50
 _MOST_OFFSPRING = 2000  # more gain nothing, and take much memory
+
+
+def has_room_for_cma(problem: Problem) -> bool:
+    """Whether the budget allows for the contest's run of CMA-ES."""
+    return problem.max_evals >= _EVALS_PER_PAIR * problem.dim**2
 
 
 class Contest:
@@ -52,24 +58,20 @@ class Contest:
         in_blocks = sum(len(block.indices) for block in structure.blocks)
         if in_blocks <= problem.dim / 2 and not self._is_ample:
             return False
-        return bool(self._second_halfs_gain() < (_STEEP - 1) * abs(problem.tally.best_score))
-
-    def _second_halfs_gain(self) -> float:
-        return self._progress.recent_gain(int(self._problem.tally.evaluations) // 2)
+        gain = self._progress.recent_gain(int(problem.tally.evaluations) // 2)
+        return bool(gain < (_STEEP - 1) * abs(problem.tally.best_score))
 
     def hold(self, do_hops_suit: bool) -> Iterator[None]:
-        """Try DE and CMA-ES. DE gets the rest of the budget if it beats descent at half time.
-
-        By then descent had spent about as many evaluations as DE's short run gets.
-        """
+        """Try DE and CMA-ES. DE gets the rest of the budget if its short run beats descent."""
         problem, self._was_held = self._problem, True
-        to_beat = float(problem.tally.best_score) + self._second_halfs_gain()
+        to_beat = float(problem.tally.best_score)
         if self._is_ample:
             trial = self._new_de(int(_AMPLE_TRIAL * problem.max_evals), _MEMBERS)
         else:
             trial = self._new_de(int(_TRIAL * problem.max_evals), _TRIAL_MEMBERS)
         has_won = (yield from trial.search()) < to_beat
-        if has_won or not do_hops_suit:  # otherwise hops are the better way to another basin
+        prefers_hops = do_hops_suit and not has_won
+        if has_room_for_cma(problem) and not prefers_hops:
             yield from self._try_cma()
         polish = int(_POLISH * problem.max_evals)
         while has_won and problem.tally.remaining > 2 * polish:  # a run may converge early
@@ -83,8 +85,7 @@ class Contest:
         """One run with as many offspring as its share allows. They see past the small basins."""
         problem, evals = self._problem, int(_CMA * self._problem.max_evals)
         offspring = evals // (_GENERATIONS + _GENERATIONS_PER_VARIABLE * problem.dim)
-        if offspring >= _LEAST_OFFSPRING * default_offspring(problem.dim):
-            offspring = min(offspring, _MOST_OFFSPRING)
-            yield from search_from_middle(
-                problem, self._stream, self._rng, _DEVIATION, offspring, evals
-            )
+        offspring = min(max(offspring, default_offspring(problem.dim)), _MOST_OFFSPRING)
+        yield from search_from_middle(
+            problem, self._stream, self._rng, _DEVIATION, offspring, evals
+        )

@@ -99,7 +99,8 @@ class ShrinkingDE:
         usual_weights, usual_rates = self._memory[cells].T
         angles = self._rng.uniform(np.arctan(-usual_weights / _SPREAD), np.pi / 2)
         weights = np.minimum(usual_weights + _SPREAD * np.tan(angles), _at(progress, _MOST_F))
-        return weights, self._rng.normal(usual_rates, _SPREAD).clip(_at(progress, _LEAST_CR), 1)
+        rates = np.clip(self._rng.normal(usual_rates, _SPREAD), _at(progress, _LEAST_CR), 1)
+        return weights, rates
 
     def _make_trials(self, weights: Floats, rates: Floats, progress: float) -> Floats:
         """Current-to-pbest/1 with binomial crossover. A step beyond a bound goes half way to it."""
@@ -111,7 +112,7 @@ class ShrinkingDE:
         steps = weights[:, None] * (_at(progress, _PULL_TO_ELITE) * (elite - points) + plus - minus)
         is_crossed = rng.random((size, dim)) < rates[:, None]
         is_crossed[own, rng.integers(dim, size=size)] = True
-        trials = points + steps * is_crossed
+        trials: Floats = points + steps * is_crossed
         inside = trials.clip(0, 1)
         return np.where(trials == inside, trials, (points + inside) / 2)
 

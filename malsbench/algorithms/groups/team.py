@@ -8,6 +8,7 @@ import numpy as np
 
 from malsbench.algorithms.groups.bfgs import MAX_BFGS_DIM, FullQuasiNewton
 from malsbench.algorithms.groups.blocks import Refinement, Restarts
+from malsbench.algorithms.groups.contest import has_room_for_cma
 from malsbench.algorithms.groups.hopping import Hopping
 from malsbench.algorithms.groups.progress import Progress
 from malsbench.algorithms.groups.remainder import Coordinates, Evolution, QuasiNewton
@@ -85,7 +86,7 @@ class Team:
         of_blocks = [search for searches in self._of_blocks.values() for search in searches]
         self._searches = [*self._beside_de, *of_blocks, *self._of_all]
         if rules.hops and _may_have_basins(structure, problem.dim):
-            self._searches.append(self._hopping)
+            self._searches.insert(0, self._hopping)
         # DE changes few variables at a time, which gains less where they all interact.
         self._de_ratio = rules.de_ratio / 2 if structure.is_dense(problem.dim) else rules.de_ratio
         yield
@@ -124,7 +125,9 @@ class Team:
         refinement = Refinement(space, _NARROW if holds_most else _FIRST_DEVIATION, share)
         searches: list[Search] = [refinement]
         if self._rules.restarts:
-            searches += [Restarts(refinement, share, wide, self._rng) for wide in (True, False)]
+            wide, narrow = (Restarts(refinement, share, x, self._rng) for x in (True, False))
+            is_needed = holds_most and not has_room_for_cma(self._problem)  # nothing else looks far
+            searches += [wide.with_a_share() if is_needed else wide, narrow]
         if self._rules.polish:
             diagonal = float(np.linalg.norm(space.problem.upper - space.problem.lower))
             polish = Coordinates(space, _POLISH_STEP * diagonal, _POLISH_TURN)
