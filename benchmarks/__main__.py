@@ -16,6 +16,7 @@ SECTIONS = {
     "program": cec2013.a_program_beside_the_organisers,
     "cec2013": cec2013.beside_the_organisers,
     "user": user_calls.user_calls,
+    "njit": user_calls.compiled_de,
     "sphere": user_calls.calls_on_the_sphere,
     "late": late_phase.late_phase,
     "de": peers.de,

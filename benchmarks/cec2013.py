@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from statistics import mean, median
 
-from benchmarks.jobs import our_function, our_search
+from benchmarks.jobs import one_variable_at_a_time, our_function, our_search
 from benchmarks.timing import Line, microseconds_each
 from malsbench import cec2013_function, run
 from malsbench.suites.cec2013.definition import CEC2013
@@ -32,30 +32,35 @@ def _build(folder: Path, driver: Path, *flags: str) -> list[str]:
 
 
 def a_program_beside_the_organisers() -> list[Line]:
-    """The C++ example, one point at a time: through our pipes, and linked to their functions."""
+    """The C++ example, one point at a time: as a library, by pipes, and on their functions."""
     search, theirs = _HERE.parent / "examples" / "programs" / "search.cpp", []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         program, data = _build(
             folder, search, "-std=c++17", "-include", str(_HERE / "in_process.h")
         )
-        subprocess.run(["g++", "-O3", "-std=c++17", search, "-o", folder / "search"], check=True)
         for number, entry in CEC2013.functions.items():
             given = {"FUNCTION": str(number), "DATA": data, "HALF_WIDTH": str(entry.half_width)}
             given |= {"EVALUATIONS": "3000"}
             printed = subprocess.check_output(program, env=os.environ | given, cwd=folder)
             theirs.append(1e6 * float(printed.split()[-1]))
-        runs = run(
-            program={"search": str(folder / "search")},
-            suite="cec2013",
-            runs=1,
-            evals_per_dim=10,
-            jobs=1,
-            out=folder / "study",
-        )
-    ours = 1e6 * (runs["seconds"] / runs["evaluations"]).mean()
-    peer = "itself on the organisers' C++", mean(theirs), "µs"
-    return [Line("the C++ example on CEC 2013", ours, *peer, at_least=3)]
+        pipes = _microseconds_of(search, folder / "search", evals=10_000)
+        library = _microseconds_of(search, folder / "search.so", 200_000, "-shared", "-fPIC")
+    jobs = {n: one_variable_at_a_time(cec2013_function(n), 50_000) for n in CEC2013.functions}
+    alone, what = mean(microseconds_each(jobs, 3).values()), "the C++ library on CEC 2013"
+    return [
+        Line(what, library, "itself through the pipes", pipes, "µs", at_least=20),
+        Line(what, library, "the functions alone", alone, "µs", at_most=1.2),
+        Line(what, library, "itself on the organisers' C++", mean(theirs), "µs", at_least=20),
+    ]
+
+
+def _microseconds_of(source: Path, built: Path, evals: int, *flags: str) -> float:
+    """The mean time of an evaluation in a study of a C++ program."""
+    subprocess.run(["g++", "-O3", "-std=c++17", *flags, source, "-o", built], check=True)
+    out, program = f"{built}-study", {"search": str(built)}
+    runs = run(program=program, suite="cec2013", runs=1, evals=evals, jobs=1, out=out)
+    return 1e6 * float((runs["seconds"] / runs["evaluations"]).mean())
 
 
 def beside_the_organisers() -> list[Line]:

@@ -7,6 +7,8 @@ import numpy as np
 from benchmarks.timing import Job
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.arrays import Floats, aligned_copy
+from malsbench.numerics.compiler import kernel
+from malsbench.problem.counting import Problem, evaluate
 from malsbench.study.estimate import evaluate_repeatedly, problem_of
 from malsbench.study.run import warm_up
 from malsbench.suites.function import SuiteFunction
@@ -28,6 +30,30 @@ def our_function(f: SuiteFunction, count: int) -> Job:
 
     def job() -> int:
         evaluate_repeatedly(problem, point, count)
+        return count
+
+    return job
+
+
+@kernel
+def _move_each_variable(problem: Problem, point: Floats, count: int) -> None:
+    for step in range(count):
+        i = step % len(point)
+        before = point[i]
+        point[i] = 0.99 * before
+        evaluate(problem, point)
+        if step % 3:  # as in a search, most moves are undone
+            point[i] = before
+
+
+def one_variable_at_a_time(f: SuiteFunction, count: int) -> Job:
+    """What a function costs a coordinate search, for which it remembers most of its parts."""
+    problem = problem_of(f, 2**60)
+    point = aligned_copy(np.random.default_rng(0).uniform(f.lower, f.upper))
+    _move_each_variable(problem, point, 1)
+
+    def job() -> int:
+        _move_each_variable(problem, point, count)
         return count
 
     return job

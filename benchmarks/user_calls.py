@@ -1,5 +1,6 @@
 """What a user's algorithm pays for `problem(x)` and `problem(X)`, and for `problem.log`."""
 
+import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,7 @@ from statistics import mean
 import numpy as np
 
 from benchmarks.timing import Job, Line, microseconds_each
-from malsbench import soco_function
+from malsbench import run, soco_function
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate
@@ -18,6 +19,7 @@ from malsbench.user.black_box import BlackBox, Calls
 
 _POINTS, _ROUNDS = 100, 20
 _CALLS = 20_000
+_EXAMPLE = Path(__file__).parent.parent / "examples" / "compiled_de.py"
 
 
 @kernel
@@ -79,4 +81,25 @@ def calls_on_the_sphere() -> list[Line]:
         Line("problem(x), sphere, D = 50", cost["problem"], "the goal", 0.5, "µs", at_most=1),
         Line("the suite's callable", cost["f"], "problem(x)", cost["problem"], "µs"),
         Line("problem.log", cost["log"], "problem(x)", cost["problem"], "µs", at_most=2),
+    ]
+
+
+def compiled_de() -> list[Line]:
+    """The example of DE with and without `numba.njit`, and our own, as studies on SOCO."""
+    with tempfile.TemporaryDirectory() as name:
+        plain = Path(name, "plain_de.py")
+        plain.write_text(_EXAMPLE.read_text("utf-8").replace("@numba.njit", ""), "utf-8")
+
+        def microseconds(algorithms: list[str], evals: int) -> dict[str, float]:
+            out = Path(name, str(evals))
+            runs = run(algorithms, dim=1000, runs=1, evals=evals, jobs=1, out=out)
+            each = 1e6 * runs["seconds"] / runs["evaluations"]
+            return dict(each.groupby(runs["algorithm"]).mean())
+
+        in_python = microseconds([f"{plain}:search"], 10_000)["plain_de:search"]
+        quick = microseconds([f"{_EXAMPLE}:search", "de"], 300_000)
+    what, compiled = "a user's DE under numba.njit", quick["compiled_de:search"]
+    return [
+        Line(what, compiled, "itself in Python", in_python, "µs", at_least=10),
+        Line(what, compiled, "our de", quick["de"], "µs", at_most=1.5),
     ]

@@ -8,13 +8,14 @@ import subprocess
 import pytest
 
 import malsbench
-from tests.helpers import ROOT, invoke, need
+from tests.helpers import ROOT, invoke, need, need_package
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL_FILES = {"python": "mine.py", "toml": "style.toml", "latex": "article.tex"}
 
 
 def test_the_tutorial(tmp_path, monkeypatch):
+    need_package("minionpy")
     monkeypatch.chdir(tmp_path)
     text, said = (ROOT / "docs" / "tutorial.md").read_text("utf-8"), {}
     for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
@@ -26,7 +27,8 @@ def test_the_tutorial(tmp_path, monkeypatch):
     assert "Mine" in said["stats"] and len(malsbench.load("study")) == 5 * 8 * 5
     assert set(malsbench.load("study", logs=True)["name"]) == {"step"}
     assert list(tmp_path.glob("study/report/figures/*parameter*.png"))
-    assert "gain: " in said["tune"].lower() and "not biased" in said["bias"]
+    assert "\nGain: on the held-out functions" in said["tune"] and "not biased" in said["bias"]
+    assert set(malsbench.load("cec")["algorithm"]) == {"mine:search", "minion.jSO"}
     need("pdflatex")
     log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "article"], text=True)
     assert "Output written" in log and "Overfull" not in log
@@ -45,6 +47,9 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("name", malsbench.__all__)
 def test_every_public_parameter_is_documented(name):
     public, page = getattr(malsbench, name), (ROOT / "docs" / "python.md").read_text("utf-8")
+    if name in ("InputError", "Problem", "Results"):  # users do not call these
+        assert f"| `{name}` |" in page
+        return
     assert f"`{name}(" in page
     for parameter in inspect.signature(public).parameters:
         assert re.search(rf"^(\w+, )*{parameter}(, \w+)* :", inspect.getdoc(public), re.M), (

@@ -57,7 +57,9 @@ class Request:
             tests_spreads=self.tests_spreads,
         )
         parts = [read_sources(self.sources, choices) if self.sources else Reading()]
-        for suite in self._suites_with_figures(parts[0]) if self.published else ():
+        if not self.published:
+            return joined(parts)
+        for suite in self._suites_with_figures(parts[0]):
             if suite is DEFAULT:
                 as_soco = Choices(measure=self.measure, suite=suite)
                 parts.append(read_sources([Source(paper.ERRORS, PAPER_TAG)], as_soco))

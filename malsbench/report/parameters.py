@@ -50,7 +50,9 @@ def _ranks_on(
     rows, index = [], []
     for c in comparisons:
         labels = [label for label in c.scores.columns if label in grid]
-        for label, rank in c.costs.among(labels).mean_ranks().items() if len(labels) > 1 else ():
+        if len(labels) < 2:
+            continue
+        for label, rank in c.costs.among(labels).mean_ranks().items():
             rows.append({name: shown(value) for name, value in grid[label].items()})
             index.append((str(c.stage), rank))
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(index, names=["setting", "rank"]))
@@ -89,7 +91,9 @@ def _heat_map(ranks: pd.DataFrame, across: str, down: str, width: float) -> Figu
     figure.colorbar(cells, label=_RANK).ax.invert_yaxis()
     for axis, values in ((axes.xaxis, table.columns), (axes.yaxis, table.index)):
         axis.set_ticks(np.arange(len(values)) + 0.5, [shortened(value, 10) for value in values])
-    for (row, column), value in np.ndenumerate(table) if table.size <= _MOST_NUMBERED_CELLS else ():
+    if table.size > _MOST_NUMBERED_CELLS:
+        return figure
+    for (row, column), value in np.ndenumerate(table):
         if not np.isnan(value):
             is_dark = value > np.mean(cells.get_clim())
             style = {"color": "white" if is_dark else "black", "size": SMALL}

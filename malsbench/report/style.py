@@ -99,12 +99,13 @@ def looks(
     hatches = {
         name: cycle([x for x in _HATCHES if x != look.hatch]) for name, look in result.items()
     }
-    for label in aside if tinted else ():
-        name = families[label]
-        colour = colours.get(label, tint(result[name].colour))
-        result[label] = result[name]._replace(
-            colour=colour, hatch=next(hatches[name]), leading=False
-        )
+    if tinted:
+        for label in aside:
+            name = families[label]
+            colour = colours.get(label, tint(result[name].colour))
+            result[label] = result[name]._replace(
+                colour=colour, hatch=next(hatches[name]), leading=False
+            )
     return {label: result[label] for label in families}
 
 

@@ -22,7 +22,9 @@ def suites_in(reading: Reading) -> dict[str, Suite]:
     """Our suites, and then the users' own among the observations, by name."""
     frame, suites = reading.observations, dict(SUITES)
     described = [study.protocol.suite for study in reading.studies.values()]
-    for name in frame["suite"].unique() if len(frame) else ():
+    if frame.empty:
+        return suites
+    for name in frame["suite"].unique():
         if name and name not in suites:
             in_order = [x for one in described if one.name == name for x in one.function_names]
             found = frame["function"][frame["suite"] == name].unique()

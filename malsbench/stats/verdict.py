@@ -55,8 +55,10 @@ def _leaders(ranks: pd.Series) -> list[str]:
 def _fragile(comparison: Comparison) -> dict[View, list[str]]:
     """For each other view of the data, the significant results that it does not bear out."""
     claims = {(duel.algorithm, duel.ahead) for duel in comparison.duels if duel.significant}
+    if not claims:
+        return {}
     found = {}
-    for view, duels in comparison.duels_by_view.items() if claims else ():
+    for view, duels in comparison.duels_by_view.items():
         lost = claims - {(duel.algorithm, duel.ahead) for duel in duels if duel.significant}
         found[view] = [x for x in comparison.ranks.index if x in dict(lost)]
     return {view: rivals for view, rivals in found.items() if rivals}

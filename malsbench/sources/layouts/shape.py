@@ -173,12 +173,13 @@ def padded_cells(table: TypedTable) -> tuple[list[list[str]], list[tuple[str, ..
         header, width = [["", *row] for row in header], width + 1  # R leaves out the corner
     width = max(width, *map(len, header)) if len(header) > 1 else width
     has_more = max(lengths) > width and any(any(row[width:]) for row in body)
-    for index, row in zip(table.rows, body, strict=True) if has_more else ():
-        if len(row) > width and row[width] and not words.is_mark(row[width]):
-            raise InputError(
-                f"{table.grid.place(index)} has more cells than the header. Give every column a "
-                "title, and put quotes round cells that contain the separator."
-            )
+    if has_more:
+        for index, row in zip(table.rows, body, strict=True):
+            if len(row) > width and row[width] and not words.is_mark(row[width]):
+                raise InputError(
+                    f"{table.grid.place(index)} has more cells than the header. Give every column "
+                    "a title, and put quotes round cells that contain the separator."
+                )
     if lengths != {width}:
         body = [(row + [""] * width)[:width] for row in body]
     return [(row + [""] * width)[:width] for row in header], list(zip(*body, strict=True)), has_more
