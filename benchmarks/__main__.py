@@ -1,6 +1,8 @@
 """python -m benchmarks [SECTION ...]"""
 
+import io
 import sys
+from contextlib import redirect_stdout
 
 from threadpoolctl import threadpool_limits
 
@@ -34,7 +36,8 @@ def main(names: list[str]) -> None:
     lines = []
     for name in names or SECTIONS:
         print(f"Measuring: {name}", file=sys.stderr, flush=True)
-        lines += SECTIONS[name]()
+        with redirect_stdout(io.StringIO()):  # some sections make studies, which print tables
+            lines += SECTIONS[name]()
     header = ["what (D = 1000 unless stated)", "ours", "beside", "its time", "ratio", "target"]
     print_table(header, [line.cells() for line in lines])
 

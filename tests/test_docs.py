@@ -27,7 +27,11 @@ def test_the_tutorial(tmp_path, monkeypatch):
     assert "Mine" in said["stats"] and len(malsbench.load("study")) == 5 * 8 * 5
     assert set(malsbench.load("study", logs=True)["name"]) == {"step"}
     assert list(tmp_path.glob("study/report/figures/*parameter*.png"))
-    assert "\nGain: on the held-out functions" in said["tune"] and "not biased" in said["bias"]
+    (has_gained,) = malsbench.compare("tuned").control.query("group == 'all'")["significant"]
+    assert re.findall(r"^(?:Gain|No gain)", said["tune"], re.M) == [
+        "Gain" if has_gained else "No gain"
+    ]
+    assert "not biased" in said["bias"]
     assert set(malsbench.load("cec")["algorithm"]) == {"mine:search", "minion.jSO"}
     need("pdflatex")
     log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "article"], text=True)

@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 
 _MOST_OFFERS = 3
 _MOST_QUESTIONS = 4  # in a row, where one answer leads to the next question
+_MOST_FOLLOW_UPS = 3  # answers that are tried for such a later question
 _SECONDS = 20.0  # after which no further answer is tried
 _FOUR_COLUMNS = """Save the results as CSV with these four columns, and a row for each run:
   algorithm,function,run,error
@@ -88,7 +89,8 @@ def _working(
     doubt: Question, given: Answer, attempt: Callable[[Answer], Result], depth: int, deadline: float
 ) -> Iterator[tuple[Answer, Result]]:
     """The answers that work, with their results. One that raises a new doubt is completed."""
-    for more in doubt.answers:
+    answers = doubt.answers[:_MOST_FOLLOW_UPS] if given else doubt.answers
+    for more in answers:
         if time.monotonic() < deadline and not set(more) <= set(given) and _names_are_sound(more):
             try:
                 yield given + more, attempt(given + more)

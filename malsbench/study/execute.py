@@ -103,7 +103,7 @@ class Executor:
         if isinstance(reply, Death):
             if reply.exit_code == _KILLED and tries > 1:
                 return self._in_fresh_process(task, tries - 1)
-            reply = watch.cut_off(f"Its process crashed or exited (exit code {reply.exit_code}).")
+            reply = watch.cut_off(f"Its process crashed or exited ({_cause_of(reply.exit_code)}).")
         if reply.ending.never_connected:
             self._never_connected[task.variant.digest] = reply.ending
         return collect_outcome(task, self._memory, reply)
@@ -221,3 +221,10 @@ def _probe(own: OwnFunction, folders: Folders, send: Send) -> None:
 
 def _refuse_breakpoint(*args: Any, **keywords: Any) -> None:
     raise InputError("breakpoint() needs a terminal. Add --debug.")
+
+
+def _cause_of(exit_code: int) -> str:
+    """As in "exit code -11, Segmentation fault". A negative code is the number of a signal."""
+    if -exit_code in signal.valid_signals():
+        return f"exit code {exit_code}, {signal.strsignal(-exit_code)}"
+    return f"exit code {exit_code}"

@@ -240,18 +240,20 @@ def test_the_hops_wait_in_a_long_valley(fun, hops_on):
     """Ripples along x[0] give it many basins of like depth, so that hopping suits it."""
 
     def rippled(x):
-        return level + 300 * np.sin(9 * x[0]) ** 2 + 30 * x[0] ** 2 + fun(x[1:])
+        return level + 300 * np.sin(9 * x[0]) ** 2 + x[0] ** 2 + fun(x[1:])
 
     level = 1e3
     problem, rng = problem_of(rippled, [-5] * 60, [4] * 60, 10**7), np.random.default_rng(1)
     start, progress, stream = np.r_[0, np.full(59, -2.0)], Progress(problem), new_stream(rng)
     hopping = Hopping(problem, rng, progress)
     evaluate_one(problem, start)
-    while not hopping.suits:
-        list(hopping.take_turn(problem, stream))
+    for _ in range(9):
+        if not hopping.suits:
+            list(hopping.take_turn(problem, stream))
+    assert hopping.suits
     list(hopping.take_turn(problem, stream))  # towards the bottom of the best basin
     progress.note()
-    level -= 0.1  # as if the other searches gained a little in the following evaluations
+    level -= 0.01  # as if the other searches gained a little in the following evaluations
     for _ in range(max(hopping.spent, hopping.turn_evals)):
         evaluate_one(problem, problem.best_point.copy())
     assert hopping.is_due() == hopping.is_due() == hops_on

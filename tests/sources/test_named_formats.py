@@ -88,18 +88,19 @@ def test_coco_and_large_folders_of_logs_are_refused(tmp_path):
 def log_with_ioh(folder, name, runs, instance=1, algorithm=None):
     """Let ioh log some runs, each given as the values that it finds."""
     ioh = need_package("ioh")
-    problem = ioh.wrap_problem(lambda x: x[0], "line", ioh.ProblemClass.REAL, 1, instance)
+    found = (value for values in runs for value in values)
+    problem = ioh.wrap_problem(lambda x: next(found), "line", ioh.ProblemClass.REAL, 1, instance)
     logger = ioh.logger.Analyzer(
         root=str(folder), folder_name=name, algorithm_name=algorithm or name
     )
     logger.add_run_attribute("sigma", float("nan"))
     problem.attach_logger(logger)
     for values in runs:
-        for value in values:
-            problem([value])
+        for _ in values:
+            problem([0.0])
         problem.reset()
     logger.close()
-    problem.detach_logger()  # only the logger's end writes a file that has no finite value
+    problem.detach_logger()
 
 
 def test_iohs_runs_without_a_finite_value_are_infeasible(tmp_path):

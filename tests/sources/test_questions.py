@@ -36,8 +36,8 @@ def test_a_curve_of_one_function_is_read_at_its_end():
     "template",
     [
         "Function,Pop,Heron,Lynx,Otter\n{f},0.05,{m0},{m1},{m2}",
-        "algorithm,function,generation,best\n{a},{f},1,99 // {a},{f},2,50 // {a},{f},3,{m}",
-        "algorithm,function,gen_1,gen_10,gen_2\n{a},{f},99,{m},50",
+        "algorithm,function,generation,best\n{a},{f},1,9999 // {a},{f},2,5000 // {a},{f},3,{m}",
+        "algorithm,function,gen_1,gen_10,gen_2\n{a},{f},9999,{m},5000",
         "algorithm,function,run,iterations,error\n{a},{f},1,{i}5,{m} // {a},{f},2,{i}9,{m}",
         "algorithm,function,run,alpha,MinCost,Time\n{a},{f},1,{s},{m},{s}",
         WIDE + "\nMethod,Seconds\n{a},5",

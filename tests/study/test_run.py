@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from malsbench.numerics.summary import describe_errors
-from malsbench.store.stored import StoredStudy, read_study
+from malsbench.store.stored import read_study
 from malsbench.study.config import SHIPPED, load_parts
 from malsbench.study.plan import plan
 from tests.helpers import ROOT, invoke, malsbench, stored_errors
@@ -99,7 +99,7 @@ def test_a_study_that_a_spreadsheet_saved_goes_on(study, finished):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("study.json", '"format": 4', '"format": 5', "Upgrade malsbench"),
+        ("study.json", '"format": 5', '"format": 6', "Upgrade malsbench"),
         ("study.json", '"seed": 0', '"seed": 4', "seed = 4, not 0"),
         ("study.json", '"protocol"', '"x"', "damaged"),
         ("study.json", '"seed": 0', '"seed": -1', "study.json is damaged"),
@@ -171,9 +171,7 @@ def test_bad_configs(tmp_path, text, message):
 
 def planned(config, **flags):
     studies = plan(load_parts(config, flags), ROOT)
-    return {
-        (s.folder.name, *task.key) for s in studies for task in s.missing(StoredStudy(ROOT, None))
-    }
+    return {(study.folder.name, *key) for study in studies for key in study.tasks}
 
 
 def test_flags_narrow_or_override_a_config():

@@ -200,7 +200,7 @@ def test_a_notebooks_function_counts_with_all_that_it_refers_to(run, capsys, old
     assert run_cell("\n\n# again\n" + CELL, "second") == 2
     assert "0 runs to make" in capsys.readouterr().err
     assert run_cell(CELL.replace(old, new), "third") == 3
-    assert "has changed. If that alters no result, add --harmless" in capsys.readouterr().err
+    assert "has changed. If that alters no result, add `harmless=True`" in capsys.readouterr().err
 
 
 def test_two_callables_of_one_name_are_refused_and_a_dict_names_them(run):
