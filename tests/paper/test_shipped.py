@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import malsbench
+from malsbench.algorithms.registry import is_rival
 from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
 from malsbench.paper.published import PAPER_DIMS
@@ -29,6 +30,7 @@ from tests.published.page_tables import (
 
 SOCO, CEC2013 = ROOT / "results" / "reference", ROOT / "results" / "reference-cec2013"
 CEC2010, REAL = ROOT / "results" / "reference-cec2010", SOCO / "real"
+CEC2011 = ROOT / "results" / "reference-cec2011"
 
 
 @functools.cache
@@ -42,13 +44,14 @@ def errors_of(folder, algorithm):
 
 
 @pytest.mark.parametrize(
-    ("folder", "runs"), [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 700)]
+    ("folder", "runs"), [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 440)]
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
     assert len(study.rows) >= runs and not study.torn
     for label, entry in study.manifest.algorithms.items():
-        assert entry.revision == revision(Label.read(label).name)
+        name = Label.read(label).name
+        assert is_rival(name) or entry.revision == revision(name)
 
 
 def beside_the_paper(label, measure="median"):
@@ -122,12 +125,24 @@ def test_which_of_the_papers_results_are_fragile():
 
 def test_ma_groups_on_the_real_problems():
     results = malsbench.compare(REAL)
-    assert results.ranks["algorithm"][0] == "ma-groups" and len(results.ranks) == 7
-    assert results.control.query("significant")["algorithm"].tolist() == ["ma-ssw"]
+    assert results.ranks["algorithm"][0] == "ma-groups" and len(results.ranks) == 8
+    assert results.control["significant"].isna().all()
     medians = medians_on_real_problems()
-    assert (medians.idxmin(axis=1) == "ma-groups").sum() == 8
-    assert (medians["ma-groups"] - medians.min(axis=1) < 1e-10).all()
+    assert (medians.idxmin(axis=1) == "ma-groups").sum() == 6
+    gaps = medians["ma-groups"] - medians.min(axis=1)
+    assert (gaps < 1e-10).sum() == 8 and (gaps < 1e-10 + 1e-3 * medians.min(axis=1)).all()
     assert ranked_table(medians) in (ROOT / "docs" / "real.md").read_text("utf-8")
+
+
+def test_ma_groups_on_cec_2011():
+    runs, page = malsbench.load(CEC2011), (ROOT / "docs" / "ma-groups.md").read_text("utf-8")
+    names = ["ma-groups", "minion.ARRDE", "minion.jSO", "ipop-cmaes"]
+    is_even = runs["function"].str[1:].astype(int) % 2 == 0
+    for title, chosen in (("all 22 problems", runs), ("the 11 even-numbered ones", runs[is_even])):
+        ranks = malsbench.compare(chosen).ranks.set_index("algorithm")["rank"]
+        assert list(ranks.index) == names
+        assert f"| {title} | {' | '.join(f'{rank:.2f}' for rank in ranks)} |" in page
+    assert malsbench.compare(runs).control.query("significant")["algorithm"].tolist() == names[3:]
 
 
 def test_ma_groups_beside_mos():
