@@ -69,5 +69,6 @@ def _packages(sources: Iterable[bytes], local: Iterable[str]) -> dict[str, str]:
     versions = {name: installed_version(name) for name in imported}
     if unnamed := [name for name, version in versions.items() if not version]:
         known = packages_distributions()  # this is slow, so it is left for names such as sklearn
-        versions |= {x: installed_version(x) for name in unnamed for x in known.get(name, ())}
+        found = [x for name in unnamed for x in known.get(name, ()) if x]  # a broken one is None
+        versions |= {name: installed_version(name) for name in found}
     return {name: version for name, version in sorted(versions.items()) if version}

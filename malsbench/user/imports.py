@@ -18,18 +18,29 @@ _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
 
 
 @cache
-def _installed_folders() -> tuple[Path, ...]:
+def _installed_places() -> frozenset[Path]:
     paths = sysconfig.get_paths()
     folders = [paths[name] for name in ("stdlib", "platstdlib", "purelib", "platlib", "scripts")]
     folders += [site.getusersitepackages(), str(Path(__file__).parent.parent)]
     folders.append(str(Path(sys.base_prefix, "DLLs")))  # Windows keeps compiled modules there
-    return tuple(Path(folder).resolve() for folder in folders)
+    return frozenset(Path(place).resolve() for place in (*folders, *_installed_on_pythonpath()))
+
+
+def _installed_on_pythonpath() -> set[str]:
+    """The packages that pip has put into a folder of PYTHONPATH, as is usual on clusters."""
+    found = set()
+    for folder in filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep)):
+        for record in Path(folder).glob("*.dist-info/RECORD"):
+            lines = record.read_text("utf-8").splitlines()
+            names = {line.partition(",")[0].partition("/")[0] for line in lines}
+            found |= {str(Path(folder, name)) for name in names - {"", ".", ".."}}
+    return found
 
 
 def is_local(path: str) -> bool:
     """Whether a file or folder is the user's: not Python's, a package's or ours."""
     real = Path(path).resolve()
-    installed = any(real.is_relative_to(folder) for folder in _installed_folders())
+    installed = not _installed_places().isdisjoint([real, *real.parents])
     return not installed and _PACKAGE_FOLDERS.isdisjoint(real.parts)
 
 

@@ -3,13 +3,14 @@
 The algorithms here evaluate one point of the sphere below, so each error tells which code ran.
 """
 
+import os
 import shutil
 import subprocess
 import sys
 
 import pytest
 
-from tests.helpers import analysed, errors_by_label, invoke, write_files
+from tests.helpers import analysed, errors_by_label, invoke, malsbench, write_files
 
 SPHERE = """
 import malsbench
@@ -163,3 +164,15 @@ def test_the_code_after_the_last_evaluation_runs(run, tmp_path):
     output = run("mine.py:counts", "--evals-per-dim", 3, "--runs", 2)
     assert (tmp_path / "sphere-d1-run2").read_text() == "[9.0, 6.25, 4.0] 3 4.0\n"
     assert "all runs of mine:counts are identical" in output
+
+
+def test_a_package_that_pip_put_on_pythonpath_is_a_library(tmp_path):
+    files = {"lib__tool_py": "STEP = 1", "lib__own_py": "STEP = 1"}
+    files |= {"lib__tool-1.dist-info__RECORD": "tool.py,,\n../../bin/tool,,"}
+    write_files(tmp_path, **files, mine_py="import own, tool\ndef go(p, rng): p(p.lower)")
+    flags = "run", "--alg", "mine.py:go", "--dim", 8, "--func", 1, "--runs", 1, "--out", "out"
+    where = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "lib")}}
+    malsbench(*flags, **where)
+    for name, left in (("tool", 0), ("own", 1)):
+        (tmp_path / "lib" / f"{name}.py").write_text("STEP = 22")
+        assert f"{left} runs to make" in malsbench(*flags, **where)
