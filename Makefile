@@ -31,14 +31,13 @@ reproduce-paper: $(RUNNER)
 	done
 
 # The tests start hundreds of processes. With bytecode ready, none has to compile our source again.
-# Many also wait for a timeout or a server, so three at a time keep two cores busy.
 test: $(VENV)/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m compileall -q malsbench
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 check-wheel: $(VENV)/.has-test
 	bash .ci/check-wheel $(BIN)/python

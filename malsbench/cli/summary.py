@@ -17,7 +17,7 @@ from malsbench.suites.registry import DEFAULT
 from malsbench.system.shell import command_text
 from malsbench.system.terminal import say
 
-_MOST_SOURCES, _MOST_NOTES = 6, 8
+_MOST_SOURCES, _MOST_NOTES = 6, 6  # so that the answer on the shipped studies fits a screen
 
 
 def show_analyses(analyses: list[Analysis], verbose: bool) -> None:

@@ -47,7 +47,8 @@ def test_a_study_stores_the_error_without_the_bias(tmp_path):
     need_package("minionpy")
     runs = malsbench.run(probe, suite="cec2022", dim=10, func="2,12", runs=1, out=tmp_path)
     values = KNOWN.query("suite == 'cec2022' and dim == 10").set_index("function")["value"]
-    assert runs["error"].tolist() == pytest.approx([values[2] - 400, values[12] - 2700], rel=1e-9)
+    expected = {"f2": values[2] - 400, "f12": values[12] - 2700}
+    assert runs.set_index("function")["error"].to_dict() == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize(("suite", "dim"), [("bbob", 5), ("bbob-largescale", 80)])
