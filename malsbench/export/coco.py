@@ -1,6 +1,5 @@
 """A study on a BBOB suite as COCO's files, which cocopp reads."""
 
-import math
 import re
 
 from malsbench import __version__
@@ -30,11 +29,9 @@ def coco_files(study: StoredStudy) -> dict[str, str]:
         name, entries = re.sub(r"[,'=]", " ", label), []  # these would part the line
         for dim, runs in by_dim.items():
             stem = f"data_f{number}/bbobexp_f{number}_DIM{dim}"
-            for suffix in (
-                "dat",
-                "tdat",
-            ):  # by targets and by evaluations. A curve serves for both.
-                files[f"{folders[label]}/{stem}.{suffix}"] = "".join(map(_data, runs))
+            curves = "".join(map(_data, runs))
+            for suffix in ("dat", "tdat"):  # by targets and by evaluations. Curves serve for both.
+                files[f"{folders[label]}/{stem}.{suffix}"] = curves
             failed = sum(run.row.status == FAILED for run in runs)
             entries.append(
                 f"suite = '{suite.name}', funcId = {number}, DIM = {dim}, Precision = 1.000e-08, "
@@ -51,6 +48,6 @@ def _end(run: ExportedRun) -> str:
 
 
 def _data(run: ExportedRun) -> str:
-    points = {1: math.inf} | {max(1, int(count)): error for count, error in run.curve.tolist()}
+    points = run.errors_by_count
     errors = {count: f"{min(error, _UNKNOWN):+.9e}" for count, error in points.items()}
     return _HEADER + "".join(f"{count} 0 {x} {x} {x}\n" for count, x in errors.items())

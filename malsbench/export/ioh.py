@@ -54,7 +54,7 @@ def _entry(run: ExportedRun) -> dict[str, Any]:
 
 
 def _data(run: ExportedRun) -> str:
-    """A run's lines. Readers tell the start of a run by its first evaluation, so that is there."""
-    points = {1: math.inf} | {max(1, int(count)): error for count, error in run.curve.tolist()}
+    """A run's lines in a .dat file."""
+    points = run.errors_by_count
     lines = (f"{count} {repr(x) if x < math.inf else None}\n" for count, x in points.items())
     return "evaluations raw_y\n" + "".join(lines)

@@ -1,5 +1,6 @@
 """A study's runs with their curves, in the order in which other tools' files hold them."""
 
+import math
 from collections import defaultdict
 from typing import NamedTuple, TypeAlias
 
@@ -18,6 +19,11 @@ class ExportedRun(NamedTuple):
     instance: int
     curve: NDArray[np.float64]  # evaluations and errors, in two columns
     point: NDArray[np.float64] | None
+
+    @property
+    def errors_by_count(self) -> dict[int, float]:
+        """Its curve from the first evaluation on, by which readers tell the start of a run."""
+        return {1: math.inf} | {max(1, int(count)): error for count, error in self.curve.tolist()}
 
 
 ByDimension: TypeAlias = dict[int, list[ExportedRun]]

@@ -111,7 +111,8 @@ def _read_neighbours(
 ) -> None:
     """Read those of a folder's further files that are like its tables, and name the rest."""
     tables = [file.path for file in files if file.folder == folder]
-    parts = [part for part in findings.parts if part.path in set(tables)] if paths else []
+    in_folder = set(tables)
+    parts = [part for part in findings.parts if part.path in in_folder]
     is_one_each = bool(parts) and all("algorithm" not in part.scores for part in parts)
     alike = neighbours_to_read(paths, tables, is_one_each, choices) if tables else []
     for path in alike:

@@ -27,7 +27,7 @@ _SEED_LIMIT = 2**31 - 1  # a seed from 1 to below this suits every language's ge
 
 
 def draw_seed(rng: np.random.Generator) -> int:
-    """The seed that a program is given."""
+    """The seed that a program or another library's algorithm is given."""
     return int(rng.integers(1, _SEED_LIMIT))
 
 

@@ -19,10 +19,10 @@ from malsbench.user.inspection import inspect_code
 from malsbench.user.interface import Problem
 from malsbench.user.loading import LoadedCode
 from malsbench.user.parameters import Opaque, Parametrised
+from malsbench.user.programs.protocol import draw_seed
 from malsbench.user.snapshot import Snapshot
 
 _LIBRARYS_DEFAULT = Opaque("(the library's default)")
-_SEED_LIMIT = 2**31 - 1  # every library takes a seed from 1 to below this
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -110,7 +110,7 @@ def _search(
         return problem(np.minimum(np.maximum(lower + widths * np.asarray(shares), lower), upper))
 
     while (spent := problem.evaluations) < problem.max_evals:
-        seed = int(rng.integers(1, _SEED_LIMIT))
+        seed = draw_seed(rng)
         adapter.solve(method, objective, problem.dim, problem.max_evals - spent, seed, options)
         if problem.evaluations == spent:
             return
