@@ -43,7 +43,9 @@ def rivals() -> list[Line]:
 
 def _run(dim: int, with_curve: bool) -> int:
     f, budget = soco_function(4, dim), 250_000
-    counts = curve_evaluations(budget, SOCO.checkpoints) if with_curve else []
+    counts = (
+        curve_evaluations(budget, SOCO.checkpoint_evaluations(budget, f.dim)) if with_curve else []
+    )
     problem = new_problem(f.new_objective(True), f.lower, f.upper, budget, checkpoints=counts)
     deque(default_algorithm("ma-ssw").search(problem, np.random.default_rng(1)), maxlen=0)
     seen = zip(counts, problem.best_at_checkpoints(), strict=True)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from malsbench.user.function import Function
     from malsbench.user.interface import Problem
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "Function",
     "InputError",

@@ -27,6 +27,24 @@ class Question(InputError):
         self.answers = answers
 
 
+DATA = "data"  # flags of this name take the place of the paths that were given
+
+
+class Way(NamedTuple):
+    """One way to make a comparison fair."""
+
+    answer: Answer
+    effect: str
+
+
+class Unfair(InputError):
+    """A comparison that we refuse, with the ways to settle that."""
+
+    def __init__(self, cause: str, ways: list[Way]) -> None:
+        super().__init__(cause)
+        self.ways = ways
+
+
 class NoTable(InputError):
     """A sheet or a file holds no table of results at all."""
 

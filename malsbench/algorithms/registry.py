@@ -34,13 +34,19 @@ class Library(NamedTuple):
 
     distribution: str  # as pip knows it
     examples: tuple[str, ...]  # of its names
+    adapter: int  # the version of our adapter, which can change results as the library's can
+
+    @property
+    def end_of_revision(self) -> str:
+        """What follows the library's version in a revision, as in 1.9.1+adapter2."""
+        return f"+adapter{self.adapter}"
 
 
 LIBRARIES = {
-    "minion": Library("minionpy", ("LSHADE", "jSO", "LSRTDE", "ARRDE")),
-    "pycma": Library("cma", ("bipop", "ipop", "sep")),
-    "nevergrad": Library("nevergrad", ("TwoPointsDE", "NGOpt")),
-    "pypop7": Library("pypop7", ("LMMAES", "SEPCMAES")),
+    "minion": Library("minionpy", ("LSHADE", "jSO", "LSRTDE", "ARRDE"), adapter=2),
+    "pycma": Library("cma", ("bipop", "ipop", "sep"), adapter=2),
+    "nevergrad": Library("nevergrad", ("TwoPointsDE", "PSO"), adapter=2),
+    "pypop7": Library("pypop7", ("LMMAES", "SEPCMAES"), adapter=2),
 }
 
 
@@ -48,6 +54,10 @@ def is_rival(name: str) -> bool:
     """Whether a name is of the form LIBRARY.NAME."""
     library, dot, method = name.partition(".")
     return bool(dot) and library.lower() in LIBRARIES and ":" not in method and method != "py"
+
+
+def library_of(rival: str) -> Library:
+    return LIBRARIES[rival.partition(".")[0].lower()]
 
 
 def _bare(name: str) -> str:

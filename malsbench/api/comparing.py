@@ -20,6 +20,7 @@ from malsbench.notes import Account, Note, Weight, left_out
 from malsbench.options import option
 from malsbench.report.user_style import UserStyle, read_style
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
+from malsbench.sources.digits import given_digits
 from malsbench.sources.hints import MARKS
 from malsbench.sources.observations import PAPER_TAG, Pool, from_studies
 from malsbench.sources.reading import Reading
@@ -106,6 +107,7 @@ def compare(
     style: str | os.PathLike[str] | None = None,
     harmless: bool = False,
     targets: Errors = (),
+    at: Errors = (),
 ) -> Results:
     """Rank and test algorithms. This is the command `malsbench stats`, without its files.
 
@@ -133,6 +135,7 @@ def compare(
     style : a TOML file with the report's digits, and the algorithms' LaTeX names and colours.
     harmless : the studies' own suites differ in their code, but not in their values.
     targets : the target errors of the expected running times and of their ECDF.
+    at : compare the runs after so many evaluations, as in `[2e5, 1e6]`, and not at their ends.
 
     Returns
     -------
@@ -171,7 +174,9 @@ def compare(
         bool(assume_runs),
     )
     options = Options(measure, alpha, control, maximize, assume_runs, _parse_targets(targets))
-    selection = _Selection(texts(alg), texts(dim), texts(func), rename, solved, style, harmless)
+    selection = _Selection(
+        texts(alg), texts(dim), texts(func), rename, solved, style, harmless, _parse_counts(at)
+    )
 
     def attempt(answer: Answer) -> Results:
         return selection.compared(request.with_answer(answer), options)
@@ -188,6 +193,14 @@ def _parse_targets(given: Errors) -> tuple[float, ...]:
     return tuple(sorted(numbers, reverse=True))
 
 
+def _parse_counts(given: Errors) -> list[int]:
+    """The counts of evaluations, in rising order."""
+    kind = described(int, "numbers of evaluations, such as 2e5,1e6", ge=1)
+    return sorted(
+        {checked(option("at"), x, kind, from_text=True) for x in split_list(texts(given))}
+    )
+
+
 @dataclass(frozen=True)
 class _Selection:
     """What the user wants to see of all that is read."""
@@ -199,6 +212,7 @@ class _Selection:
     solved: float | None
     style: str | os.PathLike[str] | None
     harmless: bool
+    at: list[int]
 
     def compared(self, request: Request, options: Options) -> Results:
         """Read the sources, and analyse each suite's part of them."""
@@ -244,10 +258,13 @@ class _Selection:
     ) -> Analysis:
         """The analysis of one suite's observations. `names` are those that --rename gives."""
         frame, on_defaults = with_defaults(frame, suite)
+        frame = frame.assign(digits=given_digits(frame))
         if options.maximize:  # then the scores are no errors
             frame, suite = frame.assign(solved=0.0), None
         chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite)
-        pool, on_pooling = pooling.pool(chosen, suite, named, self.solved, self.harmless)
+        pool, on_pooling = pooling.pool(
+            chosen, suite, named, self.solved, self.harmless, self.at, reading.studies
+        )
         if options.assume_runs and pool.runs["spread"].isna().all():
             raise InputError(
                 f"{option('assume-runs')} needs typed means with deviations, and none were read."

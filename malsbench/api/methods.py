@@ -47,8 +47,7 @@ def choose_method(
         rival = rival_named(method)
         for name in set(options) - set(rival.parameters()):
             raise unknown_name(f"option of {rival.name}:", name, rival.parameters())
-        rival = rival.with_settings(options)
-        return Method(partial(_search_black_box, partial(rival.load(), **rival.changes)), free)
+        return Method(partial(_search_black_box, partial(rival.load(), **options)), free)
     algorithm = default_algorithm(method).with_settings(options)
     algorithm.check_dim(len(free))
     return Method(partial(_search_with_ours, algorithm), free)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from malsbench.errors import Answer, InputError, Question, listed
+from malsbench.errors import DATA, Answer, InputError, Question, Unfair, Way, listed
 from malsbench.report.corner import corner_table
 from malsbench.sources.layouts import words
 from malsbench.system.terminal import columns
@@ -52,7 +52,7 @@ class Offer(NamedTuple):
 class OpenQuestion(InputError):
     """A doubt with its offers. Its text spells them for Python; the command spells its own."""
 
-    def __init__(self, doubt: str, offers: Sequence[Offer]) -> None:
+    def __init__(self, doubt: str, offers: Sequence[Offer | Way]) -> None:
         self.doubt, self.offers = doubt, offers
         super().__init__(self.spelled(_as_keywords))
 
@@ -67,8 +67,10 @@ class OpenQuestion(InputError):
 
 def _as_keywords(answer: Answer) -> str:
     roles = [value for name, value in answer if name == "column"]
-    others = [f"{name}={True if x is None else x!r}" for name, x in answer if name != "column"]
-    return ", ".join([f"column={roles!r}", *others] if roles else others)
+    others = [(name, x) for name, x in answer if name not in ("column", DATA)]
+    parts = [repr(value) for name, value in answer if name == DATA]
+    parts += [f"column={roles!r}"] if roles else []
+    return ", ".join([*parts, *(f"{name}={True if x is None else x!r}" for name, x in others)])
 
 
 def ask_if_in_doubt(
@@ -77,6 +79,8 @@ def ask_if_in_doubt(
     """The result of `attempt` with no answer. If that raises a Question, raise it with offers."""
     try:
         return attempt([])
+    except Unfair as refusal:
+        raise OpenQuestion(str(refusal), refusal.ways) from None
     except Question as doubt:
         working = _working(doubt, [], attempt, _MOST_QUESTIONS, time.monotonic() + _SECONDS)
         offers = _best_offers(Offer(answer, preview_of(result)) for answer, result in working)

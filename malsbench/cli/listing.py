@@ -88,7 +88,7 @@ def _show_libraries() -> None:
     from malsbench.system.optional import installed_version
 
     rows = []
-    for name, (distribution, examples) in LIBRARIES.items():
+    for name, (distribution, examples, _) in LIBRARIES.items():
         state = installed_version(distribution) or f"needs: pip install {distribution}"
         rows.append([", ".join(f"{name}.{example}" for example in examples), state])
     say(
@@ -116,6 +116,7 @@ def _show_our_suite(name: str) -> None:
     rows = [
         [f"f{n}", one.name, f"D = {one.dim}" if one.dim else f"±{one.half_width:g}"]
         for n, one in suite.functions.items()
+        if n in suite.runnable
     ]
     say(f"\nFunctions (--func) of --suite {suite.name}, and their domains\n{columns(rows, left=3)}")
 

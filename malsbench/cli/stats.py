@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from malsbench.cli.terminal import default_out
-from malsbench.errors import Answer, InputError
+from malsbench.errors import DATA, Answer, InputError
 from malsbench.lists import as_list
 from malsbench.system.shell import command_text
 from malsbench.system.terminal import say
@@ -28,6 +28,7 @@ from malsbench.system.terminal import say
 )
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
 @click.option("--control", metavar="NAME", help="For the tests.  [default: the best rank]")
+@click.option("--at", multiple=True, metavar="EVALS", help="Compare after so many, as 2e5,1e6.")
 @click.option("--solved", type=float, metavar="ERROR", help="Errors below this count as 0.")
 @click.option("--targets", multiple=True, metavar="ERRORS", help="Of ERT and ECDF, as 1e2,1,1e-8.")
 @click.option("--maximize", is_flag=True, help="In a table, higher scores are better.")
@@ -84,8 +85,10 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
 def _this_command_with(answer: Answer) -> str:
     """The command that is running, with an answer added."""
     context = click.get_current_context()
-    words = ["malsbench", "stats", *context.params["paths"]]
-    words += [word for name, value in answer for word in (f"--{name}", value) if word is not None]
+    paths = [value for name, value in answer if name == DATA] or context.params["paths"]
+    words = ["malsbench", "stats", *paths]
+    for name, value in (flag for flag in answer if flag.name != DATA):
+        words += [f"--{name}"] if value is None else [f"--{name}", value]
     for option in context.command.params:
         is_given = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
         if isinstance(option, click.Option) and is_given:

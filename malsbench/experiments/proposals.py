@@ -1,5 +1,6 @@
 """Which settings to try next. Optuna's tree-structured Parzen estimator (TPE) decides."""
 
+import warnings
 import zlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -11,12 +12,18 @@ from optuna.distributions import (
     FloatDistribution,
     IntDistribution,
 )
+from optuna.exceptions import ExperimentalWarning
 
 from malsbench.experiments.ranges import Interval, Listing, Range
 
 Values: TypeAlias = dict[str, Any]  # one for each parameter that is tuned
 
-_RANDOM_TRIALS = 8  # before the estimator has its say
+_ESTIMATOR: dict[str, Any] = {
+    "n_startup_trials": 8,  # random ones, before the estimator has its say
+    # These two are the defaults of Optuna 5, but not of Optuna 4.
+    "multivariate": True,
+    "constant_liar": True,
+}
 _DRAWS = 30  # to find a setting that has not been tried. Short lists run out of those.
 
 
@@ -34,9 +41,9 @@ def proposals(
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     space = {name: _distribution(allowed) for name, allowed in ranges.items()}
     seed = zlib.crc32(f"{seed} {len(scores)}".encode())
-    guided = optuna.create_study(
-        sampler=optuna.samplers.TPESampler(seed=seed, n_startup_trials=_RANDOM_TRIALS)
-    )
+    with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):  # in Optuna 4
+        sampler = optuna.samplers.TPESampler(seed=seed, **_ESTIMATOR)
+    guided = optuna.create_study(sampler=sampler)
     for values, score in zip(tried, scores, strict=False):  # the start may have no score yet
         guided.add_trial(optuna.create_trial(params=values, distributions=space, value=score))
     blind = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=seed ^ 1))

@@ -4,7 +4,7 @@ import re
 
 from malsbench import __version__
 from malsbench.errors import InputError
-from malsbench.export.runs import ExportedRun, runs_by_function
+from malsbench.export.runs import UNKNOWN, ExportedRun, runs_by_function
 from malsbench.files.writing import file_stems
 from malsbench.store.protocol import FAILED
 from malsbench.store.stored import StoredStudy
@@ -14,7 +14,6 @@ _HEADER = (
     "% f evaluations | g evaluations | best noise-free fitness - Fopt (0.000000000000e+00) + sum "
     "g_i+ | measured fitness | best measured fitness or single-digit g-values | x1 | x2...\n"
 )
-_UNKNOWN = 1e300  # stands for the error before a run's first known one
 
 
 def coco_files(study: StoredStudy) -> dict[str, str]:
@@ -44,10 +43,10 @@ def coco_files(study: StoredStudy) -> dict[str, str]:
 
 
 def _end(run: ExportedRun) -> str:
-    return f"{run.instance}:{max(1, run.row.evaluations)}|{min(run.row.error, _UNKNOWN):.1e}"
+    return f"{run.instance}:{max(1, run.row.evaluations)}|{min(run.row.error, UNKNOWN):.1e}"
 
 
 def _data(run: ExportedRun) -> str:
     points = run.errors_by_count
-    errors = {count: f"{min(error, _UNKNOWN):+.9e}" for count, error in points.items()}
+    errors = {count: f"{min(error, UNKNOWN):+.9e}" for count, error in points.items()}
     return _HEADER + "".join(f"{count} 0 {x} {x} {x}\n" for count, x in errors.items())

@@ -5,8 +5,9 @@ import math
 from typing import Any
 
 from malsbench import __version__
-from malsbench.export.runs import ExportedRun, runs_by_function
+from malsbench.export.runs import UNKNOWN, ExportedRun, runs_by_function
 from malsbench.files.writing import file_stem, file_stems
+from malsbench.sources.formats.iohprofiler import INFEASIBLE
 from malsbench.store.protocol import FAILED
 from malsbench.store.stored import StoredStudy
 
@@ -22,11 +23,8 @@ def ioh_files(study: StoredStudy) -> dict[str, str]:
         stem, scenarios = f"f{number}_{file_stem(name)}", []
         for dim, runs in by_dim.items():
             path = f"data_{stem}/IOHprofiler_f{number}_DIM{dim}.dat"
-            # As with ioh, a run without a finite value is only in the .dat file. It comes last.
-            feasible = [run for run in runs if math.isfinite(run.row.error)]
-            others = [run for run in runs if not math.isfinite(run.row.error)]
-            files[f"{folders[label]}/{path}"] = "".join(map(_data, feasible + others))
-            scenarios.append({"dimension": dim, "path": path, "runs": list(map(_entry, feasible))})
+            files[f"{folders[label]}/{path}"] = "".join(map(_data, runs))
+            scenarios.append({"dimension": dim, "path": path, "runs": list(map(_entry, runs))})
         summary = {
             "version": _FORMAT_VERSION,
             "suite": suite.title,
@@ -34,7 +32,7 @@ def ioh_files(study: StoredStudy) -> dict[str, str]:
             "function_name": name,
             "maximization": False,
             "algorithm": {"name": label, "info": f"run by malsbench {__version__}"},
-            "run_attributes": ["failed"],
+            "run_attributes": ["failed", INFEASIBLE],
             "attributes": ["evaluations", "raw_y"],
             "scenarios": scenarios,
         }
@@ -48,13 +46,16 @@ def _entry(run: ExportedRun) -> dict[str, Any]:
     return {
         "instance": run.instance,
         "evals": row.evaluations,
-        "best": {"evals": found_at, "y": row.error, "x": point},
+        "best": {"evals": found_at, "y": min(row.error, UNKNOWN), "x": point},
         "failed": int(row.status == FAILED),
+        INFEASIBLE: int(row.error == math.inf),
     }
 
 
 def _data(run: ExportedRun) -> str:
     """A run's lines in a .dat file."""
     points = run.errors_by_count
+    if run.row.error == math.inf:  # iohinspector drops a run whose value never changes
+        points = {1: 2 * UNKNOWN, max(2, *points): UNKNOWN}
     lines = (f"{count} {repr(x) if x < math.inf else None}\n" for count, x in points.items())
     return "evaluations raw_y\n" + "".join(lines)

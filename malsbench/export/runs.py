@@ -11,6 +11,8 @@ from malsbench.store.curves import read_curves, read_points, stored_curves
 from malsbench.store.protocol import FAILED, Row
 from malsbench.store.stored import StoredStudy
 
+UNKNOWN = 1e300  # stands for the error of a run that has no finite one. Other tools need a number.
+
 
 class ExportedRun(NamedTuple):
     """One run, with all that is stored of it."""
@@ -48,4 +50,6 @@ def notes_on_curves(study: StoredStudy) -> list[str]:
         notes.append(f"{coarse} runs have only their checkpoints, which show a target much later.")
     if failed := sum(row.status == FAILED for row in study.rows.values()):
         notes.append(f"{failed} runs have failed. They end with the best error that they reached.")
+    if infeasible := sum(row.error == math.inf for row in study.rows.values()):
+        notes.append(f"{infeasible} runs found no finite value. They have the error {UNKNOWN:g}.")
     return notes

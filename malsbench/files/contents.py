@@ -6,12 +6,19 @@ from collections.abc import Iterable
 import msgspec
 from msgspec.structs import astuple
 
+from malsbench.system.source_code import bare_code
+
 DIGEST_LENGTH = 10  # hexadecimal digits: short enough for a label, and too many to collide
 
 
 def joint_digest(parts: Iterable[object]) -> str:
     """One digest for several values."""
     return hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:DIGEST_LENGTH]
+
+
+def code_digest(source: str) -> str:
+    """A digest of Python's source that ignores comments, docstrings and blank lines."""
+    return hashlib.sha256(bare_code(source).encode()).hexdigest()[:DIGEST_LENGTH]
 
 
 class Contents(msgspec.Struct, frozen=True, omit_defaults=True):

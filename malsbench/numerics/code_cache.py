@@ -4,7 +4,7 @@ import hashlib
 import pickle
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -14,6 +14,8 @@ import numba
 from llvmlite.binding import get_host_cpu_name
 
 from malsbench.system.cache import cache_root
+from malsbench.system.locks import lock_at
+from malsbench.system.source_code import bare_code
 
 _PACKAGE = Path(__file__).parent.parent
 _COMPILED_SOURCES = ("problem/*.py", "numerics/*.py", "suites/**/*.py", "algorithms/**/*.py")
@@ -23,24 +25,38 @@ _LONGEST_WAIT_SECONDS = 120
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder for this exact source code and processor, or None if there is none.
+    """A writable folder for this code and this processor, or None if there is none.
 
     numba checks only the file that defines a kernel, not the files that it inlines from. And two
     processors that write at once can take each other's file names.
     """
     target = numba.config.CPU_NAME, numba.config.CPU_FEATURES, get_host_cpu_name()
-    digest = hashlib.sha256(repr((target, numba.__version__, sys.version_info[:2])).encode())
-    for pattern in _COMPILED_SOURCES:
-        for path in sorted(_PACKAGE.glob(pattern)):
-            digest.update(path.read_bytes())
     try:
-        folder = cache_root() / digest.hexdigest()[:16]
+        folder = cache_root() / _digest([target, numba.__version__, sys.version_info[:2], _code()])
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
         _delete_damaged_files(folder)
     except OSError:
         return None
     return folder
+
+
+def _digest(parts: Iterable[object]) -> str:
+    return hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:16]
+
+
+def _code() -> str:
+    """A digest of all that we compile, in which comments do not count.
+
+    Parsing it all takes a third of a second, so the answer is kept under the digest of the bytes.
+    """
+    sources = [path.read_bytes() for x in _COMPILED_SOURCES for path in sorted(_PACKAGE.glob(x))]
+    kept = cache_root() / "digests" / hashlib.sha256(b"".join(sources)).hexdigest()
+    if not (kept.exists() and (digest := kept.read_text("ascii"))):
+        digest = _digest(bare_code(source.decode()) for source in sources)
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(digest, "ascii")
+    return digest
 
 
 def _delete_damaged_files(folder: Path) -> None:
@@ -74,6 +90,6 @@ def turn_to_compile(name: str) -> Iterator[None]:
     with ExitStack() as held:
         if folder := cache_folder():
             with suppress(filelock.Timeout):
-                lock = filelock.FileLock(folder / f"{name}.lock")
+                lock = lock_at(folder / f"{name}.lock")
                 held.enter_context(lock.acquire(timeout=_LONGEST_WAIT_SECONDS))
         yield

@@ -22,8 +22,9 @@ def published_figures() -> pd.DataFrame:
     """The rows of means.csv. The column `comparable` is False where the function was another."""
     path = Path(__file__).with_name("means.csv")
     figures = pd.read_csv(path, encoding="utf-8")
-    printed = pd.read_csv(path, encoding="utf-8", dtype=str, keep_default_na=False)["mean"]
-    figures["rounding"] = parse_roundings(printed.tolist())
+    printed = pd.read_csv(path, encoding="utf-8", dtype=str, keep_default_na=False)
+    for measure in ("mean", "median"):
+        figures[f"rounding of {measure}"] = parse_roundings(printed[measure].tolist())
     other_code = figures["ackley"].notna() & (figures["ackley"] != _TODAYS_ACKLEY)
     return figures.assign(comparable=~(other_code & figures["function"].isin(_ACKLEY_FUNCTIONS)))
 
@@ -55,7 +56,7 @@ def read_published(suite: Suite, measure: str, beside: pd.DataFrame) -> Reading:
             **{"dim": suite.dims[0], "milestone": figures["milestone"].astype(str), "run": ""},
             **{"count": figures["runs"], "error": figures[measure], "spread": figures["std"]},
             **{"origin": Origin.TABLE, "source": figures["source"], "line": 0, "suite": suite.name},
-            **{"text": "", "tag": TAG, "rounding": figures["rounding"]},
+            **{"text": "", "tag": TAG, "rounding": figures[f"rounding of {measure}"]},
         }
     )
     return Reading(rows[figures["comparable"] & figures[measure].notna()], accounts, notes)

@@ -21,6 +21,7 @@ class ScoreFormat(NamedTuple):
     is_plain: bool
     digits: int  # significant ones
     are_whole: bool = False
+    most_digits: int = MOST_DIGITS  # those that typed scores were given with
 
     @classmethod
     def of(cls, scores: pd.Series, are_errors: bool, digits: int | None) -> "ScoreFormat":
@@ -32,6 +33,12 @@ class ScoreFormat(NamedTuple):
         needed = (Decimal(f"{size:.{_PLAIN_DIGITS}g}").normalize().as_tuple() for size in sizes)
         most = max((len(number.digits) for number in needed), default=1)
         return cls(True, digits or most, are_whole=bool((sizes % 1 == 0).all()))
+
+    def at_most(self, digits: int | None) -> "ScoreFormat":
+        """This format, but never with more digits than the scores have."""
+        if digits is None:
+            return self
+        return self._replace(digits=min(self.digits, digits), most_digits=digits)
 
     def text(self, score: float) -> str:
         if math.isnan(score) or score == 0:
@@ -49,5 +56,6 @@ class ScoreFormat(NamedTuple):
     def telling_apart(self, pairs: Iterable[tuple[float, float]]) -> "ScoreFormat":
         """This format, with enough digits for the two scores of each pair to look different."""
         different = [(a, b) for a, b in pairs if a < b or b < a]
-        formats = (self._replace(digits=count) for count in range(self.digits, MOST_DIGITS + 1))
-        return next(x for x in formats if all(x.text(a) != x.text(b) for a, b in different))
+        counts = range(self.digits, self.most_digits + 1)
+        formats = (self._replace(digits=count) for count in counts)
+        return next((x for x in formats if all(x.text(a) != x.text(b) for a, b in different)), self)

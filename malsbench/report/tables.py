@@ -12,6 +12,7 @@ from malsbench.report.document import CONTROL, Cell, Table, number, p_value, sig
 from malsbench.sources.observations import NO_DIM, cpus_by_dim
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Comparison, Stage
+from malsbench.stats.rounding import rounded
 from malsbench.suites.suite import Suite
 
 _CLOCKS = {"wall": "wall time", "cpu": "CPU time", "": "seconds"}
@@ -195,9 +196,10 @@ def score_table(
 ) -> Table:
     """The scores, with a row for each function and a column for each algorithm."""
     options = analysis.options
-    scores = analysis.table(stage, options.measure, labels)
+    given = analysis.digits(stage, labels)
+    scores = rounded(analysis.table(stage, options.measure, labels), given)
     runs = analysis.table(stage, "runs", labels).reindex(scores.index)
-    usual = ScoreFormat.of(scores.stack(), analysis.score_noun == "error", digits)
+    usual = ScoreFormat.of(scores.stack(), analysis.score_noun == "error", digits).at_most(given)
     bests, failed = best_scores(scores, options.maximize), analysis.failures.get(stage, {})
     rows: list[list[Cell | str]] = []
     for function, row, counts in zip(scores.index, scores.to_numpy(), runs.to_numpy(), strict=True):

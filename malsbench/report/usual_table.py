@@ -12,6 +12,7 @@ from malsbench.report.tables import best_scores
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Stage
 from malsbench.stats.per_function import BETTER, RANK_SUM, SAME, WELCH, WORSE
+from malsbench.stats.rounding import rounded
 
 _MARKS = {BETTER: "+", SAME: "=", WORSE: "−"}
 _TOO_FEW = "?"
@@ -23,10 +24,12 @@ def usual_table(
     """Each function's mean and deviation, marked by its test against the control."""
     measure, whole = analysis.options.measure, analysis.whole_at(stage)
     here = (per_function["dim"] == stage.dim) & (per_function["milestone"] == stage.milestone)
-    results = per_function[here].assign(score=per_function[measure])
+    given, results = analysis.digits(stage, analysis.entered[stage]), per_function[here]
+    results = results.assign(score=rounded(results[measure], given))
     labels = [label for label in analysis.by_rank(stage) if label in set(results["algorithm"])]
-    usual = ScoreFormat.of(results["score"], analysis.score_noun == "error", digits)
-    best = best_scores(analysis.table(stage, measure, labels), analysis.options.maximize)
+    usual = ScoreFormat.of(results["score"], analysis.score_noun == "error", digits).at_most(given)
+    scores = rounded(analysis.table(stage, measure, labels), given)
+    best = best_scores(scores, analysis.options.maximize)
     control, rows = whole.control if whole else "", list[list[Cell | str]]()
     for function, of_function in results.groupby("function", sort=False):
         cells = _cells(list(of_function.itertuples()), best[function], control, usual, measure)

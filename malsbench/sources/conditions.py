@@ -1,6 +1,5 @@
-"""Runs stand together only if they had the same problem, the same shifts and the same budget."""
+"""Runs stand together only if they had the same problem and the same shifts."""
 
-import math
 from itertools import combinations
 
 import msgspec
@@ -10,8 +9,6 @@ from malsbench.errors import InputError, listed
 from malsbench.notes import Note, left_out
 from malsbench.options import option
 from malsbench.sources.observations import from_studies
-from malsbench.store.curves import checkpoint_evaluations
-from malsbench.store.protocol import checkpoint_columns
 from malsbench.suites.own import Description
 from malsbench.suites.suite import Suite
 
@@ -19,7 +16,7 @@ from malsbench.suites.suite import Suite
 def under_equal_conditions(
     frame: pd.DataFrame, suite: Suite | None, harmless: bool
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """The observations that may be compared. A tag's budget and shifts are judged apart."""
+    """The observations that may be compared. A tag's shifts are judged apart."""
     ours, notes = from_studies(frame), list[Note]()
     if not (suite and ours.any()):
         return frame, notes
@@ -28,20 +25,35 @@ def under_equal_conditions(
         notes.append(Note(f"{sources}: no budget or shifts are stated. Check that they match."))
     if suite.own:
         _check_same_problems(frame[ours], harmless)
+    _check_same_definitions(frame[ours])
     parts = [frame[~ours]]
     for _, tagged in frame[ours].groupby("tag"):
         kept, on_shifts = _with_commonest_shifts(tagged)
+        parts.append(kept)
         notes += on_shifts
-        for dim, rows in kept.groupby("dim"):
-            rows, on_budget = _at_one_budget(rows, int(dim), suite)
-            parts.append(rows)
-            notes += on_budget
     frame = pd.concat(parts).sort_index()
-    if (frame[from_studies(frame)].groupby("dim")[["budget", "shifts"]].nunique() > 1).any(
-        axis=None
-    ):
+    conditions = (
+        frame[from_studies(frame)].groupby("dim")[["tag", "budget", "shifts"]].nunique() > 1
+    )
+    if (conditions["tag"] & (conditions["budget"] | conditions["shifts"])).any():
         notes.append(Note("The studies with different tags ran under different conditions."))
     return frame, notes
+
+
+def _check_same_definitions(runs: pd.DataFrame) -> None:
+    """Refuse runs from before and after one of our suites had a function defined anew."""
+    is_old = runs["redefined"].astype(bool)
+    if mixed := [
+        x for x in runs["function"][is_old].unique() if x in set(runs["function"][~is_old])
+    ]:
+        others = [x for x in runs["function"][~is_old].unique() if x not in mixed]
+        remedy = (
+            f", or compare on the rest with {option('func', ','.join(others))}" if others else ""
+        )
+        raise InputError(
+            f"{listed(runs['source'][is_old].unique(), 3)} has an earlier form of {listed(mixed)} "
+            f"than the other studies. Make its runs again in another folder{remedy}."
+        )
 
 
 def _check_same_problems(runs: pd.DataFrame, harmless: bool) -> None:
@@ -79,44 +91,3 @@ def _with_commonest_shifts(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]
         )
         for shifts, theirs in others
     ]
-
-
-def _at_one_budget(runs: pd.DataFrame, dim: int, suite: Suite) -> tuple[pd.DataFrame, list[Note]]:
-    """The runs at one dimension. Longer ones are taken at the checkpoint where the others end."""
-    least, *larger = sorted(map(int, runs["budget"].unique()))
-    parts, notes = [runs[runs["budget"] == least]], []
-    for budget in larger:
-        longer, counts = (
-            runs[runs["budget"] == budget],
-            checkpoint_evaluations(budget, suite.checkpoints),
-        )
-        sources, short = (listed(rows["source"].unique(), 3) for rows in (longer, parts[0]))
-        if longer["noisy"].any():
-            raise InputError(
-                f"At D = {dim}, the runs of {short} had {least} evaluations, and those of "
-                f"{sources} had {budget}. A run on a noisy function is judged only at its end, so "
-                "it cannot be cut short. Run both with one budget, or name only one of the studies."
-            )
-        if least not in counts:
-            raise InputError(
-                f"At D = {dim}, the runs of {short} had {least} evaluations. "
-                f"Those of {sources} had "
-                f"{budget}, and their errors are also known after {listed(counts)}. Run with one "
-                "of these budgets, or name only one of the studies. To compare them all the same, "
-                "give one a tag, as in short=PATH."
-            )
-        columns = checkpoint_columns(suite)
-        unknown = dict.fromkeys([*columns, "seconds", "ls_seconds", "objective_seconds"], math.nan)
-        errors, spent = (
-            longer[columns[counts.index(least)]],
-            longer["evaluations"].clip(upper=least),
-        )
-        parts.append(longer.assign(error=errors, evaluations=spent, budget=least, **unknown))
-        notes.append(
-            left_out(
-                f"At D = {dim}, the runs of {sources} are taken after {least} of their {budget} "
-                f"evaluations, which is the budget of {short}. An algorithm that plans for its "
-                "budget may do better with that one."
-            )
-        )
-    return pd.concat(parts), notes

@@ -45,6 +45,8 @@ UNKNOWN_IN_TABLES = {
     **dict.fromkeys(("suite", "seed", "shifts", "revision", "environment", "cpu"), ""),
     **dict.fromkeys(("clock", "machine_kind"), ""),
     "problem": "",  # a user's problem, as study.json describes it
+    "redefined": False,  # its suite has since defined its function otherwise
+    "sparse_curve": False,  # its curve is not exact at round counts of evaluations
     "suite_code": "",  # the digest of a user's suite
     "noisy": False,
     "curve": None,

@@ -1,6 +1,6 @@
 """Which observations may stand together. Whatever is left out gets a note."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,11 @@ from malsbench.errors import InputError, listed
 from malsbench.notes import Note, Weight, left_out
 from malsbench.numerics.summary import ROUNDING, is_solved
 from malsbench.options import option
+from malsbench.sources.budgets import check_one_budget, with_logged_budgets
 from malsbench.sources.conditions import under_equal_conditions
-from malsbench.sources.logged_budgets import at_one_logged_budget
+from malsbench.sources.milestones import after_evaluations, at_milestones
 from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
-from malsbench.sources.suites import at_milestones
+from malsbench.store.stored import StoredStudy
 from malsbench.suites.suite import Suite
 
 _MOST_NAMED = 20
@@ -25,14 +26,20 @@ def pool(
     named: Sequence[str],
     solved: float | None = None,
     harmless: bool = False,
+    at: Sequence[int] = (),
+    studies: Mapping[str, StoredStudy] | None = None,
 ) -> tuple[Pool, list[Note]]:
     """Gather the observations that may be compared, each run once.
 
     `named` are the labels that --alg asked for. Errors below `solved`, or else below the level at
     which the runs could stop, count as 0. `harmless` vouches for suites whose code differs.
+    Runs are taken as they ended, or `at` some counts of evaluations, by the curves of `studies`.
     """
-    frame, on_logs = at_one_logged_budget(frame)
-    frame, on_conditions = under_equal_conditions(frame, suite, harmless)
+    frame, on_conditions = under_equal_conditions(with_logged_budgets(frame), suite, harmless)
+    if at:
+        frame, on_budgets = after_evaluations(frame, at, suite, studies or {})
+    else:
+        on_budgets = check_one_budget(frame)
     functions = _in_order(list(frame["function"].unique()), suite)
     if suite and suite.has_fixed_dims:  # each function has its own, and all are ranked together
         frame = frame.assign(dim=NO_DIM)
@@ -40,7 +47,9 @@ def pool(
     level = frame["solved"].max()  # a table has one only by --suite
     timed = frame[from_studies(frame)].dropna(subset="seconds")
     timed, on_times = _timed(timed if level else timed.assign(early_stop=False))
-    frame, replicas = (at_milestones(x, suite) for x in without_replicas(frame, are_alike=True))
+    frame, replicas = without_replicas(frame, are_alike=True)
+    if not at:
+        frame, replicas = at_milestones(frame, suite), at_milestones(replicas, suite)
     on_floor = _on_values(frame) if solved else []
     solved = level if solved is None else solved
     if not frame["has_minimum"].any():
@@ -57,7 +66,7 @@ def pool(
         runs, timed, replicas, functions, _families(runs, named), suite, solved or None, {}
     )
     return found, [
-        *on_logs,
+        *on_budgets,
         *on_conditions,
         *on_scores,
         *on_times,
@@ -116,7 +125,7 @@ def without_replicas(
     ours = frame[from_studies(frame)]
     if ours["source"].nunique() < 2:
         return frame, ours[:0]
-    key = [*CELL, "seed", "suite", "budget", "data"]
+    key = [*CELL, "seed", "suite", "budget", "redefined", "data"]
     ours = ours.assign(
         data="" if are_alike else ours["problem"] + ours["suite_code"] + ours["shifts"]
     )

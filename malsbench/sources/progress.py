@@ -11,7 +11,6 @@ from malsbench.numerics.summary import ROUNDING
 from malsbench.sources.attachments import attached
 from malsbench.store.curves import (
     StoredCurve,
-    checkpoint_evaluations,
     curve_evaluations,
     errors_after,
     stored_curves,
@@ -42,10 +41,12 @@ def progress_of(
     for dim, at_dim in logged.groupby("dim"):
         budget = int(max(curve[-1, 0] for curve in at_dim["curve"]))
         counts = np.array(sorted({*curve_evaluations(budget, ()), budget}))
-        for cell, curves in at_dim.groupby(["algorithm", "function"])["curve"]:
+        for cell, rows in at_dim.groupby(["algorithm", "function"]):
+            curves = rows["curve"]
             errors = np.array([errors_after(counts, curve) for curve in curves])
             spent = np.array([curve[-1, 0] for curve in curves])
-            has_minimum = bool(errors.min() >= -ROUNDING)  # such a log has errors, or else values
+            # A log does not say whether it has errors or values, but errors are never negative.
+            has_minimum = bool(rows["has_minimum"].all() and errors.min() >= -ROUNDING)
             progress = Progress(counts, errors, spent, True, has_minimum, damaged=False)
             found.setdefault(int(dim), {})[cell] = progress
     return found
@@ -58,7 +59,7 @@ def _of_studies(
     stored = attached(runs[["source", "position"]], studies, stored_curves)
     curves = [curve or StoredCurve(None) for curve in stored]  # a table's rows have no curves
     at_checkpoints = runs[[*checkpoint_columns(suite), "error"]].to_numpy(float)
-    budgets = runs["budget"].to_numpy(int)
+    budgets, is_sparse = runs["budget"].to_numpy(int), runs["sparse_curve"].to_numpy(bool)
     spent, has_minimum = runs["evaluations"].to_numpy(float), runs["has_minimum"].to_numpy(bool)
     found: dict[int, dict[tuple[str, str], Progress]] = {}
     cells = runs.groupby(["dim", "algorithm", "function"]).indices
@@ -66,12 +67,15 @@ def _of_studies(
         budget = int(budgets[rows[0]])
         whole = [points for row in rows if (points := curves[row].points) is not None]
         from_curves = len(whole) == len(rows)
+        errors = at_checkpoints[rows]
+        ends = [*suite.checkpoint_evaluations(budget, int(dim)), budget]
+        known = {n: i for i, n in enumerate(ends) if not np.isnan(errors[:, i]).any()}
         if from_curves:
-            counts = np.array([*curve_evaluations(budget, suite.checkpoints), budget])
+            counts = np.array(curve_evaluations(budget, tuple(known), is_sparse[rows].any()))
             errors = np.array([errors_after(counts, points) for points in whole])
         else:
-            counts = np.array([*checkpoint_evaluations(budget, suite.checkpoints), budget])
-            errors = at_checkpoints[rows]
+            counts = np.array(sorted(known))
+            errors = errors[:, [known[count] for count in counts]]
         damaged = any(curves[row].damaged for row in rows)
         cell = Progress(counts, errors, spent[rows], from_curves, has_minimum[rows].all(), damaged)
         found.setdefault(int(dim), {})[label, function] = cell

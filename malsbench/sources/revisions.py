@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from malsbench.algorithms.registry import REGISTRY
+from malsbench.algorithms.registry import REGISTRY, is_rival, library_of
 from malsbench.algorithms.revisions import released, revision
 from malsbench.errors import listed
 from malsbench.files.contents import joint_digest
@@ -13,7 +13,7 @@ from malsbench.store.protocol import OK
 
 _TOLERANCE = 1e-5  # of an error, which a spreadsheet may have rounded
 _SAME_RUN = ["algorithm", "function", "dim", "run", "suite", "seed", "budget", "shifts"]
-_SAME_RUN += ["early_stop", "solved", "machine_kind"]
+_SAME_RUN += ["early_stop", "solved", "machine_kind", "redefined"]
 
 
 def label_revisions(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
@@ -26,6 +26,8 @@ def label_revisions(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
         leading = _leading(name, rows)
         if name in REGISTRY and leading != str(released()[name][0]) and leading != revision(name):
             outdated.append(f"{name} is revision {leading}, not {revision(name)}")
+        if is_rival(name) and not leading.endswith(library_of(name).end_of_revision):
+            outdated.append(f"{name} had an earlier adapter, which could hold it back")
         if len(others := rows[rows["revision"] != leading]):
             pairs = zip(others["algorithm"], others["revision"], strict=True)
             labels[others.index] = [str(read[text].at(old)) for text, old in pairs]

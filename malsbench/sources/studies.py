@@ -13,6 +13,7 @@ from malsbench.sources.observations import Origin
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
 from malsbench.store.manifest import MACHINE_KIND
+from malsbench.store.migration import SPARSE_CURVES
 from malsbench.store.stored import RUNS, StoredStudy, read_study
 from malsbench.suites.own import notes_on_noise
 
@@ -38,6 +39,13 @@ def _notes(study: StoredStudy) -> list[Note]:
     notes, manifest = [], study.manifest
     if study.torn:
         notes.append(left_out(f"The last line of {study.folder / RUNS} is incomplete."))
+    if manifest.redefined:
+        notes.append(
+            Note(
+                f"{study.folder} has an earlier form of {listed(manifest.redefined)}, which was "
+                "not the organisers'. Make those runs again, in another folder."
+            )
+        )
     notes += map(Note, notes_on_noise(manifest.problems))
     if erratic := [label for label, record in manifest.algorithms.items() if not record.repeats]:
         notes.append(
@@ -88,6 +96,7 @@ def _machines(study: StoredStudy) -> pd.DataFrame:
             "cpu": environment.get("cpu", ""),
             "clock": environment.get("clock", "wall"),
             "machine_kind": ", ".join(environment.get(part, "") for part in MACHINE_KIND),
+            "sparse_curve": SPARSE_CURVES in environment,
         }
         for key, environment in study.manifest.environments.items()
     }
@@ -122,5 +131,6 @@ def _functions(study: StoredStudy) -> pd.DataFrame:
             "has_minimum": study.has_minimum(key),
             "noisy": bool(own and own.noisy),
             "problem": problem,
+            "redefined": key.function in study.manifest.redefined,
         }
     return pd.DataFrame.from_dict(columns, orient="index")

@@ -1,6 +1,5 @@
 """Which suite each observation is of. Suites are never pooled, though both have an f1."""
 
-import math
 from pathlib import Path
 
 import pandas as pd
@@ -92,16 +91,3 @@ def with_defaults(frame: pd.DataFrame, suite: Suite | None) -> tuple[pd.DataFram
                 notes.append(Note(f"{sources}: no {key} is stated, so it is taken as {value}."))
                 frame = frame.assign(**{key: frame[key].mask(lacking, value)})
     return frame, notes
-
-
-def at_milestones(frame: pd.DataFrame, suite: Suite | None) -> pd.DataFrame:
-    """A row for each of a run's milestones at which its error is known. The last keeps its time."""
-    if not (suite and suite.milestones and from_studies(frame).any()):
-        return frame
-    ours, parts = frame[from_studies(frame)], []
-    for percent in suite.milestones:
-        rows = ours.assign(milestone=(ours["budget"].astype(int) * percent // 100).astype(str))
-        if percent < 100:
-            rows = rows.assign(error=ours[f"error_at_{percent}pct"], seconds=math.nan)
-        parts.append(rows.dropna(subset="error"))
-    return pd.concat([*parts, frame[~from_studies(frame)]], ignore_index=True)

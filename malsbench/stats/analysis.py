@@ -1,7 +1,7 @@
 """From pooled runs to every comparison: the main ones, and those among an algorithm's variants."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -52,6 +52,17 @@ class Analysis:
         table = here.pivot(index="function", columns="algorithm", values=column)
         table = table.reindex(self.pool.functions)[[x for x in labels if x in table.columns]]
         return table.dropna(how="all")
+
+    def digits(self, stage: Stage, labels: Iterable[str]) -> int | None:
+        """The digits of the coarsest typed source among some algorithms, if there is one."""
+        given = [self._digits[cell] for x in labels if (cell := (x, *stage)) in self._digits]
+        return int(min(given)) if given else None
+
+    @cached_property
+    def _digits(self) -> dict[tuple[str, int, str], float]:
+        """An algorithm with many small files has the most that any of them has."""
+        typed = self.pool.runs.dropna(subset="digits")
+        return dict(typed.groupby(["algorithm", "dim", "milestone"])["digits"].max().items())
 
     def whole_at(self, stage: Stage) -> Comparison | None:
         """The main comparison there, on all functions."""
@@ -242,11 +253,26 @@ def _comparisons(
     runs = samples.get(stage), failures.get(stage), analysis.without_minimum
     parts = {x: scores[scores.index.isin(suite.group(x))] for x in suite.groups} if suite else {}
     comparisons = [
-        compare(rows, stage, name, analysis.options, *runs)
+        compare(rows, stage, name, analysis.options, *runs, analysis.digits(stage, rows.columns))
         for name, rows in {ALL: scores, **groups, **parts}.items()
         if len(rows) and rows.shape[1] > 1
     ]
-    return comparisons, notes + on_gaps
+    return comparisons, notes + on_gaps + _on_digits(analysis, comparisons)
+
+
+def _on_digits(analysis: Analysis, comparisons: Sequence[Comparison]) -> list[Note]:
+    """A note for each comparison whose scores have lost digits to a typed source."""
+    runs, notes = analysis.pool.runs, []
+    for comparison in (one for one in comparisons if one.digits):
+        own = runs[runs["algorithm"].isin(comparison.scores.columns)]
+        if (own["digits"] != comparison.digits).any():
+            coarsest = listed(own["algorithm"][own["digits"] == comparison.digits].unique(), 3)
+            digits = f"{comparison.digits} significant digit{'s' * (comparison.digits != 1)}"
+            text = (
+                f"The scores of {coarsest} have only {digits}, so all beside them are rounded so."
+            )
+            notes.append(left_out(text))
+    return notes
 
 
 def _complete(scores: pd.DataFrame, stage: Stage) -> tuple[pd.DataFrame, list[Note]]:

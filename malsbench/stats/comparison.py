@@ -14,6 +14,7 @@ from malsbench.sources.observations import NO_DIM
 from malsbench.stats import nonparametric, uncertainty
 from malsbench.stats.costs import Costs, costs_of
 from malsbench.stats.nonparametric import Duel, Holm, ImanDavenport, Wilcoxon
+from malsbench.stats.rounding import rounded
 from malsbench.stats.uncertainty import Samples, View
 
 ALL, WITH_PUBLISHED = "all", "with published"  # groups of functions, beside a suite's own
@@ -79,6 +80,7 @@ class Comparison:
     samples: Samples = field(repr=False)  # the single runs behind the scores, where they are known
     failures: Samples = field(repr=False)  # those of them that have failed
     are_values: bool = False  # some of the functions have no minimum, so their scores are no errors
+    digits: int | None = None  # to which all scores are rounded, if some were typed with no more
 
     @property
     def functions(self) -> int:
@@ -98,7 +100,8 @@ class Comparison:
     def costs(self) -> Costs:
         has_infinite = np.isinf(self.scores.to_numpy(float)).any() or self.options.measure != "mean"
         partly_feasible = [x for x in self.samples.items() if has_infinite and np.isinf(x[1]).any()]
-        return costs_of(self.scores, partly_feasible, self.options.measure, self.options.sign)
+        costs = costs_of(self.scores, partly_feasible, self.options.measure, self.options.sign)
+        return costs.with_digits(self.digits)
 
     @cached_property
     def ranks(self) -> pd.Series:
@@ -158,14 +161,14 @@ class Comparison:
     def intervals(self) -> pd.DataFrame:
         """The low and high end of each algorithm's mean rank."""
         measure, sign = self.options.measure, self.options.sign
-        return uncertainty.rank_intervals(self.costs, self.samples, measure, sign)
+        return uncertainty.rank_intervals(self.costs, self.samples, measure, sign, self.digits)
 
     @cached_property
     def views(self) -> dict[View, Costs]:
         """The costs under each view of the data. The first is the one that is reported."""
         measure, sign = self.options.measure, self.options.sign
         return uncertainty.costs_by_view(
-            self.scores, self.costs, self.samples, measure, sign, self.are_values
+            self.scores, self.costs, self.samples, measure, sign, self.are_values, self.digits
         )
 
     @cached_property
@@ -183,6 +186,7 @@ def compare(
     samples: Samples | None = None,
     failures: Samples | None = None,
     without_minimum: Collection[str] = (),
+    digits: int | None = None,
 ) -> Comparison:
     """The comparison of the columns of a full table of scores, with those runs that are its own."""
     labels, functions = set(scores.columns), set(scores.index)
@@ -191,4 +195,5 @@ def compare(
         for runs in (samples, failures)
     )
     are_values = not functions.isdisjoint(without_minimum)
-    return Comparison(scores, stage, group, options, own_samples, own_failures, are_values)
+    scores = rounded(scores, digits)
+    return Comparison(scores, stage, group, options, own_samples, own_failures, are_values, digits)

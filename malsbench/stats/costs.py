@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from malsbench.numerics.summary import describe_errors
+from malsbench.stats.rounding import rounded
 
 
 class Costs(NamedTuple):
@@ -29,6 +30,9 @@ class Costs(NamedTuple):
     def among(self, labels: Sequence[str]) -> "Costs":
         """Only these algorithms, in this order."""
         return Costs(self.values[list(labels)], self.infeasible[list(labels)])
+
+    def with_digits(self, digits: int | None) -> "Costs":
+        return Costs(rounded(self.values, digits), self.infeasible)
 
     def keys(self) -> pd.DataFrame:
         """Numbers that are in the same order within each row."""

@@ -11,6 +11,7 @@ from scipy import special
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import Options
 from malsbench.stats.rank_sum import can_reach, rank_sum
+from malsbench.stats.rounding import rounded
 
 BETTER, SAME, WORSE = "better", "same", "worse"
 NO_VERDICT = ""  # beside a p, the runs are too few. Without one, there was nothing to test.
@@ -46,9 +47,11 @@ def per_function(analysis: Analysis) -> pd.DataFrame:
             for cell in filter(None, (cells.get((x, function, *stage)) for x in labels)):
                 judgement = Judgement()
                 if control and cell is not control:
+                    digits = analysis.digits(stage, (cell.algorithm, control.algorithm))
                     runs = [samples.get((one.algorithm, function)) for one in (cell, control)]
                     if runs[0] is not None and runs[1] is not None:
-                        judgement = _by_runs(runs[0], runs[1], options)
+                        own, other = rounded(runs[0], digits), rounded(runs[1], digits)
+                        judgement = _by_runs(own, other, options)
                     elif options.assume_runs:
                         judgement = _by_means(cell, control, options)
                 summary = cell.algorithm, cell.runs, cell.mean, cell.std, cell.median

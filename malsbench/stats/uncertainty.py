@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from malsbench.stats.costs import Costs, costs_of
+from malsbench.stats.rounding import rounded
 
 Samples: TypeAlias = Mapping[tuple[str, str], NDArray[np.float64]]  # by algorithm and function
 
@@ -32,7 +33,9 @@ class View(StrEnum):
     EQUAL_RUNS = "equal runs"  # on each function, only as many first runs as every algorithm has
 
 
-def rank_intervals(costs: Costs, samples: Samples, measure: str, sign: int) -> pd.DataFrame:
+def rank_intervals(
+    costs: Costs, samples: Samples, measure: str, sign: int, digits: int | None = None
+) -> pd.DataFrame:
     """The low and high end of each algorithm's mean rank, by a bootstrap over the runs.
 
     A cell without single runs keeps its score. `sign` is −1 where higher is better. The ends are
@@ -53,7 +56,7 @@ def rank_intervals(costs: Costs, samples: Samples, measure: str, sign: int) -> p
             errors = samples.get((label, function))
             if errors is not None and errors.min() < errors.max():
                 scores, infeasible[:, column] = _resampled(errors, measure, f"{label} {function}")
-                values[:, column] = sign * scores
+                values[:, column] = sign * rounded(scores, digits)
         drawn = Costs(pd.DataFrame(values), pd.DataFrame(infeasible))
         rank_sums += drawn.keys().rank(axis=1).to_numpy()
     tail = (1 - CONFIDENCE) / 2
@@ -97,15 +100,17 @@ def costs_by_view(
     measure: str,
     sign: int,
     are_values: bool = False,
+    digits: int | None = None,
 ) -> dict[View, Costs]:
     """The `costs` of the `scores` as they are reported, and under each view that the data allow."""
     views = {View(measure): costs}
     if samples:
         other = View.MEDIAN if measure == View.MEAN else View.MEAN
-        views[other] = costs_of(scores, samples.items(), other, sign)
+        views[other] = costs_of(scores, samples.items(), other, sign).with_digits(digits)
     if sign > 0 and not are_values and scores.min(axis=None) > -USUAL_FLOOR:  # they are errors
         floored = ((cell, np.where(x < USUAL_FLOOR, 0.0, x)) for cell, x in samples.items())
-        views[View.SOLVED] = costs_of(scores.mask(scores < USUAL_FLOOR, 0.0), floored, measure, 1)
+        solved = costs_of(scores.mask(scores < USUAL_FLOOR, 0.0), floored, measure, 1)
+        views[View.SOLVED] = solved.with_digits(digits)
         logarithms = np.log10(costs.values.clip(lower=_LEAST_FOR_LOGARITHMS))
         views[View.LOGARITHMS] = Costs(logarithms, costs.infeasible)
     if samples:
@@ -113,5 +118,5 @@ def costs_by_view(
         for (_, function), errors in samples.items():
             fewest[function] = min(len(errors), fewest.get(function, len(errors)))
         cut = ((cell, errors[: fewest[cell[1]]]) for cell, errors in samples.items())
-        views[View.EQUAL_RUNS] = costs_of(scores, cut, measure, sign)
+        views[View.EQUAL_RUNS] = costs_of(scores, cut, measure, sign).with_digits(digits)
     return views

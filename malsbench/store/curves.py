@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
@@ -12,29 +12,48 @@ from numpy.typing import NDArray
 
 from malsbench.errors import InputError
 from malsbench.store.attachments import CURVES, LOGS, POINTS
-from malsbench.store.protocol import Row, RunKey
+from malsbench.store.migration import SPARSE_CURVES
+from malsbench.store.protocol import Protocol, Row, RunKey
 from malsbench.store.stored import StoredStudy
 
 Curve: TypeAlias = list[tuple[int, float]]  # evaluations, and the best error after so many
 Logged: TypeAlias = list[tuple[int, str, float]]  # evaluations, a name, and its value then
 
 GROWTH = 1.05  # from one point of a curve to the next, so a level is seen at most 5% late
+_ROUND_STARTS = (12, *range(10, 100, 5))  # the first two digits of the counts that articles use
 _ROUNDED = 1e-5  # how far a spreadsheet's rounding may have moved an error, relative to it
 
 
-def checkpoint_evaluations(budget: int, percents: Sequence[int]) -> list[int]:
-    """The evaluations after which runs.csv has a run's error."""
-    return [max(1, budget * percent // 100) for percent in percents]
-
-
 @lru_cache
-def curve_evaluations(budget: int, percents: tuple[int, ...]) -> list[int]:
-    """The evaluations after which a run notes its best error. They include the checkpoints."""
-    counts, count = set(checkpoint_evaluations(budget, percents)), 1
+def curve_evaluations(budget: int, checkpoints: tuple[int, ...], sparse: bool = False) -> list[int]:
+    """The evaluations after which a run notes its best error.
+
+    They grow by 5%, and include the checkpoints. Only `sparse` curves lack the round numbers.
+    """
+    counts, count = set(checkpoints), 1
     while count < budget:
         counts.add(count)
         count = max(count + 1, math.floor(count * GROWTH))
-    return sorted(counts)
+    round_ones = (x * 10**power for power in range(len(str(budget))) for x in _ROUND_STARTS)
+    return sorted(counts.union(() if sparse else (x for x in round_ones if x < budget)))
+
+
+def counts_for(protocol: Protocol, dim: int) -> list[int]:
+    """The `curve_evaluations` of a new run."""
+    return curve_evaluations(protocol.budget(dim), protocol.checkpoint_evaluations(dim))
+
+
+def known_counts(study: StoredStudy, row: Row) -> list[int]:
+    """The `curve_evaluations` that a stored run had."""
+    is_sparse = SPARSE_CURVES in study.manifest.environments[row.environment]
+    budget = study.protocol.budget(row.key.dim)
+    return curve_evaluations(budget, tuple(_at_checkpoints(study, row)), is_sparse)
+
+
+def _at_checkpoints(study: StoredStudy, row: Row) -> dict[int, float]:
+    """A run's errors at the checkpoints that it has, by the rising count of evaluations."""
+    pairs = zip(study.protocol.checkpoint_evaluations(row.key.dim), row.checkpoints, strict=True)
+    return dict(sorted((count, error) for count, error in pairs if not math.isnan(error)))
 
 
 def curve_of(seen: Iterable[tuple[int, float]], evaluations: int, error: float) -> Curve:
@@ -101,9 +120,7 @@ def _parsed(lines: list[list[str]], row: Row) -> StoredCurve:
 
 
 def curve_of_checkpoints(study: StoredStudy, row: Row) -> NDArray[np.float64]:
-    protocol = study.protocol
-    counts = checkpoint_evaluations(protocol.budget(row.key.dim), protocol.suite.checkpoints)
-    seen = dict(zip(counts, row.checkpoints, strict=True)).items()
+    seen = _at_checkpoints(study, row).items()
     earlier = [(n, error) for n, error in seen if n < row.evaluations and math.isfinite(error)]
     return np.array([*earlier, (row.evaluations, row.error)], float)
 

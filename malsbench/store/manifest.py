@@ -41,6 +41,8 @@ class Manifest(msgspec.Struct):
     environments: dict[str, dict[str, str]] = {}
     problems: Descriptions = {}  # of a user's own suite
     stalled: list[RunKey] = []  # runs that have hung. A resumed study makes them last.
+    # Functions that the suite has since defined otherwise. Their runs here meet no newer ones.
+    redefined: list[str] = []
 
 
 def read_manifest(path: Path) -> tuple[Manifest, int]:

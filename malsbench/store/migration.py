@@ -2,7 +2,8 @@
 
 Format 1 names no suite. Format 2 names one, and format 3 also describes a user's own. Format 4
 adds failed runs, and the values that identify a problem. Format 5 records the contents of a user's
-code apart from its revision, and gives each run noise of its own.
+code apart from its revision, and gives each run noise of its own. Format 6 has the organisers'
+CEC 2011, the competitions' checkpoints, and curves that are exact at round counts.
 """
 
 from dataclasses import replace
@@ -11,13 +12,18 @@ from typing import Any
 
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.store.labels import Label
-from malsbench.store.protocol import BUILT_IN_SHIFTS, OK, Protocol
+from malsbench.store.protocol import BUILT_IN_SHIFTS, OK, Protocol, checkpoint_columns
+from malsbench.suites.checkpoints import LARGE_SCALE, USUAL
 from malsbench.suites.registry import SUITES
+from malsbench.suites.suite import Suite
 
-FORMAT = 5
+FORMAT = 6
 # An environment has this key if its runs left the generators of a user's suite as they were built.
 # On a noisy function, no replay can repeat such a run.
 SHARED_NOISE = "shared_noise"
+# An environment has this key if its runs noted their errors at fewer counts than today's do.
+SPARSE_CURVES = "sparse_curves"
+_REDEFINED_IN_CEC2011 = ["f2", "f3", "f4", "f5", "f6", "f12", "f21"]
 _COLUMNS_OF_FORMAT_4 = {"objective_seconds": "", "status": OK}  # with what older runs get
 
 
@@ -27,6 +33,8 @@ def migrated(manifest: dict[str, Any], path: Path) -> dict[str, Any]:
         _to_format_4(manifest, path)
     if manifest["format"] < 5:
         _to_format_5(manifest)
+    if manifest["format"] < 6:
+        _to_format_6(manifest)
     return manifest
 
 
@@ -63,16 +71,28 @@ def _to_format_5(manifest: dict[str, Any]) -> None:
             record["contents"] = {"files" if saw_helpers else "source": digest}
 
 
+def _to_format_6(manifest: dict[str, Any]) -> None:
+    for environment in manifest["environments"].values():
+        environment[SPARSE_CURVES] = "yes"
+    if manifest["protocol"]["suite"] == "cec2011":
+        manifest["redefined"] = _REDEFINED_IN_CEC2011
+
+
 def migrated_runs(
-    header: list[str], rows: dict[int, list[str]], its_format: int
+    header: list[str], rows: dict[int, list[str]], its_format: int, suite: Suite
 ) -> tuple[list[str], dict[int, list[str]]]:
     """The header and the rows of a runs.csv, with the columns that its format lacks put in front.
 
     Columns of the user's own that have the same names are renamed.
     """
-    if its_format >= 4 or "objective_seconds" in header:
+    new: dict[str, str] = {}
+    if its_format < 4 and "objective_seconds" not in header:
+        new |= _COLUMNS_OF_FORMAT_4
+    if its_format < 6:
+        older = {*header, *(checkpoint.column for checkpoint in (*USUAL, *LARGE_SCALE))}
+        new |= {column: "" for column in checkpoint_columns(suite) if column not in older}
+    if not new:
         return header, rows
-    new = _COLUMNS_OF_FORMAT_4
     own = [f"your {title}" if title.lower() in new else title for title in header]
     return [*new, *own], {line: [*new.values(), *cells] for line, cells in rows.items()}
 

@@ -39,6 +39,10 @@ class Protocol:
             return self.evals
         return self.evals_per_dim * dim if self.evals_per_dim else self.suite.usual_budget(dim)
 
+    def checkpoint_evaluations(self, dim: int) -> tuple[int, ...]:
+        """The evaluations after which runs.csv has a run's error."""
+        return self.suite.checkpoint_evaluations(self.budget(dim), dim)
+
     def described(self) -> dict[str, object]:
         """As study.json has it."""
         return vars(self) | {"suite": self.suite.name}
@@ -51,7 +55,7 @@ class Protocol:
 
 
 def checkpoint_columns(suite: Suite) -> list[str]:
-    return [f"error_at_{percent}pct" for percent in suite.checkpoints]
+    return [checkpoint.column for checkpoint in suite.checkpoints]
 
 
 class RunKey(NamedTuple):
@@ -74,7 +78,7 @@ class Row(NamedTuple):
     evaluations: int
     seconds: float
     ls_seconds: float
-    checkpoints: tuple[float, ...]
+    checkpoints: tuple[float, ...]  # NaN at one that the run's release did not have
     environment: str  # a key of study.json's "environments"
     objective_seconds: float = float("nan")  # the part of `seconds` in the objective, if known
     status: str = OK

@@ -10,7 +10,7 @@ from pathlib import Path
 from malsbench.errors import InputError
 from malsbench.numerics.summary import is_solved
 from malsbench.store.manifest import MANIFEST, Manifest, read_manifest
-from malsbench.store.migration import migrated_runs, parts_of
+from malsbench.store.migration import SPARSE_CURVES, migrated_runs, parts_of
 from malsbench.store.protocol import FAILED, OK, Protocol, Row, RunKey
 from malsbench.store.sheets import KeyReader, Sheet, read_sheet
 from malsbench.suites.own import Description
@@ -65,11 +65,16 @@ def read_study(folder: Path) -> StoredStudy:
     study, parts = StoredStudy(folder, manifest), parts_of(folder / RUNS)
     for path in parts:
         sheet = read_sheet(path, study.protocol.columns)
-        sheet.header, sheet.rows = migrated_runs(sheet.header, sheet.rows, its_format)
+        sheet.header, sheet.rows = migrated_runs(
+            sheet.header, sheet.rows, its_format, study.protocol.suite
+        )
         for line, row in _rows(study, sheet):
             _take(study, row, line, path)
         has_all_once = len(parts) == 1 and len(study.rows) == len(sheet.rows)
         study.is_tidy = sheet.is_as_written and has_all_once
+    if manifest.redefined:
+        functions = {key.function for key in study.rows}
+        manifest.redefined = [name for name in manifest.redefined if name in functions]
     return study
 
 
@@ -120,12 +125,14 @@ class _RowReader:
         return tuple([cells[i] if i < len(cells) else "" for i in self._added])
 
     def __call__(self, cells: list[str]) -> Row:
-        numbers = list(map(self._number, self._measured_cells(cells)))
+        numbers = [self._number(cell or "nan") for cell in self._measured_cells(cells)]
         error, evaluations, seconds, ls_seconds, *checkpoints = numbers
         machine, status = cells[self._machine], cells[self._status].strip().lower()
         if machine not in self._environments:
             raise ValueError(f"study.json has no environment {machine!r}")
-        if status not in (OK, FAILED) or any(map(math.isnan, numbers)):
+        may_lack_checkpoints = SPARSE_CURVES in self._environments[machine]
+        needed = numbers[: -len(checkpoints)] if may_lack_checkpoints else numbers
+        if status not in (OK, FAILED) or any(map(math.isnan, needed)):
             raise ValueError("it needs all its numbers, and the status ok or failed")
         return Row(
             key=self._key_of(cells),

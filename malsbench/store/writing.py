@@ -26,21 +26,27 @@ from malsbench.store.protocol import Row, RunKey
 from malsbench.store.relabelling import Move, plan_moves
 from malsbench.store.stored import RUNS, StoredStudy
 from malsbench.suites.own import Description
+from malsbench.system.locks import lock_at
 
 _SYNC_SECONDS = 2.0  # the most work that a power cut can cost
 
 
 @contextmanager
 def only_writer(folder: Path) -> Iterator[None]:
-    """Keep other commands from writing to a folder. The system frees the lock if we are killed."""
+    """Keep other commands from writing to a folder."""
     make_folder(folder)
+    lock = lock_at(folder / ".lock")
     try:
-        lock = filelock.FileLock(folder / ".lock").acquire(timeout=0)
+        held = lock.acquire(timeout=0)
     except filelock.Timeout:
-        raise InputError(
-            f"Another `malsbench run` is writing to {folder}. Wait, or use another {option('out')}."
-        ) from None
-    with lock:
+        cause = f"Another `malsbench run` is writing to {folder}."
+        if isinstance(lock, filelock.SoftFileLock):
+            cause = (
+                f"{folder} is on a file system without locks, and a `malsbench run` has marked it "
+                f"as in use. If that run was killed, delete {lock.lock_file}."
+            )
+        raise InputError(f"{cause} Wait, or use another {option('out')}.") from None
+    with held:
         yield
 
 

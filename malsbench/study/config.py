@@ -183,7 +183,7 @@ def _dims(table: _Table, suite: Suite) -> tuple[int, ...]:
 def _functions(table: _Table, suite: Suite, own: UserSuite | None) -> tuple[int, ...]:
     """The numbers of the table's functions, or else of all."""
     if "func" not in table.values:
-        return tuple(suite.functions)
+        return tuple(suite.runnable)
     with table.blamed():
         given = as_list(table.values["func"])
         _items("func", given)

@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, listed
 from malsbench.options import option
 from malsbench.store.joining import load_for
 from malsbench.store.labels import Label
@@ -20,6 +20,7 @@ from malsbench.study.variants import Variant
 from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction, instances_of
 from malsbench.user.algorithm import UserAlgorithm
+from malsbench.user.rivals.rival import Rival
 from malsbench.user.suite import OwnFunction, UserSuite
 
 STALL_SECONDS = 60.0  # without an evaluation. No sound search thinks for so long.
@@ -51,6 +52,13 @@ class Study:
         """What the folder holds. This study then takes over its rule for stopping early."""
         problems = self.own_suite.descriptions if self.own_suite else {}
         stored = load_for(self.folder, self.protocol, problems, harmless)
+        if mixed := {key.function for key in self.tasks}.intersection(stored.manifest.redefined):
+            names = listed(name for name in stored.manifest.redefined if name in mixed)
+            raise InputError(
+                f"The runs in {self.folder} had an earlier form of {names}, which was not the "
+                f"organisers'. Choose another folder with {option('out')}, or only the other "
+                f"functions with {option('func')}."
+            )
         if self.own_suite:
             check_same_problems(self.own_suite, stored)
         rule = stored.protocol
@@ -113,7 +121,18 @@ def plan(parts: list[Part], out: Path, is_debugged: bool = False) -> list[Study]
                 raise InputError(f"Two algorithms are both called {one.name}. Rename one.")
             study.variants.setdefault(one.label, one)
         _add_tasks(study, part)
+    if not is_debugged:
+        for study in studies.values():
+            _try_rivals(study)
     return list(studies.values())
+
+
+def _try_rivals(study: Study) -> None:
+    """Refuse another library's algorithm that cannot start at one of its dimensions."""
+    for variant in study.variants.values():
+        if isinstance(variant.algorithm, Rival):
+            own = (task for task in study.tasks.values() if task.variant.label == variant.label)
+            variant.algorithm.check_runs({task.function.dim: task.budget for task in own})
 
 
 def _add_tasks(study: Study, part: Part) -> None:

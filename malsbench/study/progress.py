@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from malsbench.problem.counting import progress_in
-from malsbench.store.curves import Logged, checkpoint_evaluations, curve_evaluations, curve_of
+from malsbench.store.curves import Logged, counts_for, curve_of
 from malsbench.store.protocol import FAILED, OK, Row
 from malsbench.study.outcomes import Finished, Rechecked
 from malsbench.study.task import Task
@@ -27,8 +27,7 @@ class Findings(NamedTuple):
 
 def collect_outcome(task: Task, memory: Any, findings: Findings) -> Finished:
     """The outcome of a run whose progress is in `memory`."""
-    percents, ending = task.protocol.suite.checkpoints, findings.ending
-    counts = curve_evaluations(task.budget, percents)
+    counts, ending = counts_for(task.protocol, task.dim), findings.ending
     tally, history = progress_in(memory, len(counts))
     evaluations = int(tally.evaluations)
     best = float(tally.best_value) if evaluations else math.inf
@@ -47,7 +46,7 @@ def collect_outcome(task: Task, memory: Any, findings: Findings) -> Finished:
         evaluations=evaluations,
         seconds=round(ending.seconds, 6),
         ls_seconds=round(float(tally.ls_seconds), 6),
-        checkpoints=tuple(seen[count] for count in checkpoint_evaluations(task.budget, percents)),
+        checkpoints=tuple(seen[count] for count in task.protocol.checkpoint_evaluations(task.dim)),
         environment=environment_id(environment()),
         objective_seconds=round(findings.objective_seconds, 6),
         status=FAILED if ending.failure else OK,

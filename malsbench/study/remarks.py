@@ -57,7 +57,7 @@ def _why_set_aside(identity: Identity) -> Iterator[str]:
     if latest is None:
         return
     if latest.replayed.showing is not Showing.DISAGREES:
-        what = "library" if is_rival(name) else "code"
+        what = "library or adapter" if is_rival(name) else "code"
         yield (
             f"The {what} of {name} has changed. If that alters no result, add "
             f"{option('harmless', True)}."

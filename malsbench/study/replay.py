@@ -15,9 +15,9 @@ import numpy as np
 from malsbench.errors import InputError
 from malsbench.lists import parse_settings
 from malsbench.store.curves import (
-    curve_evaluations,
     curve_of_checkpoints,
     errors_after,
+    known_counts,
     stored_curves,
 )
 from malsbench.store.labels import Label
@@ -110,6 +110,7 @@ class Replayer:
             if record.revision == revision and Label.read(label).name == name
         }
         rows = [row for row in self._stored.rows.values() if row.key.algorithm in labels]
+        rows = [row for row in rows if row.key.function not in self._stored.manifest.redefined]
         rows = [row for row in rows if row.status == OK and not self._had_shared_noise(row)]
         return sorted(
             rows, key=lambda x: (x.error == math.inf, x.key.algorithm not in planned, x.seconds)
@@ -135,8 +136,7 @@ class Replayer:
         stop_after = task.budget
         if row.seconds > _MOST_SECONDS:  # it stops at a point of the curve, where errors are known
             affordable = max(1, row.evaluations * _MOST_SECONDS / row.seconds)
-            counts = curve_evaluations(task.budget, task.protocol.suite.checkpoints)
-            stop_after = max(count for count in counts if count <= affordable)
+            stop_after = max(x for x in known_counts(self._stored, row) if x <= affordable)
         return task._replace(stop_after=stop_after, name_prefix="replay-")
 
     @cached_property
@@ -155,7 +155,9 @@ class Replayer:
             rounding = _LEAST_SHARE * np.nan_to_num(abs(stored[0, 1]), posinf=0.0)
         elif replay.row.evaluations != min(row.evaluations, end):
             return False
-        counts = stored[:, 0] if whole is None else np.r_[stored[:, 0], replayed[:, 0]]
+        counts = (
+            stored[:, 0] if whole is None else np.r_[stored[:, 0], known_counts(self._stored, row)]
+        )
         if self._is_noisy(row.key):  # its curve was raised to its final error, and ends with that
             counts = counts[counts < row.evaluations]
             replayed[:, 1] = replayed[:, 1].clip(min=row.error)

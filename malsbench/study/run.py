@@ -23,7 +23,7 @@ from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import Objective, new_problem
 from malsbench.problem.direct import direct_evaluate
 from malsbench.problem.user_objective import UserObjective
-from malsbench.store.curves import curve_evaluations
+from malsbench.store.curves import counts_for
 from malsbench.study.outcomes import Rechecked
 from malsbench.study.progress import Findings
 from malsbench.study.task import Task
@@ -95,7 +95,7 @@ class Run:
         self._search, self._function = self._import(seed)
         self._users_objective: UserObjective | None = None
         objective, lower, upper = self._make_objective()
-        counts = curve_evaluations(task.budget, task.protocol.suite.checkpoints)
+        counts = counts_for(task.protocol, task.dim)
         self._problem = new_problem(
             objective, lower, upper, task.budget, self._target(), counts, memory
         )
@@ -109,7 +109,7 @@ class Run:
         if isinstance(task.function, BorrowedFunction):
             function = Function(task.function_name, *task.function.load(task.run))
         if isinstance(algorithm, Rival):
-            search = partial(algorithm.load(), **algorithm.changes)
+            search = algorithm.load()
             seed_global_generators(seed)
         if task.algorithms_code or task.own_function:
             imported = import_for_run(

@@ -44,7 +44,7 @@ def parse_functions(
             if item.lower() in names:
                 numbers.add(names[item.lower()])
             elif item.lower() == "all":
-                numbers.update(suite.functions)
+                numbers.update(suite.runnable)
             elif (chosen := function_range(item)) is None:
                 simple = (name for name in names if "+" not in name)  # a hybrid's is no help
                 raise unknown_name("function", item, [*simple, *suite.function_names])
@@ -52,6 +52,9 @@ def parse_functions(
                 raise InputError(f"Unknown function in {item!r}. The suite has f1 to f{count}.")
             elif len(chosen) == 1 and not orders and chosen[0] not in suite.functions:
                 raise InputError(f"{suite.title} has no f{chosen[0]}, which was withdrawn.")
+            elif len(chosen) == 1 and not orders:
+                numbers.add(chosen[0])
             else:
-                numbers.update(n for order in positions for n in order[chosen[0] - 1 : chosen[-1]])
-    return sorted(numbers.intersection(suite.functions))
+                in_range = {n for order in positions for n in order[chosen[0] - 1 : chosen[-1]]}
+                numbers.update(in_range.intersection(suite.runnable))
+    return sorted(numbers)

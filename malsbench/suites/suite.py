@@ -4,10 +4,12 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from malsbench.errors import InputError, listed, unknown_name
 from malsbench.options import option
+from malsbench.suites.checkpoints import Checkpoint
 
 
 class Entry(NamedTuple):
@@ -17,6 +19,7 @@ class Entry(NamedTuple):
     half_width: float = math.nan  # in the textbook suites, the domain is ± this in every variable
     dim: int | None = None  # where each function has a dimension of its own
     best_known: float | None = None  # a value that may yet be beaten. Errors are measured from it.
+    why_left_out: str = ""  # of a function that can no longer be run. Stored runs of it still open.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +32,7 @@ class Suite:
     dims: tuple[int, ...]  # of its protocol
     possible_dims: Sequence[int]
     evals_per_dim: int | None  # None if it has `budgets` instead
-    checkpoints: tuple[int, ...]  # percents of the budget, at which a run's best error is kept
+    checkpoints: tuple[Checkpoint, ...]
     groups: Mapping[str, range]  # of functions that are also tested apart
     solved: float | None  # a run stops below this error, and the statistics count it as 0
     target_powers: tuple[int, int]  # of the easiest and the hardest target of an ECDF
@@ -59,6 +62,15 @@ class Suite:
     @property
     def function_names(self) -> list[str]:
         return [self.label(number) for number in self.functions]
+
+    @property
+    def runnable(self) -> list[int]:
+        """The numbers of the functions that a study can have."""
+        return [number for number, entry in self.functions.items() if not entry.why_left_out]
+
+    def checkpoint_evaluations(self, budget: int, dim: int) -> tuple[int, ...]:
+        """The evaluations at each checkpoint, in the order of their columns."""
+        return _evaluations_at(self.checkpoints, budget, dim)
 
     def usual_budget(self, dim: int) -> int:
         """The evaluations of a run in its protocol."""
@@ -92,6 +104,11 @@ class Suite:
         if isinstance(dims, range):
             raise InputError(f"The dimension must be from {dims[0]} to {dims[-1]}, not {dim}.")
         raise InputError(f"{self.title} has D = {listed(dims)}, not {dim}. Choose among those.")
+
+
+@lru_cache
+def _evaluations_at(checkpoints: tuple[Checkpoint, ...], budget: int, dim: int) -> tuple[int, ...]:
+    return tuple(one.evaluations(budget, dim) for one in checkpoints)
 
 
 def function_number(name: str) -> int | None:

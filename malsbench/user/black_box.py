@@ -31,6 +31,7 @@ OTHER_PROCESS = (
     "problem was called from another process, where its evaluations cannot be counted. "
     "Give it a batch instead: problem(X) takes n × D, and returns n errors."
 )
+OR_MIRROR = "or mirror it if the algorithm does not learn of the change. See docs/extending.md."
 _POOL_SECONDS = 0.5  # for a pool's threads to wind down, before they too get a RunEnded
 _BOXES: "weakref.WeakValueDictionary[str, BlackBox]" = weakref.WeakValueDictionary()
 
@@ -59,7 +60,7 @@ class Calls:
     faults: int = 0  # calls that raised a BadPoint
     last_fault: BadPoint | None = None
     evaluations_at_fault: int = -1
-    remedy: str = "Use np.clip(x, problem.lower, problem.upper)."  # for a point out of bounds
+    remedy: str = f"Use np.clip(x, problem.lower, problem.upper), {OR_MIRROR}"  # for a stray point
 
 
 class BlackBox:

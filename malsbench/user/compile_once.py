@@ -9,7 +9,7 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 
 from malsbench.files.contents import joint_digest
+from malsbench.system.locks import lock_at
 from malsbench.user.imports import is_local
 from malsbench.user.references import digest_with_references
 
@@ -58,14 +59,14 @@ class _SharedCache(NullCache):
 
 def share_compiled_code(folder: Path) -> None:
     """Make this process load the user's numba functions from a folder, or else save them there."""
-    lock = filelock.FileLock(folder / "lock")
+    lock = cache(partial(lock_at, folder / "lock"))  # the folder is made when it is first needed
     kinds: list[Any] = [CPUDispatcher, CFunc]
     for kind in kinds:
         kind.compile = _through_cache(kind.compile, folder, lock)
 
 
 def _through_cache(
-    compile_now: Callable[..., Any], folder: Path, lock: filelock.BaseFileLock
+    compile_now: Callable[..., Any], folder: Path, lock: Callable[[], filelock.BaseFileLock]
 ) -> Callable[..., Any]:
     """A `compile` method that uses our cache. While one run compiles, the others wait for it."""
 
@@ -76,7 +77,7 @@ def _through_cache(
         if digest is None:
             return compile_now(compiled, *arguments)
         folder.mkdir(mode=0o700, exist_ok=True)
-        with global_compiler_lock, lock:
+        with global_compiler_lock, lock():
             compiled._cache = _SharedCache(folder / digest)
             # numba names machine code by this, and a process must never load two of one name.
             name, function.__qualname__ = function.__qualname__, f"{function.__name__}_{digest}"

@@ -3,8 +3,7 @@
 import hashlib
 from importlib.util import decode_source
 
-from malsbench.algorithms.revisions import code_digest
-from malsbench.files.contents import DIGEST_LENGTH
+from malsbench.files.contents import DIGEST_LENGTH, code_digest
 
 
 def source_digest(source: bytes) -> str:

@@ -102,3 +102,14 @@ def test_nothing_is_overwritten_and_coco_is_only_for_bbob(tmp_path):
     assert "exists already" in invoke("export", folder, "--format", "ioh", "--out", folder, code=1)
     flags = "--format", "coco", "--out", tmp_path / "coco"
     assert "--format ioh" in invoke("export", folder, *flags, code=1)
+
+
+def test_runs_without_a_finite_value_are_exported_too(tmp_path):
+    iohinspector = need_package("iohinspector")
+    errors = {("de", 1, 50, run): run if run in (2, 5, 6) else np.inf for run in range(1, 11)}
+    study, out = write_study(tmp_path / "study", errors), tmp_path / "ioh"
+    assert "7 runs found no finite" in invoke("export", study, "--format", "ioh", "--out", out)
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(out))
+    assert len(manager.overview) == manager.load(monotonic=True)["data_id"].n_unique() == 10
+    assert malsbench.load(out)["error"].tolist() == list(errors.values())

@@ -115,10 +115,10 @@ def test_iohs_runs_without_a_finite_value_are_infeasible(tmp_path):
 def test_iohs_budgets_are_checked_and_its_curves_are_drawn(tmp_path):
     log_with_ioh(tmp_path / "in", "short", [[9, 8, 7, 3]] * 2)
     log_with_ioh(tmp_path / "in", "long", [[9, 8, 7, 6, 5, 4, 3, 2, 1]] * 2, instance=2)
-    results = compare(tmp_path / "in", targets=7)
+    results = compare(tmp_path / "in", targets=7, at=4)
     assert results.per_function.set_index("algorithm")["mean"].to_dict() == {"short": 3, "long": 6}
     notes = " ".join(results.notes)
-    assert "taken after 4" in notes and "different instances" in notes
+    assert "taken before their end" in notes and "different instances" in notes
     results.write(tmp_path / "out")
     assert (tmp_path / "out/figures/ecdf.png").exists()
     assert pd.read_csv(tmp_path / "out/running_time.csv")["ert"].tolist() == [3, 3]

@@ -10,7 +10,6 @@ from malsbench.errors import InputError
 from malsbench.stats.costs import Costs
 from malsbench.stats.nonparametric import duels
 from malsbench.suites.cec2013.definition import CEC2013
-from malsbench.suites.soco.definition import SOCO
 from tests.helpers import graded, history, invoke, offers, write_study
 from tests.stats.test_conclusions import runs_of
 
@@ -80,11 +79,12 @@ def test_a_published_column_with_gaps_takes_no_function_from_the_others(tmp_path
     assert whole.functions == 19 and {"a", "b", "ma-ssw (paper)"} <= set(whole.ranks.index)
 
 
-def test_a_smaller_budget_is_compared_at_its_own_budget_or_is_an_error(tmp_path):
+def test_a_smaller_budget_is_compared_only_at_a_count_that_all_runs_have(tmp_path):
     write_study(tmp_path / "reference", graded("ab"))
     write_study(tmp_path / "tenth", graded("c"), evals_per_dim=500)
-    means = compare(tmp_path).per_function.query("function == 'f1'").set_index("algorithm")["mean"]
-    assert means["a"] == history(1.01)[SOCO.checkpoints.index(10)] and means["c"] == 1.01
+    results = compare(tmp_path, at=25_000).per_function
+    means = results.query("function == 'f1'").set_index("algorithm")["mean"]
+    assert means["a"] == history(1.01)[3] and means["c"] == 1.01
     write_study(tmp_path / "odd", graded("d"), evals_per_dim=7)
     with pytest.raises(InputError, match="had 350 evaluations"):
         compare(tmp_path / "reference", tmp_path / "odd")

@@ -1,7 +1,7 @@
 """Studies that releases wrote.
 
-5aadd2a wrote format-1/, 9e16dcb wrote format-2/ and own-code/, 93caae4 wrote format-3/, and
-97c3ece wrote format-4/.
+5aadd2a wrote format-1/, 9e16dcb wrote format-2/ and own-code/, 93caae4 wrote format-3/,
+97c3ece wrote format-4/, and 9b5068a wrote format-5/ and format-5-cec2011/.
 """
 
 import shutil
@@ -16,7 +16,7 @@ from malsbench.store import manifest, writing
 from malsbench.store.labels import Label
 from malsbench.store.manifest import Record
 from malsbench.store.stored import read_study
-from tests.helpers import ROOT, analysed, everything_in, invoke, stored_errors
+from tests.helpers import ROOT, analysed, everything_in, invoke, need_package, stored_errors
 
 FLAGS = "run --alg ma-ssw,de,ma-ssw[ls_share=0.5] --dim 8 --func 1-6 --runs 2 --evals-per-dim 500"
 RUN = *FLAGS.split(), "--jobs", 1, "--out"
@@ -120,3 +120,33 @@ def test_a_study_of_format_4_opens_whole_and_its_script_makes_no_run_again(tmp_p
     done = subprocess.run([sys.executable, "script.py"], cwd=study, capture_output=True, text=True)
     assert "0 runs to make, 12 already done" in done.stderr, done.stderr
     assert everything_in(released) == everything_in(study) and len(load(released)) == 12
+
+
+def test_a_study_of_format_5_opens_whole_and_makes_no_run_again(tmp_path, monkeypatch):
+    released = RELEASED.with_name("format-5")
+    monkeypatch.chdir(study := shutil.copytree(released, tmp_path / "study"))
+    flags = "--alg de,mine.py:search --dim 8 --func 1,4 --evals 300 --keep-points --out ."
+    flags = *flags.split(), "--program", "walk=python3 walk.py"
+    assert "6 runs to make, 12 already done" in invoke("run", *flags, "--runs", 3)
+    assert "0 runs to make, 18 already done" in invoke("run", *flags, "--runs", 3)
+    assert everything_in(released).items() < everything_in(study).items()
+    assert set(load(study)["algorithm"]) == {"de", "mine:search", "walk"}
+    assert len(load(released, logs=True)) == len(pd.read_csv(released / "logs.csv"))
+
+
+def test_an_old_study_of_cec_2011_opens_whole_and_meets_new_runs_only_where_it_may(tmp_path):
+    need_package("minionpy")
+    released = RELEASED.with_name("format-5-cec2011")
+    old, new = shutil.copytree(released, tmp_path / "old"), tmp_path / "new"
+    stored = pd.read_csv(released / "runs.csv", float_precision="round_trip")
+    assert load(old)["error"].tolist() == stored["error"].tolist()
+    notes = " ".join(map(str, analysed(old).notes))
+    assert "earlier form of f3 and f4" in notes and "earlier adapter" in notes
+    flags = "run", "--suite", "cec2011", "--evals", 300, "--runs", 2, "--alg"
+    assert "earlier form of f3" in invoke(*flags, "de", "--func", "1,3", "--out", old, code=1)
+    assert "now minion.jSO@1.9.1" in invoke(*flags, "minion.jSO", "--func", 1, "--out", old)
+    assert load(old)["error"].tolist()[:12] == stored["error"].tolist()
+    assert load(old)["error_at_one_third"].notna().tolist() == [False] * 12 + [True] * 2
+    invoke(*flags, "chc", "--func", "1,3", "--out", new)
+    assert "--func f1." in invoke("stats", old, new, code=1)
+    invoke("stats", old, new, "--func", 1)

@@ -1,9 +1,11 @@
 """The suites that come from the field's libraries.
 
 cec2017-2022-values.csv has the values of the organisers' C++ (github.com/P-N-Suganthan), with each
-function's bias, at x_i = 80 sin(i).
+function's bias, at x_i = 80 sin(i). cec2011-values.csv has those of their MATLAB, and
+cec2011-bounds.csv the bounds in their report.
 """
 
+import math
 from collections import Counter
 from pathlib import Path
 
@@ -106,6 +108,7 @@ def test_the_competitions_protocols_are_the_defaults(tmp_path, suite, dims, budg
         (("bbob", "--dim", 80), "2, 3, 5, 10, 20"),
         (("cec2017", "--dim", 20), "10, 30, 50"),
         (("cec2017", "--func", 2), "2"),
+        (("cec2011", "--func", 4), "MATLAB"),
     ],
 )
 def test_what_a_suite_lacks_is_refused(tmp_path, flags, message):
@@ -117,3 +120,52 @@ def test_what_a_suite_lacks_is_refused(tmp_path, flags, message):
 def test_a_missing_library_gets_the_command_that_installs_it(tmp_path, monkeypatch, flags):
     monkeypatch.setattr(optional, "installed_version", lambda distribution: None)
     assert "pip install minionpy" in invoke("run", *flags, "--out", tmp_path, code=1)
+
+
+def test_cec_2011_has_the_organisers_bounds_and_values():
+    need_package("minionpy")
+    suite, folder = SUITES["cec2011"], Path(__file__).parent
+    bounds, values = (pd.read_csv(folder / f"cec2011-{x}.csv") for x in ("bounds", "values"))
+    assert set(values["function"]) == set(suite.runnable) == set(range(1, 23)) - {4}
+    for number, probes in values.groupby("function"):
+        loaded = BorrowedFunction(suite, number, suite.functions[number].dim).load(run=1)
+        ours = np.array(loaded.bounds)
+        theirs = bounds.query("function == @number")[["lower", "upper"]].to_numpy()
+        if number in (5, 6):  # most of their box has no value
+            assert (ours[:, 0] >= theirs[:, 0]).all() and (ours[:, 1] <= theirs[:, 1] + 1e-12).all()
+        else:
+            assert ours == pytest.approx(theirs, rel=1e-12)
+        for probe in probes.itertuples():
+            found = loaded.fun(np.array(probe.x.split(), float))
+            assert found == pytest.approx(probe.value, rel=1e-7, nan_ok=True)
+        assert number not in (2, 5, 6) or math.isnan(loaded.fun(np.zeros(len(ours))))
+
+
+def test_no_run_on_the_catalyst_goes_below_its_true_minimum(tmp_path):
+    need_package("minionpy")
+    runs = malsbench.run("de", suite="cec2011", func="3-4", runs=1, evals=3000, out=tmp_path)
+    assert runs["error"].item() == pytest.approx(1.151489e-5, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("suite", "dim", "budget", "counts"),
+    [
+        ("cec2011", 6, 150_000, {50_000, 100_000}),
+        ("cec2017", 10, 100_000, {1000, 2000, 3000, 5000, *range(10_000, 100_000, 10_000)}),
+        ("cec2022", 10, 200_000, {200, 316, 502, 796, 1261, 2000, 20_000, 79_621, 126_191}),
+        ("cec2022", 20, 1_000_000, {125, 227, 2500, 50_000, 549_280}),
+    ],
+)
+def test_the_competitions_checkpoints(suite, dim, budget, counts):
+    assert counts <= set(SUITES[suite].checkpoint_evaluations(budget, dim))
+
+
+def test_a_run_has_its_errors_at_those_checkpoints(tmp_path):
+    minionpy = need_package("minionpy")
+    points = np.random.default_rng(1).uniform(-100, 100, (1000, 10))
+    errors = np.array(minionpy.CEC2022Functions(1, 10)(points.tolist())) - 300
+    falling = np.argsort(-errors)
+    flags = {"suite": "cec2022", "dim": 10, "func": 1, "runs": 1, "evals": 1000}
+    run = malsbench.run(lambda problem, rng: problem(points[falling]), **flags, out=tmp_path)
+    stored = run[["error_at_k0", "error_at_k5", "error_at_k14", "error_at_80pct"]]
+    assert stored.iloc[0].tolist() == errors[falling][[0, 9, 629, 799]].tolist()

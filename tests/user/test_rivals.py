@@ -1,5 +1,7 @@
 """Other libraries' algorithms, by name."""
 
+import _thread
+import threading
 from importlib.metadata import version
 
 import numpy as np
@@ -43,7 +45,7 @@ def test_options_are_variants_and_the_version_is_the_revision(tmp_path):
     invoke("run", "--alg", "minion.jso,minion.jSO[population_size=9]", *SMALL, "--out", tmp_path)
     records = read_study(tmp_path).manifest.algorithms
     assert set(records) == {"minion.jSO", "minion.jSO[population_size=9]"}
-    assert {record.revision for record in records.values()} == {version("minionpy")}
+    assert {record.revision for record in records.values()} == {version("minionpy") + "+adapter2"}
     assert len({row[0] for row in stored_errors(tmp_path).values()}) == 4
     assert "0 runs to make" in invoke("run", "--alg", "minion.jSO", *SMALL, "--out", tmp_path)
 
@@ -68,3 +70,43 @@ def test_a_failure_shows_the_librarys_frames(tmp_path, flags):
     alg = "pycma.ipop[popsize=-3]"
     printed = invoke("run", "--alg", alg, *SMALL, *flags, "--out", tmp_path, code=1)
     assert "evolution_strategy.py" in printed
+
+
+def test_ctrl_c_and_a_callbacks_error_come_through_minionpy_as_they_are():
+    need_package("minionpy")
+
+    def refuse(x):
+        raise LookupError
+
+    with pytest.raises(LookupError):
+        malsbench.minimize(sum, [(0, 1)] * 2, "minion.jSO", callback=refuse)
+    for delay in (0.05, 0.06, 0.07, 0.08):  # it may come in our code, or in the library's
+        timer = threading.Timer(delay, _thread.interrupt_main)
+
+        def fun(x, timer=timer):
+            if not timer.ident:
+                timer.start()
+            return x @ x
+
+        with pytest.raises(KeyboardInterrupt):
+            malsbench.minimize(fun, [(-1, 1)] * 50, "minion.jSO", 10**9)
+
+
+@pytest.mark.parametrize(
+    ("package", "flags", "reason"),
+    [
+        ("cma", ("--alg", "pycma.bipop", "--suite", "cec2011", "--func", "1,3"), "D = 1"),
+        ("pypop7", ("--alg", "pypop7.ARHC", "--dim", 10), "temperature"),
+        ("minionpy", ("--alg", "minion.jSO[memory_size=2.5]", "--dim", 10), "type int"),
+    ],
+)
+def test_what_cannot_run_is_refused_before_the_study(tmp_path, package, flags, reason):
+    need_package(package)
+    assert reason in invoke("run", *flags, "--out", tmp_path / "out", code=1)
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_option_may_be_a_list(tmp_path):
+    need_package("pypop7")
+    invoke("run", "--alg", "pypop7.CCPSO2[group_sizes=2 4]", *SMALL, "--out", tmp_path)
+    assert {row[1] for row in stored_errors(tmp_path).values()} == {400}

@@ -22,6 +22,7 @@ from malsbench.files.text import MEGABYTE, decode, read_text
 from malsbench.notes import Note
 from malsbench.sources.formats.found import Found, scores
 
+INFEASIBLE = "infeasible"  # an attribute of runs in our own exports, whose value only stands in
 _HOW = "IOHprofiler's files, read at each run's best value"
 _CELL = ["algorithm", "variant", "function", "dim"]
 _DATA_FILE = re.compile(r"IOHprofiler_f(\d+)_DIM(\d+)\.dat")
@@ -174,6 +175,8 @@ def _scenario(summaries: list[Any], data: str | None, maximises: bool) -> Iterat
         best, spent = summary["best"]["y"], float(summary.get("evals", math.nan))
         error = math.inf if best is None else float(best)
         curve = _curve(feasible[i], summary, error) if has_curves else None
+        if summary.get(INFEASIBLE):
+            error, curve = math.inf, np.array([[spent, math.inf]])
         instance = summary.get("instance", math.nan)
         yield {"error": error, "evaluations": spent, "instance": instance, "curve": curve}
     for block in blocks:

@@ -20,6 +20,7 @@ from malsbench.sources.layouts.columns import KEYS, NAMES, Column
 from malsbench.sources.layouts.reading import RowsAre, ScoreColumn, StatisticRows, TableReading
 
 _MOST_MARKED_CELLS = 20_000  # nobody sets the best of a larger table in bold
+_MOST_TYPED = 20_000  # a program wrote any larger table, and its trailing zeros do not matter
 
 
 def carry_out(reading: TableReading, cells: pd.DataFrame) -> pd.DataFrame:
@@ -129,7 +130,7 @@ def _with_numbers(cells: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     errors = np.array(numbers[: len(texts)])
     spreads = numbers[len(texts) :] or parse_spreads(texts)
     cells = cells.assign(error=np.where(errors == -math.inf, math.nan, errors), spread=spreads)
-    if cells["spread"].notna().any():  # only Welch's test needs the digits
+    if len(texts) <= _MOST_TYPED or cells["spread"].notna().any():
         cells["rounding"] = parse_roundings(texts)
     cells["text"] = cells["text"].where(cells["error"].isna(), "")
     return cells

@@ -1,10 +1,11 @@
 """The names, sizes and protocols of the borrowed suites. Nothing here needs their libraries."""
 
 from dataclasses import replace
+from fractions import Fraction
 
+from malsbench.suites.checkpoints import USUAL, Checkpoint, at_percents
 from malsbench.suites.suite import Entry, Suite
 
-_CHECKPOINTS = (1, 2, 5, 10, 20, 40, 60, 80)
 _SOLVED = 1e-8  # the competitions' floor, and COCO's last target
 _CEC_HALF_WIDTH, _BBOB_HALF_WIDTH = 100, 5
 
@@ -32,7 +33,7 @@ BBOB = Suite(
     possible_dims=(2, 3, 5, 10, 20, 40),
     evals_per_dim=10_000,  # COCO sets no budget. This is CEC 2017's.
     runs=15,
-    checkpoints=_CHECKPOINTS,
+    checkpoints=USUAL,
     groups={},
     solved=_SOLVED,
     target_powers=(2, -8),
@@ -68,7 +69,7 @@ CEC2017 = Suite(
     possible_dims=(10, 30, 50, 100),
     evals_per_dim=10_000,
     runs=51,
-    checkpoints=_CHECKPOINTS,
+    checkpoints=at_percents(1, 2, 3, 5, *range(10, 100, 10)),
     groups={},
     solved=_SOLVED,
     target_powers=(4, -8),
@@ -86,6 +87,8 @@ _CEC2022_NAMES = [
     *("Zakharov", "Rosenbrock", "Schaffer", "Non-continuous Rastrigin", "Levy"),
     *(*_numbered("Hybrid", 3), *_numbered("Composition", 4)),
 ]
+# Its report asks for the errors after D^(k/5 − 3) times the budget. With k = 15, that is the end.
+_CEC2022_CHECKPOINTS = [Checkpoint(f"k{k}", power_of_dim=Fraction(k, 5) - 3) for k in range(15)]
 CEC2022 = replace(
     CEC2017,
     name="cec2022",
@@ -96,6 +99,7 @@ CEC2022 = replace(
     evals_per_dim=None,
     budgets={10: 200_000, 20: 1_000_000},
     runs=30,
+    checkpoints=(*USUAL, *_CEC2022_CHECKPOINTS),
     classes={
         "unimodal": range(1, 2),
         "multimodal": range(2, 6),
@@ -113,16 +117,25 @@ _CEC2011_SIZES = {
     **dict.fromkeys(_numbered("Hydrothermal", 3), 96),
     **{"Messenger": 26, "Cassini 2": 22},
 }
+_CEC2011_FUNCTIONS = {
+    number: Entry(name, dim=dim) for number, (name, dim) in enumerate(_CEC2011_SIZES.items(), 1)
+}
+_CEC2011_FUNCTIONS[4] = _CEC2011_FUNCTIONS[4]._replace(
+    why_left_out="minionpy has only a table of its values, and the original needs MATLAB's solver"
+)
+_THIRDS = Checkpoint("one_third", Fraction(1, 3)), Checkpoint("two_thirds", Fraction(2, 3))
 CEC2011 = replace(
     CEC2017,
     name="cec2011",
     title="CEC 2011",
-    functions={n: Entry(name, dim=dim) for n, (name, dim) in enumerate(_CEC2011_SIZES.items(), 1)},
+    functions=_CEC2011_FUNCTIONS,
+    module="malsbench.suites.borrowed.cec2011",
     dims=(),
     possible_dims=(),
     evals_per_dim=None,
     budgets=dict.fromkeys(_CEC2011_SIZES.values(), 150_000),
     runs=25,
+    checkpoints=(*USUAL, *_THIRDS),
     solved=None,
     classes={},
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from malsbench.errors import InputError
 from malsbench.suites.suite import Suite
 from malsbench.system.optional import require
 
@@ -28,6 +29,10 @@ class BorrowedFunction:
     def __post_init__(self) -> None:
         """Refuse what the library lacks, since some end the whole process for that."""
         require(self.suite.library, f"The suite {self.suite.name}")
+        if reason := self.suite.functions[self.number].why_left_out:
+            raise InputError(
+                f"We do not run f{self.number} of {self.suite.title}: {reason}. Leave it out."
+            )
         if not self.suite.has_fixed_dims:
             self.suite.check_dim(self.dim)
 

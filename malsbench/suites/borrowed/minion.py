@@ -1,4 +1,4 @@
-"""CEC 2011, 2017 and 2022, from minionpy."""
+"""The functions of minionpy's CEC suites, as that library has them."""
 
 import minionpy
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from malsbench.suites.blocks.kinds import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
+from malsbench.suites.checkpoints import LARGE_SCALE
 from malsbench.suites.suite import Entry, Suite
 
 DIM, BLOCK_SIZE = 1000, 50
@@ -42,7 +43,7 @@ CEC2010 = Suite(
     dims=(DIM,),
     possible_dims=range(DIM, DIM + 1),
     evals_per_dim=3000,
-    checkpoints=(1, 2, 4, 10, 20, 40, 60, 80),
+    checkpoints=LARGE_SCALE,
     groups={
         "f1-f3": range(1, 4),
         "f4-f8": range(4, 9),

@@ -1,5 +1,6 @@
 """The names, sizes and best known values of the real problems. Nothing here needs the compiler."""
 
+from malsbench.suites.checkpoints import USUAL
 from malsbench.suites.suite import Entry, Suite
 
 _ENTRIES = (
@@ -21,7 +22,7 @@ REAL = Suite(
     dims=(),
     possible_dims=range(0),
     evals_per_dim=3000,
-    checkpoints=(1, 2, 5, 10, 20, 40, 60, 80),
+    checkpoints=USUAL,
     groups={},
     solved=None,
     target_powers=(3, -8),

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from malsbench.suites.checkpoints import USUAL
 from malsbench.suites.suite import Entry, Suite
 
 
@@ -41,7 +42,7 @@ SOCO = Suite(
     dims=(50, 100, 200, 500, 1000),
     possible_dims=range(8, 100_001),  # from 8, each part of a hybrid has a pair of variables
     evals_per_dim=5000,
-    checkpoints=(1, 2, 5, 10, 20, 40, 60, 80),
+    checkpoints=USUAL,
     groups={"f1-f11": range(1, 12), "f12-f19": range(12, 20)},
     solved=1e-14,
     target_powers=(5, -8),

@@ -2,7 +2,9 @@
 
 Each library has one adapter here, with three functions:
 
-    names()                                               its algorithms
-    option_names(name)                                    what may be set in brackets
-    solve(name, objective, dim, budget, seed, options)    one attempt, on the unit cube
+    names()                          its algorithms
+    option_names(name)               what may be set in brackets
+    solve(name, attempt, options)    one search, as `Attempt` describes it
+
+If you change what an adapter does, raise its version in algorithms/registry.py.
 """

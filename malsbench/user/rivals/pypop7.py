@@ -1,15 +1,18 @@
 """pypop7, which has many algorithms for large dimensions."""
 
-from collections.abc import Callable
+import inspect
+import re
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pypop7.optimizers
+
+from malsbench.user.rivals.attempts import Attempt
 
 _STEP = 0.3  # of the range, as in its own examples. Many of its algorithms have no default.
 _SET_BY_US = {"max_function_evaluations", "seed_rng", "max_runtime"}
+_ASKED_FOR = re.compile(r"""options(?:\.get\(|\[)['"](\w+)""")
 
 
 def _modules() -> dict[str, str]:
@@ -26,33 +29,24 @@ def names() -> list[str]:
     return list(_modules())
 
 
-class _Options(dict[str, Any]):
-    """Notes the names that are asked for. The library would ignore a misspelt one."""
-
-    def get(self, key: str, default: Any = None) -> Any:
-        vars(self).setdefault("asked", []).append(key)
-        return super().get(key, default)
-
-
-def _make(name: str, objective: Callable[[Any], Any], dim: int, options: dict[str, Any]) -> Any:
-    problem = {"fitness_function": objective, "ndim_problem": dim}
-    bounds = {"lower_boundary": np.zeros(dim), "upper_boundary": np.ones(dim)}
-    return getattr(import_module(_modules()[name]), name)(problem | bounds, options)
+def _class_of(name: str) -> type:
+    found: type = getattr(import_module(_modules()[name]), name)
+    return found
 
 
 def option_names(name: str) -> list[str]:
-    options = _Options(sigma=_STEP, max_function_evaluations=10**6)
-    _make(name, sum, 100, options)
-    return sorted(set(vars(options)["asked"]) - _SET_BY_US)
+    """Those that the class and its bases ask for. The library would ignore a misspelt one."""
+    sources = (inspect.getsource(one) for one in _class_of(name).__mro__ if one is not object)
+    return sorted({x for source in sources for x in _ASKED_FOR.findall(source)} - _SET_BY_US)
 
 
-def solve(
-    name: str,
-    objective: Callable[[Any], Any],
-    dim: int,
-    budget: int,
-    seed: int,
-    options: dict[str, Any],
-) -> None:
-    ours = {"max_function_evaluations": budget, "seed_rng": seed}
-    _make(name, objective, dim, {"sigma": _STEP, "verbose": False, **options, **ours}).optimize()
+def solve(name: str, attempt: Attempt, options: dict[str, Any]) -> None:
+    problem = {
+        "fitness_function": attempt.objective,
+        "ndim_problem": len(attempt.lower),
+        "lower_boundary": attempt.lower,
+        "upper_boundary": attempt.upper,
+    }
+    usual = {"sigma": _STEP * attempt.usual_range, "verbose": False}
+    ours = {"max_function_evaluations": attempt.budget, "seed_rng": attempt.seed}
+    _class_of(name)(problem, usual | options | ours).optimize()

@@ -1,26 +1,25 @@
 """An algorithm of another library, named as LIBRARY.NAME."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import Any
-
-import numpy as np
 
 from malsbench.algorithms.registry import LIBRARIES
 from malsbench.errors import InputError, unknown_name
 from malsbench.files.contents import Contents
 from malsbench.system.optional import require
 from malsbench.user.code import code_at
+from malsbench.user.failures import Failure
 from malsbench.user.inspection import inspect_code
-from malsbench.user.interface import Problem
 from malsbench.user.loading import LoadedCode
 from malsbench.user.parameters import Opaque, Parametrised
-from malsbench.user.programs.protocol import draw_seed
+from malsbench.user.rivals.attempts import search_with
+from malsbench.user.rivals.trial import failure_in_trial
 from malsbench.user.snapshot import Snapshot
+from malsbench.validation import value_of
 
 _LIBRARYS_DEFAULT = Opaque("(the library's default)")
 
@@ -31,21 +30,37 @@ class Rival(Parametrised):
 
     library: str
     method: str
-    version: str  # of the library, which is its revision
+    version: str  # of the library
 
     @property
     def snapshot(self) -> Snapshot:
         """It has no files of the user's."""
         return Snapshot("")
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those that were set, as the library takes them."""
+        return {name: _as_option(value) for name, value in self.changes.items()}
+
     def contents(self) -> Contents:
-        return Contents(files=self.version)
+        return Contents(files=self.version + LIBRARIES[self.library].end_of_revision)
+
+    def check_runs(self, budgets: Mapping[int, int]) -> None:
+        """Refuse it if a short trial fails. `budgets` has the study's budget at each dimension."""
+        if found := _ask_adapter(self.library, partial(_first_failure, self, budgets)):
+            dim, failure = found
+            raise InputError(
+                f"{self.name} fails in a short trial at D = {dim}, so no run was made. Leave it "
+                f"out there, or give it other options, which `malsbench list {self.name}` shows.\n"
+                f"{failure.reason}\n{failure.frames}".rstrip()
+            )
 
     def load(self) -> Callable[..., None]:
         """Import the library, and return the algorithm as a function of `(problem, rng, …)`."""
         if _version_of(self.library) != self.version:
             raise InputError(f"A worker has another version of {self.library} than {self.version}.")
-        return partial(_search, import_module(_adapter_of(self.library)), self.method)
+        adapter = import_module(_adapter_of(self.library))
+        return partial(search_with, adapter, self.method, **self.options)
 
 
 def rival_named(spelled: str) -> Rival:
@@ -94,23 +109,26 @@ def _find(library: str, given: str, loaded: LoadedCode) -> tuple[str, list[str]]
     found = [given] if given in names else [x for x in names if x.lower() == given.lower()]
     if not found:
         raise unknown_name(f"algorithm in {library}:", given, names)
-    return found[0], list(loaded.module().option_names(found[0]))
+    try:
+        return found[0], list(loaded.module().option_names(found[0]))
+    except ImportError as error:
+        raise InputError(
+            f"{library}.{found[0]} needs a further package ({error}). Install that, or choose "
+            "another algorithm."
+        ) from None
 
 
-def _search(
-    adapter: ModuleType, method: str, problem: Problem, rng: np.random.Generator, /, **options: Any
-) -> None:
-    """Let a library search on the unit cube, again and again until the budget is spent.
+def _first_failure(
+    rival: Rival, budgets: Mapping[int, int], loaded: LoadedCode
+) -> tuple[int, Failure] | None:
+    """The first dimension at which a trial fails, with the failure."""
+    for dim, budget in sorted(budgets.items()):
+        if failure := failure_in_trial(loaded.module(), rival.method, rival.options, dim, budget):
+            return dim, failure
+    return None
 
-    So one step size suits variables of any width. Points outside the cube are clipped.
-    """
-    lower, upper, widths = problem.lower, problem.upper, problem.upper - problem.lower
 
-    def objective(shares: Any) -> Any:
-        return problem(np.minimum(np.maximum(lower + widths * np.asarray(shares), lower), upper))
-
-    while (spent := problem.evaluations) < problem.max_evals:
-        seed = draw_seed(rng)
-        adapter.solve(method, objective, problem.dim, problem.max_evals - spent, seed, options)
-        if problem.evaluations == spent:
-            return
+def _as_option(value: object) -> object:
+    """A label has no room for commas, so numbers with spaces between them stand for a list."""
+    items = [value_of(word) for word in str(value).split()]
+    return items if len(items) > 1 and all(type(x) in (int, float) for x in items) else value

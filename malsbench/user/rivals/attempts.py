@@ -1,0 +1,64 @@
+"""The problem as another library's algorithm gets it."""
+
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from malsbench.numerics.arrays import Floats
+from malsbench.user.interface import Problem
+from malsbench.user.programs.protocol import draw_seed
+
+
+class Attempt(NamedTuple):
+    """What an adapter hands to its library for one search."""
+
+    objective: Callable[[Any], Any]  # of a point or a batch, which may leave the bounds
+    lower: Floats
+    upper: Floats
+    budget: int
+    seed: int
+
+    @property
+    def usual_range(self) -> float:
+        """The mean range of a variable, of which a first step is a share."""
+        return float(np.mean(self.upper - self.lower))
+
+
+def search_with(
+    adapter: ModuleType, method: str, problem: Problem, rng: np.random.Generator, /, **options: Any
+) -> None:
+    """Let a library search, again and again until the budget is spent.
+
+    It sees the problem's own coordinates. But a narrow variable is stretched to about the range of
+    the widest, so that one step size suits all. The factor is a power of two, which is exact.
+    """
+    lower, upper = problem.lower, problem.upper
+    log_ranges = np.log2(upper - lower)
+    powers = np.rint(log_ranges.max() - log_ranges).astype(np.intc)
+    is_stretched = powers.any()
+
+    def objective(points: Any) -> Any:
+        x = np.asarray(points, float)
+        return problem(mirrored(np.ldexp(x, -powers) if is_stretched else x, lower, upper))
+
+    while (spent := problem.evaluations) < problem.max_evals:
+        bounds = np.ldexp(lower, powers), np.ldexp(upper, powers)
+        attempt = Attempt(objective, *bounds, problem.max_evals - spent, draw_seed(rng))
+        adapter.solve(method, attempt, options)
+        if problem.evaluations == spent:
+            return
+
+
+def mirrored(x: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The points, with each variable that is outside its bounds folded back at them.
+
+    Clipping would make the outside flat, and an algorithm that is not told of it gets lost there.
+    """
+    is_outside = (x < lower) | (x > upper)
+    if not is_outside.any():
+        return x
+    width = upper - lower
+    folded = upper - np.abs((x - lower) % (2 * width) - width)
+    return np.where(is_outside, np.maximum(folded, lower), x)
