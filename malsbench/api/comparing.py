@@ -24,6 +24,7 @@ from malsbench.sources.digits import given_digits
 from malsbench.sources.hints import MARKS
 from malsbench.sources.observations import PAPER_TAG, Pool, from_studies
 from malsbench.sources.reading import Reading
+from malsbench.sources.revisions import check_decided
 from malsbench.sources.suites import by_suite, suite_called, suites_in, with_defaults
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
@@ -234,6 +235,7 @@ class _Selection:
             control = choosing.named_algorithms(labels, [options.control], names)[0]
             options = replace(options, control=names.get(control, control))
             named += [control] if named else []
+        check_decided(reading, [*names, *split_list(self.algorithms)], named)
         analyses, faults = [], []
         for suite, frame in _parts(reading, request.suite).items():
             try:

@@ -92,7 +92,7 @@ def _search_black_box(
             function(box, rng)
         except BaseException as error:
             # After the end it is our own signal, perhaps wrapped by a library.
-            raised = error if calls.ended_at is None else None
+            raised = error if not calls.late.count else None
         finally:
             close(box)
         if cause := real_cause(box, raised):

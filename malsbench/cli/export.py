@@ -45,11 +45,12 @@ def _write_archive(study: "StoredStudy", out: Path) -> None:
     from malsbench.files.writing import write_file
 
     archive = Archive(study)
-    write_file(out, archive.as_zip())
     rows = [[name, f"{len(contents):,} bytes"] for name, contents in archive.files.items()]
-    say(f"Wrote {out}, with these files:\n{columns(rows)}")
-    for note in archive.notes:
+    say(f"Packing these files:\n{columns(rows)}")
+    for note in archive.all_notes:
         say(f"Note: {note}")
+    write_file(out, archive.as_zip())
+    say(f"Wrote {out}.")
     say("A reviewer unpacks it, and types: malsbench run --config study.toml --out again")
 
 

@@ -3,35 +3,28 @@
 import io
 import re
 import stat
-import tempfile
 import zipfile
 from collections import Counter
-from contextlib import chdir
-from pathlib import Path
 from typing import Any
 
 from malsbench.algorithms.registry import REGISTRY, is_rival
 from malsbench.algorithms.revisions import revision
 from malsbench.errors import InputError, listed
+from malsbench.export.checking import CONFIG, PERMISSIONS, check_archive
 from malsbench.export.packing import Packed, pack_code
 from malsbench.export.study_config import config_text
 from malsbench.files.contents import Contents
-from malsbench.files.writing import write_file
 from malsbench.store.attachments import ATTACHMENTS, POINTS
 from malsbench.store.labels import Label
-from malsbench.store.manifest import MANIFEST, Record
+from malsbench.store.manifest import MANIFEST, Record, latest_revisions
 from malsbench.store.migration import parts_of
 from malsbench.store.origins import Origin, path_from, read_origins
 from malsbench.store.protocol import BUILT_IN_SHIFTS
 from malsbench.store.stored import RUNS, StoredStudy
-from malsbench.study.config import load_parts
-from malsbench.study.plan import plan
 from malsbench.suites.function import instances_of
 from malsbench.user.snapshot import Snapshot
 
 _RESULTS = "results"
-_NOT_PACKED = "Not packed"
-_PERMISSIONS = 0o755  # since any file may be a program
 _ABSOLUTE_PATH = re.compile(rb"""["'](/(home|Users|tmp|mnt|work|root)/|[A-Z]:[\\/])""")
 
 
@@ -41,7 +34,11 @@ class Archive:
     def __init__(self, study: StoredStudy) -> None:
         """Collect the files. This raises an InputError if any code has changed since the runs."""
         self.files: dict[str, bytes] = {}
-        self.notes: list[str] = []
+        self._notes: list[str] = []
+        self._missing: list[str] = []  # what could not be packed, and why
+        self._too_large: dict[str, str] = {}
+        self._contents: dict[str, Contents] = {}  # that the packed code must have, by its label
+        self._lacks_suite = False
         self._study, self._origins = study, read_origins(study.folder)
         self._top: dict[str, Any] = {"program": {}, "depends_on": {}}  # keys of study.toml
         self._specs: dict[str, str | None] = {}  # how `alg` names each algorithm
@@ -49,7 +46,7 @@ class Archive:
         self._add_shifts()
         labels = {label: self._spec_of(label) for label in self._stored_labels()}
         self._add_config({label: spec for label, spec in labels.items() if spec})
-        self._check_that_it_loads()
+        self._check([spec for spec in labels.values() if spec])
         self._add({"requirements.txt": self._requirements().encode()})
         self._add_results()
 
@@ -57,25 +54,24 @@ class Archive:
         with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
             for name, contents in self.files.items():
                 entry = zipfile.ZipInfo(name)
-                entry.external_attr = (stat.S_IFREG | _PERMISSIONS) << 16
+                entry.external_attr = (stat.S_IFREG | PERMISSIONS) << 16
                 archive.writestr(entry, contents, zipfile.ZIP_DEFLATED)
         return buffer.getvalue()
 
-    def _check_that_it_loads(self) -> None:
-        """Plan the study from the packed files alone, as a reviewer's command will."""
-        if any(note.startswith(_NOT_PACKED) for note in self.notes):
-            return  # the reviewer has to complete it
-        with tempfile.TemporaryDirectory(prefix="malsbench-") as folder, chdir(folder):
-            for name, contents in self.files.items():
-                write_file(Path(name), contents)
-                Path(name).chmod(_PERMISSIONS)
-            try:
-                plan(load_parts("study.toml", {}), Path("again"))
-            except InputError as error:
-                raise InputError(
-                    f"The archive would not work on its own. {error}\nName each data file with "
-                    "--depends-on, in a repeat of the study's `malsbench run` with --harmless."
-                ) from None
+    def _check(self, specs: list[str]) -> None:
+        """Load all the packed code. Without its suite, study.toml is not yet of use for that."""
+        flags: dict[str, Any] = {}
+        if self._lacks_suite:
+            flags = {key: self._top[key] for key in ("program", "depends_on") if self._top[key]}
+            flags |= {"alg": specs} if specs else {}
+        elif not specs and self._study.protocol.contents:
+            flags["dim"] = sorted({key.dim for key in self._study.rows})
+        config = None if self._lacks_suite else CONFIG
+        check_archive(self.files, self._too_large, config, flags, self._contents)
+
+    @property
+    def all_notes(self) -> list[str]:
+        return [*(f"Not packed: {what}" for what in self._missing), *self._notes]
 
     def _stored_labels(self) -> list[str]:
         return list(dict.fromkeys(key.algorithm for key in self._study.rows))
@@ -85,34 +81,38 @@ class Archive:
             if self.files.setdefault(name, contents) != contents:
                 raise InputError(f"The archive would have two files called {name}. Rename yours.")
 
-    def _pack(
-        self, name: str, origin: Origin | None, contents: Contents, *dims: int
-    ) -> Packed | None:
+    def _pack(self, name: str, origin: Origin | None, contents: Contents) -> Packed | None:
         """Add the files of an algorithm or a suite. None if they cannot be packed."""
-        if origin is None:
+        if origin is None or (origin.spec and origin.files is None):
             raise InputError(
                 f"The study does not say where the code of {name} lies. Repeat its `malsbench "
                 "run`, which notes that and makes no run again."
             )
         if not (origin.spec or origin.command):
-            self.notes.append(
-                f"{_NOT_PACKED}: {name}, which was handed to malsbench.run as a function. To pack "
+            self._missing.append(
+                f"{name}, which was handed to malsbench.run as a function. To pack "
                 "it, put it into a file, and run it as file.py:name."
             )
             return None
-        packed = pack_code(name, origin, self._study.folder, contents, dims)
+        packed = pack_code(name, origin, self._study.folder, contents, self._origins.elsewhere)
         self._add(packed.files)
+        self._contents[name] = contents
+        self._too_large |= packed.too_large
+        self._missing += [
+            f"{path}, which {name} reads. It is too large." for path in packed.too_large
+        ]
         if packed.depends_on:
             self._top["depends_on"][name] = packed.depends_on
         for path in (path for path, data in packed.files.items() if _ABSOLUTE_PATH.search(data)):
-            self.notes.append(f"{path} names an absolute path, which a reviewer will not have.")
+            self._notes.append(f"{path} names an absolute path, which a reviewer will not have.")
         return packed
 
     def _add_suite(self) -> None:
-        protocol, dims = self._study.protocol, sorted({key.dim for key in self._study.rows})
+        protocol = self._study.protocol
         if protocol.contents:
             title = protocol.suite.title
-            packed = self._pack(title, self._origins.suite, protocol.contents, *dims)
+            packed = self._pack(title, self._origins.suite, protocol.contents)
+            self._lacks_suite = packed is None
             self._top["suite"] = packed.spec if packed else f"YOUR_FILE.py:{title}"
 
     def _add_shifts(self) -> None:
@@ -121,9 +121,7 @@ class Archive:
             return
         path = (self._study.folder / self._origins.shifts).resolve()
         if not (self._origins.shifts and path.exists()):
-            self.notes.append(
-                f"{_NOT_PACKED}: the data of --shifts, which are not where they were."
-            )
+            self._missing.append("the data of --shifts, which are not where they were.")
             self._top["shifts"] = "YOUR_SHIFTS"
             return
         if instances_of(protocol.suite, path).digest != protocol.shifts:
@@ -136,26 +134,17 @@ class Archive:
     def _spec_of(self, text: str) -> str | None:
         """How `alg` asks for the runs of a label. None if they cannot be made again."""
         label, record = Label.read(text), self._study.manifest.algorithms[text]
-        if label.revision or record.revision != self._latest(label.name).revision:
-            self.notes.append(f"{_NOT_PACKED}: the code of {text}, which is an earlier revision.")
+        if label.revision or record.revision != latest_revisions(self._study.manifest)[label.name]:
+            self._missing.append(f"the code of {text}, which is an earlier revision.")
             return None
         if label.name not in self._specs:
             self._specs[label.name] = self._add_algorithm(label.name, record)
         spec = self._specs[label.name]
         return spec and str(Label(spec, label.settings))
 
-    def _latest(self, name: str) -> Record:
-        """The record of an algorithm's revision that was used last."""
-        records = self._study.manifest.algorithms
-        labels = {Label.read(text): record for text, record in records.items()}
-        plain = (x for label, x in labels.items() if label.name == name and not label.revision)
-        return max(
-            plain, key=lambda record: (record.last_used, record.revision), default=Record("")
-        )
-
     def _add_algorithm(self, name: str, record: Record) -> str | None:
         if name in REGISTRY and record.revision != revision(name):
-            self.notes.append(f"The runs of {name} need the release that requirements.txt names.")
+            self._notes.append(f"The runs of {name} need the release that requirements.txt names.")
         if name in REGISTRY or is_rival(name):
             return name
         packed = self._pack(name, self._origins.algorithms.get(name), record.contents)
@@ -168,14 +157,14 @@ class Archive:
         keys = [key for key in study.rows if key.algorithm in specs]
         counts = Counter(key[:3] for key in keys)
         if gaps := {key.algorithm for key in keys if key.run > counts[key[:3]]}:
-            self.notes.append(
+            self._notes.append(
                 f"study.toml also asks for the runs that {listed(gaps)} lacks so far."
             )
         if (study.folder / POINTS.file_name).exists():
             self._top["keep_points"] = True
-        text = config_text(study.protocol, self._top, specs, keys)
-        text += "".join(f"\n# {note}" for note in self.notes if note.startswith(_NOT_PACKED))
-        self.files = {"study.toml": text.encode(), **self.files}
+        text = config_text(study, self._top, specs, keys)
+        text += "".join(f"\n# Not packed: {what}" for what in self._missing)
+        self.files = {CONFIG: text.encode(), **self.files}
 
     def _requirements(self) -> str:
         """The packages of the machine that made the most runs, and those of the user's code."""

@@ -1,21 +1,19 @@
-"""Finds the user's files of a study again, checks that they made its runs, and places them."""
+"""Finds the user's files of a study again, and gives them their places in an archive."""
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path, PurePosixPath
 
-from malsbench.errors import InputError
-from malsbench.files.contents import Contents
+from malsbench.errors import InputError, listed
+from malsbench.files.contents import Contents, differing_files
 from malsbench.store.origins import Origin, path_from
-from malsbench.user.algorithm import user_algorithm
+from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.user.code import Code, code_named
-from malsbench.user.inspection import inspect_code
+from malsbench.user.files_read import name_of
 from malsbench.user.programs.program import program
 from malsbench.user.snapshot import Snapshot, path_key
-from malsbench.user.suite import import_suite
 
 _OUTSIDE = "outside"  # the archive's folder for files from beyond the folder of the command
 
@@ -28,35 +26,39 @@ class Packed:
     command: list[str] = field(default_factory=list)  # for `program`
     depends_on: list[str] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
+    too_large: dict[str, str] = field(default_factory=dict)  # to be packed, with their real paths
 
 
 def pack_code(
-    name: str, origin: Origin, study: Path, stored: Contents, dims: Iterable[int] = ()
+    name: str, origin: Origin, study: Path, stored: Contents, elsewhere: Mapping[str, str]
 ) -> Packed:
-    """An algorithm, or with `dims` a suite. It is refused if it is not what made the runs."""
+    """The files of an algorithm or a suite, as they are now. None of its code is run."""
     folder = Path(path_key(study.resolve() / origin.folder))
     depends_on = [folder / path for path in origin.depends_on]
     try:
         if origin.command:
             found = program(name, origin.command, folder, depends_on)
-            contents, snapshot = found.contents(), found.snapshot
+            snapshot, code = found.snapshot, None
         else:
-            code = _load(origin, folder, depends_on, list(dims))
-            contents, snapshot = code.contents(), code.snapshot
+            code = _code_of(origin, folder)
+            snapshot = code.snapshot
     except InputError as error:
         raise InputError(
             f"Cannot pack {name}. If its files have moved, repeat the study's `malsbench run`, "
             f"which notes where they are. {error}"
         ) from None
-    if not contents.is_same(stored):
-        raise InputError(
-            f"The code of {name} has changed since its runs were made. Restore it, or repeat the "
-            "study's `malsbench run`, with --harmless if no result can have changed."
-        )
-    place_of = _places(folder, snapshot)
+    if code:
+        read = as_they_are_now(code, stored.read, elsewhere, on_cluster=False)
+        if differing := differing_files({key: x.digest for key, x in read.items()}, stored.read):
+            raise has_changed(f"{listed(map(name_of, differing), 3)}, which {name} reads,")
+        adopt(code, read)
+    elif not found.contents().is_same(stored):
+        raise has_changed(f"The code of {name}")
+    too_large, place_of = snapshot.copy_files_read(), _places(folder, snapshot)
     packed = Packed(depends_on=[place_of(path_key(path)) for path in depends_on])
     packed.files = {place_of(path): x for path, x in (snapshot.sources | snapshot.others).items()}
-    if origin.command:
+    packed.too_large = {place_of(path): path for path in too_large}
+    if code is None:
         packed.command = [_without_folders(word, folder, snapshot) for word in origin.command]
     elif code.file:
         packed.spec = f"{place_of(code.file)}:{code.function_name}"
@@ -66,22 +68,27 @@ def pack_code(
     return packed
 
 
-def _load(origin: Origin, folder: Path, depends_on: list[Path], dims: list[int]) -> Code:
-    """Import the code as `run` did, from the same working folder, to find all its files."""
+def has_changed(subject: str) -> InputError:
+    return InputError(
+        f"{subject} has changed since its runs were made. Restore it, or repeat the study's "
+        "`malsbench run`, with --harmless if no result can have changed."
+    )
+
+
+def _code_of(origin: Origin, folder: Path) -> Code:
+    """The code with the files that `run` has noted for it."""
     code = code_named(origin.spec, folder)
     code.snapshot.working_folder = path_key(folder)
-    if code.module:
-        code.search_path = [path_key(folder / path) for path in origin.search_path]
-    if not dims:
-        return user_algorithm(code, depends_on).code
-    for dim in dims:
-        code, _ = inspect_code(code, partial(import_suite, dim), depends_on)
+    code.snapshot.add_others(folder / path for path in (*(origin.files or ()), *origin.depends_on))
+    code.modules = {name: path_key(folder / path) for name, path in origin.modules.items()}
     return code
 
 
 def _places(folder: Path, snapshot: Snapshot) -> Callable[[str], str]:
     """Gives each file's path in the archive, whose top stands for the folder of the command."""
-    paths = [Path(path) for path in (*snapshot.sources, *snapshot.others)]
+    paths = [
+        Path(path) for path in (*snapshot.counted(), *(x.path for x in snapshot.read.values()))
+    ]
     beyond = [path.parent for path in paths if not path.is_relative_to(folder)]
     base = Path(os.path.commonpath(beyond)) if beyond else folder
 

@@ -5,13 +5,15 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from malsbench.store.protocol import Protocol, RunKey
+from malsbench.store.protocol import RunKey
+from malsbench.store.stored import StoredStudy
 
 
 def config_text(
-    protocol: Protocol, top: Mapping[str, Any], specs: Mapping[str, str], keys: Collection[RunKey]
+    study: StoredStudy, top: Mapping[str, Any], specs: Mapping[str, str], keys: Collection[RunKey]
 ) -> str:
     """`top` has further keys for all parts. `specs` says how `alg` names each stored label."""
+    protocol, records = study.protocol, study.manifest.algorithms
     budget = {"evals": protocol.evals, "evals_per_dim": protocol.evals_per_dim}
     values = {"suite": protocol.suite.name, "seed": protocol.seed, **budget, **top}
     if not protocol.early_stop:
@@ -19,10 +21,12 @@ def config_text(
     lines = ["# Make these runs again with: malsbench run --config study.toml --out again"]
     lines += _lines(values)
     for (runs, functions, dims), labels in _parts(keys).items():
-        part = {"alg": [specs[label] for label in labels], "func": functions, "runs": runs}
-        if not protocol.suite.has_fixed_dims:
-            part["dim"] = dims
-        lines += ["", "[[part]]", *_lines(part)]
+        for timeout in dict.fromkeys(records[label].timeout for label in labels):
+            algorithms = [specs[label] for label in labels if records[label].timeout == timeout]
+            part = {"alg": algorithms, "func": functions, "runs": runs, "timeout": timeout}
+            if not protocol.suite.has_fixed_dims:
+                part["dim"] = dims
+            lines += ["", "[[part]]", *_lines(part)]
     return "\n".join(lines) + "\n"
 
 

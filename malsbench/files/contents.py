@@ -1,10 +1,9 @@
 """What decides whether two pieces of a user's code are the same."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import msgspec
-from msgspec.structs import astuple
 
 from malsbench.system.source_code import bare_code
 
@@ -26,13 +25,30 @@ class Contents(msgspec.Struct, frozen=True, omit_defaults=True):
 
     source: str = ""  # of its own source alone
     files: str = ""  # of that, with the files that it depends on
-    referred: str = ""  # of all that it refers to, if it is a function of a script or a notebook
+    referred: str = ""  # of all that it refers to, as a notebook's function or a script does
+    read: dict[str, str] = {}  # of each further file that its runs have read, by its key
 
     @property
     def digest(self) -> str:
-        """One digest for both."""
+        """One digest for all that is known before the first run."""
         return joint_digest([self.files, self.referred]) if self.referred else self.files
 
     def is_same(self, other: "Contents") -> bool:
-        pairs = zip(astuple(self), astuple(other), strict=True)
-        return all(ours == theirs for ours, theirs in pairs if ours and theirs)
+        """Whether no digest that both have differs."""
+        pairs = (
+            (self.source, other.source),
+            (self.files, other.files),
+            (self.referred, other.referred),
+        )
+        is_same_code = all(ours == theirs for ours, theirs in pairs if ours and theirs)
+        return is_same_code and not differing_files(self.read, other.read)
+
+
+def differing_files(ours: Mapping[str, str], theirs: Mapping[str, str]) -> dict[str, str]:
+    """Our digests of the files that both have read, and that differ."""
+    return {key: x for key, x in sorted(ours.items()) if theirs.get(key, x) != x}
+
+
+def revision_with(revision: str, changed_files: Mapping[str, str]) -> str:
+    """The revision of the same code with some of its data changed. Every study gets the same."""
+    return joint_digest([revision, dict(changed_files)]) if changed_files else revision

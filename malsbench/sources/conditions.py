@@ -1,11 +1,13 @@
 """Runs stand together only if they had the same problem and the same shifts."""
 
+import json
 from itertools import combinations
 
 import msgspec
 import pandas as pd
 
 from malsbench.errors import InputError, listed
+from malsbench.files.contents import differing_files
 from malsbench.notes import Note, left_out
 from malsbench.options import option
 from malsbench.sources.observations import from_studies
@@ -58,7 +60,7 @@ def _check_same_definitions(runs: pd.DataFrame) -> None:
 
 def _check_same_problems(runs: pd.DataFrame, harmless: bool) -> None:
     """Refuse to rank runs on different problems that only share a name."""
-    distinct = runs.drop_duplicates(["function", "dim", "problem", "suite_code"])
+    distinct = runs.drop_duplicates(["function", "dim", "problem", "suite_code", "suite_files"])
     for (name, _), rows in distinct.groupby(["function", "dim"]):
         for first, second in combinations(rows.itertuples(), 2):
             places = f"in {first.source} and in {second.source}"
@@ -67,10 +69,12 @@ def _check_same_problems(runs: pd.DataFrame, harmless: bool) -> None:
                     f"{name} is not the same problem {places}: it has {difference}. Name only one "
                     f"of the studies, or leave it out with {option('func')}."
                 )
-            if first.suite_code != second.suite_code and not harmless:
+            files = differing_files(json.loads(first.suite_files), json.loads(second.suite_files))
+            if (first.suite_code != second.suite_code or files) and not harmless:
                 raise InputError(
-                    f"The suite of {name} has other code {places}. Name only one of the studies. "
-                    f"Or, if the difference alters no value, add {option('harmless', True)}."
+                    f"The suite of {name} has other {listed(files, 3) or 'code'} {places}. Name "
+                    "only one of the studies. Or, if the difference alters no value, add "
+                    f"{option('harmless', True)}."
                 )
 
 

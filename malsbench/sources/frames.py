@@ -22,6 +22,7 @@ _INTERNAL = [
     "machine_kind",
     "repeats",
     "curve",
+    "files_read",
     "sparse_curve",
 ]
 

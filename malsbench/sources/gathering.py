@@ -5,7 +5,6 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -77,8 +76,7 @@ def _read(given: list[Path | pd.DataFrame], choices: Choices) -> Reading:
     folders = {folder.resolve(): folder for one in contents for folder in one.studies}
     studies = joined(map(read_folder, folders.values()))
     if len(studies.observations):
-        runs, notes = label_revisions(studies.observations)
-        studies = replace(studies, observations=runs, notes=studies.notes + notes)
+        studies = label_revisions(studies)
     parts = [studies]
     files = {table.path.resolve(): table for one in contents for table in one.tables}
     tables: list[TableFile | Grid] = list(files.values())

@@ -48,6 +48,8 @@ UNKNOWN_IN_TABLES = {
     "redefined": False,  # its suite has since defined its function otherwise
     "sparse_curve": False,  # its curve is not exact at round counts of evaluations
     "suite_code": "",  # the digest of a user's suite
+    # As JSON, the digests of the further files that the algorithm and the suite have read
+    **dict.fromkeys(("files_read", "suite_files"), "{}"),
     "noisy": False,
     "curve": None,
     "repeats": True,  # as far as is known, its algorithm gives the same results again

@@ -19,6 +19,8 @@ class Reading:
     studies: dict[str, StoredStudy] = field(default_factory=dict)  # by the column `source`
     # For each source in which higher scores are better, what shows that
     maximising: dict[str, str] = field(default_factory=dict)
+    # For each algorithm of which no revision is the newest, the folders that have each candidate
+    undecided: dict[str, dict[str, list[str]]] = field(default_factory=dict)
 
 
 def joined(readings: Iterable[Reading]) -> Reading:
@@ -31,4 +33,5 @@ def joined(readings: Iterable[Reading]) -> Reading:
         [note for part in parts for note in part.notes],
         {name: study for part in parts for name, study in part.studies.items()},
         {source: why for part in parts for source, why in part.maximising.items()},
+        {name: found for part in parts for name, found in part.undecided.items()},
     )

@@ -1,5 +1,6 @@
 """A stored study as observations."""
 
+import json
 from pathlib import Path
 
 import msgspec
@@ -12,7 +13,7 @@ from malsbench.notes import Account, Note, left_out
 from malsbench.sources.observations import Origin
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
-from malsbench.store.manifest import MACHINE_KIND
+from malsbench.store.manifest import MACHINE_KIND, latest_revisions
 from malsbench.store.migration import SPARSE_CURVES
 from malsbench.store.stored import RUNS, StoredStudy, read_study
 from malsbench.suites.own import notes_on_noise
@@ -75,6 +76,7 @@ def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
         solved=protocol.solved or 0.0,
         shifts=protocol.shifts,
         suite_code=protocol.contents.digest if protocol.contents else "",
+        suite_files=json.dumps(protocol.contents.read if protocol.contents else {}),
         origin=Origin.STUDY,
         shipped=any(name.startswith("reference") for name in study.folder.resolve().parts[-2:]),
         source=source,
@@ -105,7 +107,7 @@ def _machines(study: StoredStudy) -> pd.DataFrame:
 
 def _algorithms(study: StoredStudy) -> pd.DataFrame:
     """What the observations need of each stored label."""
-    columns = {}
+    columns, latest = {}, latest_revisions(study.manifest)
     for text, record in study.manifest.algorithms.items():
         label = Label.read(text)
         columns[text] = {
@@ -113,7 +115,8 @@ def _algorithms(study: StoredStudy) -> pd.DataFrame:
             "is_ours": label.name in REGISTRY,
             "revision": record.revision,
             "last_used": record.last_used,
-            "superseded": bool(label.revision),
+            "superseded": record.revision != latest.get(label.name),
+            "files_read": json.dumps(record.contents.read),
             "repeats": record.repeats,
         }
     return pd.DataFrame.from_dict(columns, orient="index")

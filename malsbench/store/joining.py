@@ -6,12 +6,21 @@ from pathlib import Path
 import msgspec
 
 from malsbench.errors import InputError, listed
+from malsbench.files.contents import differing_files
 from malsbench.options import option
-from malsbench.store.manifest import MANIFEST, Manifest
+from malsbench.store.manifest import MANIFEST, Manifest, read_manifest
 from malsbench.store.migration import with_stop_rule_of
 from malsbench.store.protocol import OK, Protocol
 from malsbench.store.stored import RUNS, StoredStudy, read_study
 from malsbench.suites.own import Description, Descriptions, own_suite
+
+
+def suites_files_in(folder: Path) -> dict[str, str]:
+    """The digests of the further files that the user's suite has read in a folder's runs."""
+    if not (folder / MANIFEST).exists():
+        return {}
+    contents = read_manifest(folder / MANIFEST)[0].protocol.contents
+    return dict(contents.read) if contents else {}
 
 
 def load_for(
@@ -67,10 +76,13 @@ def _check_contents(study: StoredStudy, protocol: Protocol, harmless: bool) -> N
     """Refuse a suite whose code has changed since a run finished, unless the user vouches."""
     names = sorted({name for _, name in functions_with_results(study)})
     if names and not harmless and not _has_same_contents(study, protocol):
+        stored, today = study.protocol.contents, protocol.contents
+        files = listed(differing_files(today.read, stored.read), 3) if stored and today else ""
+        what = f"{files}, which {protocol.suite.title} reads," if files else ""
         raise InputError(
-            f"The code of {protocol.suite.title} has changed since the runs in {study.folder} were "
-            f"made. Choose another folder with {option('out')}. Or, if the change altered no value "
-            f"of {listed(names, 4)}, add {option('harmless', True)}."
+            f"{what or f'The code of {protocol.suite.title}'} has changed since the runs in "
+            f"{study.folder} were made. Choose another folder with {option('out')}. Or, if the "
+            f"change altered no value of {listed(names, 4)}, add {option('harmless', True)}."
         )
 
 

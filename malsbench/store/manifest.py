@@ -10,6 +10,7 @@ from malsbench.errors import InputError
 from malsbench.files.contents import Contents
 from malsbench.files.text import MEGABYTE, read_text
 from malsbench.files.writing import write_file
+from malsbench.store.labels import Label
 from malsbench.store.migration import FORMAT, migrated
 from malsbench.store.protocol import CHOICES, Protocol, RunKey
 from malsbench.suites.own import Descriptions, own_suite
@@ -22,7 +23,7 @@ _MAX_BYTES = 100 * MEGABYTE
 
 
 class Record(msgspec.Struct, frozen=True, omit_defaults=True):
-    """What study.json says of one label. All after `grid` is for a user's algorithm."""
+    """What study.json says of one label. Only a user's algorithm has files and contents."""
 
     revision: str
     parameters: dict[str, Any] = {}
@@ -31,6 +32,7 @@ class Record(msgspec.Struct, frozen=True, omit_defaults=True):
     contents: Contents = Contents()
     repeats: bool = True  # False once two replays of one run have differed
     last_used: float = 0.0  # in seconds since 1970. The revision used last is the newest.
+    timeout: float | None = None  # in seconds, of its latest runs
 
 
 class Manifest(msgspec.Struct):
@@ -43,6 +45,13 @@ class Manifest(msgspec.Struct):
     stalled: list[RunKey] = []  # runs that have hung. A resumed study makes them last.
     # Functions that the suite has since defined otherwise. Their runs here meet no newer ones.
     redefined: list[str] = []
+
+
+def latest_revisions(manifest: Manifest) -> dict[str, str]:
+    """By an algorithm's name, the revision that has superseded all its others in this study."""
+    labels = {Label.read(text): record for text, record in manifest.algorithms.items()}
+    by_use = sorted(labels, key=lambda x: (labels[x].last_used, labels[x].revision))
+    return {label.name: labels[label].revision for label in by_use if not label.revision}
 
 
 def read_manifest(path: Path) -> tuple[Manifest, int]:

@@ -1,4 +1,4 @@
-"""Where the user's code of a study lies. Only `export` needs that, to pack the code.
+"""Where the user's code of a study lies. `export` needs that, to pack the code.
 
 It is kept in a hidden file, so that study.json names none of the user's folders.
 """
@@ -23,6 +23,8 @@ class Origin(msgspec.Struct, frozen=True, omit_defaults=True):
     command: list[str] = []  # of a program
     depends_on: list[str] = []
     packages: dict[str, str] = {}  # the version of each that it imports
+    files: list[str] | None = None  # of Python code: all that count before any run
+    modules: dict[str, str] = {}  # the path of each local module
 
 
 class Origins(msgspec.Struct, omit_defaults=True):
@@ -31,6 +33,9 @@ class Origins(msgspec.Struct, omit_defaults=True):
     algorithms: dict[str, Origin] = {}  # by name
     suite: Origin | None = None
     shifts: str = ""  # from the study's folder
+    elsewhere: dict[
+        str, str
+    ] = {}  # the paths of files that runs have read, where their keys lack them
 
 
 def read_origins(study: Path) -> Origins:
@@ -43,6 +48,13 @@ def read_origins(study: Path) -> Origins:
 
 def write_origins(study: Path, origins: Origins) -> None:
     write_file(study / ORIGINS, msgspec.json.format(msgspec.json.encode(origins)))
+
+
+def add_places(study: Path, elsewhere: dict[str, str]) -> None:
+    origins = read_origins(study)
+    if not elsewhere.items() <= origins.elsewhere.items():
+        origins.elsewhere |= elsewhere
+        write_origins(study, origins)
 
 
 def path_from(start: str | Path, path: str | Path) -> str:

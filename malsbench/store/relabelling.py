@@ -51,7 +51,9 @@ def plan_moves(
             continue
         old, plain = plan.records[label], label.at("")
         if plain not in plan.records or is_todays(plain, plan.records[plain]):
-            renewed = replace(today[label.name], parameters=old.parameters, grid=old.grid)
+            renewed = replace(
+                today[label.name], parameters=old.parameters, grid=old.grid, timeout=old.timeout
+            )
             plan.move(label, plain, renewed)
     return plan.moves
 

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
+
+import msgspec
 
 from malsbench.errors import InputError
 from malsbench.numerics.summary import is_solved
@@ -34,6 +36,12 @@ class StoredStudy:
     def protocol(self) -> Protocol:
         protocol: Protocol = self.manifest.protocol
         return protocol
+
+    def set_suites_files(self, digests: dict[str, str]) -> None:
+        """Say which further files the user's suite has read."""
+        assert self.protocol.contents is not None
+        contents = msgspec.structs.replace(self.protocol.contents, read=digests)
+        self.manifest.protocol = replace(self.protocol, contents=contents)
 
     def has_minimum(self, key: RunKey) -> bool:
         """Whether a run's error is measured from a known value, and is not just the value."""

@@ -97,6 +97,20 @@ class StudyWriter:
             described[:] = [new if one.name == new.name else one for one in described]
             self._save_manifest()
 
+    def note_files_read(self, label: Label, digests: dict[str, str]) -> None:
+        """Save the files that an algorithm's runs have read, for all variants of its revision."""
+        records = self.study.manifest.algorithms
+        revision = records[str(label)].revision
+        for text, record in records.items():
+            if Label.read(text).name == label.name and record.revision == revision:
+                records[text] = replace(record, contents=replace(record.contents, read=digests))
+        self._save_manifest()
+
+    def note_suites_files(self, digests: dict[str, str]) -> None:
+        """Save the files that the runs have read for the user's suite."""
+        self.study.set_suites_files(digests)
+        self._save_manifest()
+
     def mark_stalled(self, key: RunKey, is_stalled: bool) -> None:
         """Note that a run has hung, or that it has come to an end after all."""
         stalled = self.study.manifest.stalled

@@ -3,6 +3,7 @@
 The worker itself never imports a user's code, so every fresh process has only our libraries.
 """
 
+import atexit
 import math
 import mmap
 import signal
@@ -16,7 +17,7 @@ from typing import Any, NamedTuple
 from malsbench.errors import InputError
 from malsbench.problem.counting import progress_in
 from malsbench.study.libraries import load_libraries
-from malsbench.study.outcomes import Finished, News, Outcome, Refused
+from malsbench.study.outcomes import FilesUsed, Finished, News, Outcome, Refused
 from malsbench.study.progress import PROGRESS_BYTES, Findings, collect_outcome
 from malsbench.study.run import Run, load_kernels
 from malsbench.study.task import Task
@@ -24,9 +25,12 @@ from malsbench.system.exiting import flush_files
 from malsbench.system.fresh import Death, FreshProcess, Send
 from malsbench.user.compile_once import share_compiled_code
 from malsbench.user.failures import CannotRun, Ending, Failure, describe
+from malsbench.user.files_read import digest_of, stamp_of
 from malsbench.user.imported import import_for_run
 from malsbench.user.probing import Prober
+from malsbench.user.snapshot import FileRead
 from malsbench.user.suite import PROBED_INSTANCE, OwnFunction
+from malsbench.user.watching import Activity, FileWatch
 
 _KILLED = -getattr(signal, "SIGKILL", 9)  # from outside, as when memory runs out
 _LEAST_LOADING_SECONDS = 300.0  # that --timeout allows for importing and compiling
@@ -106,7 +110,7 @@ class Executor:
             reply = watch.cut_off(f"Its process crashed or exited ({_cause_of(reply.exit_code)}).")
         if reply.ending.never_connected:
             self._never_connected[task.variant.digest] = reply.ending
-        return collect_outcome(task, self._memory, reply)
+        return collect_outcome(task, self._memory, reply)._replace(files=watch.files)
 
 
 class _Watch:
@@ -116,29 +120,51 @@ class _Watch:
         self._task, self._tell, self._tally = task, tell, progress_in(memory, 0)[0]
         self._started = self._last_change = monotonic()
         self._evaluations, self._is_searching, self._was_named = 0, False, False
+        self.files = FilesUsed()
 
     def wait_for_reply(self, process: FreshProcess) -> Findings | Refused | Death:
-        """What the process has found, or what is known of a run whose time is up."""
+        """What the process has found, or what is known of a run whose time is up.
+
+        A run counts only once its process has ended, so that the files which it writes are whole.
+        """
+        findings = None
         while True:
             message = process.receive()
             if message is News.SEARCHING:
                 self._is_searching, self._started = True, monotonic()
                 self._tell(message)
+            elif isinstance(message, Activity):
+                self.files = _with_digests(message)
             elif isinstance(message, _Abandoned):
                 return message.findings
-            elif isinstance(message, Death):
+            elif isinstance(message, Refused):
+                process.let_exit()
                 return message
-            elif isinstance(message, Findings | Refused):
-                exit_code = process.let_exit()  # so that its files are whole before the run counts
-                return self._with_exit_code(message, exit_code)
+            elif isinstance(message, Findings) and not self._task.has_users_code:
+                return message  # a library may leave threads behind, and has no files to save
+            elif isinstance(message, Findings):
+                findings = message
+            elif isinstance(message, Death):
+                return self._with_exit_code(findings, message.exit_code) if findings else message
             elif self._is_overdue():
-                return self.cut_off(f"It was stopped by the timeout of {self._task.timeout:g} s.")
+                return findings or self._at_timeout()
             else:
                 self._note_progress()
 
-    def _with_exit_code(self, reply: Findings | Refused, code: int | None) -> Findings | Refused:
+    def _at_timeout(self) -> Findings:
+        """A run that has made all its evaluations counts, although it has not returned."""
+        task, tally = self._task, self._tally
+        stopped = f"was stopped by the timeout of {task.timeout:g} s"
+        findings = self.cut_off(f"It {stopped}.")
+        is_solved = tally.remaining == 0 and 0 <= tally.best_value < (task.protocol.solved or 0)
+        if findings.noisy_error is None and (is_solved or tally.evaluations == task.budget):
+            note = f"{stopped} after its last evaluation. The run counts, but has no log or point."
+            return Findings(Ending(max(0.0, self._last_change - self._started), note=note))
+        return findings
+
+    def _with_exit_code(self, reply: Findings, code: int) -> Findings:
         """A library that exits with an error before its run is over has failed."""
-        if isinstance(reply, Refused) or not (reply.ending.is_exiting and code):
+        if not (reply.ending.is_exiting and code):
             return reply
         if self._tally.remaining == 0:
             return reply
@@ -158,7 +184,7 @@ class _Watch:
         if self._tally.evaluations != self._evaluations:
             self._evaluations, self._last_change = int(self._tally.evaluations), monotonic()
         is_stalled = monotonic() - self._last_change > self._task.stall_seconds
-        if is_stalled and self._task.timeout is None and not self._was_named:
+        if is_stalled and not self._was_named:
             self._was_named = True
             self._tell(News.STALLED)
 
@@ -170,6 +196,15 @@ class _Watch:
         own = self._task.own_function
         ending = Ending(monotonic() - self._started, Failure(reason))
         return Findings(ending, noisy_error=math.inf if own and own.description.noisy else None)
+
+
+def _with_digests(activity: Activity) -> FilesUsed:
+    """A file that was touched after the run had opened it has no digest that we could vouch for."""
+    read = []
+    for owner, key, path, stamp in activity.read:
+        digest = digest_of(path) if stamp_of(path) == stamp else None
+        read.append((owner, key, FileRead(path, digest or "")))
+    return FilesUsed(read, activity.written)
 
 
 def make_run_here(task: Task, scratch: Path) -> Finished:
@@ -190,13 +225,20 @@ def _map_progress(scratch: Path) -> mmap.mmap:
 def _make_run(task: Task, folders: Folders, send: Send) -> None:
     """The work of a fresh process: import the user's code, search, and send the findings."""
 
+    def send_activity() -> None:
+        send(files.activity() if files else Activity([], []))
+
     def abandon(findings: Findings) -> None:
         flush_files()
+        send_activity()
         send(findings if findings.ending.is_exiting else _Abandoned(findings))
 
     load_libraries()
     share_compiled_code(folders.compiled)
     sys.breakpointhook = _refuse_breakpoint
+    files = FileWatch(folders) if task.algorithms_code or task.own_function else None
+    if files:
+        atexit.register(send_activity)  # it follows all the user's own handlers
     try:
         run = Run(task, folders.scratch, _map_progress(folders.scratch))
         send(News.SEARCHING)

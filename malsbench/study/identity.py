@@ -1,18 +1,21 @@
 """Which stored runs of a user's algorithm count for today's code."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from malsbench.errors import InputError
-from malsbench.files.contents import joint_digest
+from malsbench.files.contents import differing_files, joint_digest, revision_with
 from malsbench.store.labels import Label
 from malsbench.store.manifest import Record
+from malsbench.store.origins import read_origins
 from malsbench.store.stored import StoredStudy
+from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.study.replay import Replayed, Showing
 from malsbench.study.variants import Variant
+from malsbench.user.snapshot import FileRead
 
 
 class Decision(Enum):
@@ -41,6 +44,15 @@ class Judged(NamedTuple):
     has_same_contents: bool
     replayed: Replayed
     decision: Decision
+    files: dict[str, FileRead]  # that its runs have read, as they are now
+
+    @property
+    def changed_files(self) -> dict[str, str]:
+        return differing_files(_digests(self.files), self.record.contents.read)
+
+
+def _digests(files: Mapping[str, FileRead]) -> dict[str, str]:
+    return {key: one.digest for key, one in files.items()}
 
 
 class Identity(NamedTuple):
@@ -66,10 +78,17 @@ def identify(
     stored: StoredStudy,
     harmless: bool,
     replay: Callable[[Variant, str], Replayed],
+    on_cluster: bool = False,
 ) -> Identity:
     """Find today's revision of an algorithm. `replay` takes it and one of its stored revisions."""
     today, records = variant.record(), _records_by_last_use(stored, variant.name)
-    judged = list(_judge_candidates(variant, records, harmless, replay))
+    elsewhere = read_origins(stored.folder).elsewhere
+
+    def files_of(record: Record) -> dict[str, FileRead]:
+        code, digests = variant.code, record.contents.read
+        return as_they_are_now(code, digests, elsewhere, on_cluster) if code else {}
+
+    judged = list(_judge_candidates(variant, records, harmless, replay, files_of))
     for one in judged:
         if one.decision is Decision.STOP:
             raise InputError(
@@ -77,9 +96,15 @@ def identify(
                 f"and repeat the command.\n{one.replayed.evidence}"
             )
     for one in judged:
+        if variant.code and one.decision is Decision.POOL:
+            adopt(variant.code, one.files)
+    for one in judged:
         if one.has_same_contents and one.decision is Decision.POOL:
             return Identity(variant.name, one.record.revision, judged)
     revision, taken = today.revision, [record.revision for record in records]
+    if revision in taken and (changed := files_of(records[taken.index(revision)])):
+        before = records[taken.index(revision)].contents.read
+        revision = revision_with(revision, differing_files(_digests(changed), before))
     if revision in taken:
         revision = joint_digest([revision, *taken, *(one.replayed.evidence for one in judged)])
     return Identity(variant.name, revision, judged)
@@ -90,23 +115,27 @@ def _judge_candidates(
     records: Sequence[Record],
     harmless: bool,
     replay: Callable[[Variant, str], Replayed],
+    files_of: Callable[[Record], dict[str, FileRead]],
 ) -> Iterator[Judged]:
     """Judge the revisions with today's contents until one counts, and the latest with others."""
-    contents = variant.record().contents
+
+    def is_unchanged(record: Record) -> bool:
+        return record.contents.is_same(replace(variant.contents, read=_digests(files_of(record))))
 
     def judge(record: Record) -> Judged:
-        is_same, replayed = record.contents.is_same(contents), Replayed(Showing.CANNOT_TELL)
+        is_same, replayed = is_unchanged(record), Replayed(Showing.CANNOT_TELL)
         if is_same or harmless:
             replayed = replay(variant, record.revision)
-        return Judged(record, is_same, replayed, decide(is_same, harmless, replayed.showing))
+        decision = decide(is_same, harmless, replayed.showing)
+        return Judged(record, is_same, replayed, decision, files_of(record))
 
     for record in records:
-        if record.contents.is_same(contents):
+        if is_unchanged(record):
             judged = judge(record)
             yield judged
             if judged.decision is not Decision.NEW_REVISION:
                 break
-    changed = [record for record in records if not record.contents.is_same(contents)]
+    changed = [record for record in records if not is_unchanged(record)]
     if changed:
         yield judge(changed[0])
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from malsbench.algorithms.registry import LIBRARIES
 from malsbench.store.origins import Origin, Origins, path_from, read_origins, write_origins
+from malsbench.study.inputs import places_elsewhere
 from malsbench.study.plan import Study
 from malsbench.study.variants import Foreign
 from malsbench.system.optional import installed_version
@@ -26,6 +27,7 @@ def save_origins(study: Study) -> None:
         origins.suite = _of_code(study.own_suite.code, home)
     elif library := study.protocol.suite.library:
         origins.suite = Origin("", packages={library: installed_version(library) or ""})
+    origins.elsewhere |= places_elsewhere(study.python_code())
     if study.shifts:
         origins.shifts = path_from(home, study.shifts)
     if origins != Origins():
@@ -59,6 +61,8 @@ def _of_code(code: Code, home: Path) -> Origin:
         search_path=[path_from(folder, path) for path in code.search_path if code.module],
         depends_on=[path_from(folder, path) for path in code.depends_on],
         packages=_packages(sources, code.modules),
+        files=[path_from(folder, path) for path in code.snapshot.counted()],
+        modules={name: path_from(folder, path) for name, path in code.modules.items()},
     )
 
 

@@ -8,6 +8,7 @@ from malsbench.store.curves import Curve, Logged
 from malsbench.store.protocol import Row
 from malsbench.suites.own import Probe
 from malsbench.user.failures import Ending
+from malsbench.user.snapshot import FileRead
 
 
 class Rechecked(NamedTuple):
@@ -16,6 +17,13 @@ class Rechecked(NamedTuple):
     calls: int = 0  # of the function, which are outside the budget
     probe: Probe | None = None  # None if the point has proved infeasible
     failed: int = 0  # calls that gave no finite value
+
+
+class FilesUsed(NamedTuple):
+    """The user's files that a run has read, beyond the known ones, and those that it wrote."""
+
+    read: Sequence[tuple[str, str, FileRead]] = ()  # each with its owner's label and its key
+    written: Sequence[str] = ()
 
 
 class Finished(NamedTuple):
@@ -30,6 +38,7 @@ class Finished(NamedTuple):
     is_noisy: bool = False  # its error is a mean of fresh evaluations
     rechecked: Rechecked = Rechecked()
     probes: int = 0  # calls by which its worker has checked the function beforehand
+    files: FilesUsed = FilesUsed()
 
 
 class Refused(NamedTuple):

@@ -7,12 +7,16 @@ from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
+import msgspec
+
 from malsbench.errors import InputError, listed
 from malsbench.options import option
-from malsbench.store.joining import load_for
+from malsbench.store.joining import load_for, suites_files_in
 from malsbench.store.labels import Label
+from malsbench.store.origins import read_origins
 from malsbench.store.protocol import OK, Protocol, RunKey
 from malsbench.store.stored import StoredStudy
+from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.study.part import Part, check_size
 from malsbench.study.problems import check_same_problems
 from malsbench.study.task import Task
@@ -20,6 +24,7 @@ from malsbench.study.variants import Variant
 from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction, instances_of
 from malsbench.user.algorithm import UserAlgorithm
+from malsbench.user.code import Code
 from malsbench.user.rivals.rival import Rival
 from malsbench.user.suite import OwnFunction, UserSuite
 
@@ -48,10 +53,10 @@ class Study:
         """One variant of each of the user's algorithms."""
         return list({one.name: one for one in self.variants.values() if one.users}.values())
 
-    def load(self, harmless: bool) -> StoredStudy:
+    def load(self, harmless: bool, on_cluster: bool = False) -> StoredStudy:
         """What the folder holds. This study then takes over its rule for stopping early."""
         problems = self.own_suite.descriptions if self.own_suite else {}
-        stored = load_for(self.folder, self.protocol, problems, harmless)
+        stored = load_for(self.folder, self._with_suites_files(on_cluster), problems, harmless)
         if mixed := {key.function for key in self.tasks}.intersection(stored.manifest.redefined):
             names = listed(name for name in stored.manifest.redefined if name in mixed)
             raise InputError(
@@ -61,9 +66,26 @@ class Study:
             )
         if self.own_suite:
             check_same_problems(self.own_suite, stored)
+            stored.set_suites_files(self.own_suite.code.snapshot.digests_read())
         rule = stored.protocol
         self.protocol = replace(self.protocol, early_stop=rule.early_stop, solved=rule.solved)
         return stored
+
+    def _with_suites_files(self, on_cluster: bool) -> Protocol:
+        """The protocol, with today's digests of the files that the stored runs' suite has read."""
+        if not (self.own_suite and self.protocol.contents):
+            return self.protocol
+        code, elsewhere = self.own_suite.code, read_origins(self.folder).elsewhere
+        files = as_they_are_now(code, suites_files_in(self.folder), elsewhere, on_cluster)
+        adopt(code, files)
+        digests = {key: one.digest for key, one in files.items()}
+        contents = msgspec.structs.replace(self.protocol.contents, read=digests)
+        return replace(self.protocol, contents=contents)
+
+    def python_code(self) -> list[Code]:
+        """The user's algorithms and suite, as far as they are in Python."""
+        found = [one.code for one in self.users_algorithms()]
+        return [code for code in (*found, self.own_suite and self.own_suite.code) if code]
 
     def missing(self, stored: StoredStudy) -> list[Task]:
         """The runs left to make. All first runs come first, so any partial study is balanced.
@@ -119,7 +141,7 @@ def plan(parts: list[Part], out: Path, is_debugged: bool = False) -> list[Study]
                 one.algorithm.check_compiles()
             if digests.setdefault(one.name, one.digest) != one.digest:
                 raise InputError(f"Two algorithms are both called {one.name}. Rename one.")
-            study.variants.setdefault(one.label, one)
+            study.variants.setdefault(one.label, replace(one, timeout=part.timeout))
         _add_tasks(study, part)
     if not is_debugged:
         for study in studies.values():

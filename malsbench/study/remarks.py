@@ -19,6 +19,7 @@ from malsbench.study.replay import Showing
 from malsbench.study.runner import Runner
 from malsbench.suites.own import notes_on_noise
 from malsbench.user.failures import Ending
+from malsbench.user.files_read import name_of
 
 _NEARLY_ALL = 0.8  # of the budget. Population methods often leave a generation's worth unspent.
 
@@ -58,10 +59,9 @@ def _why_set_aside(identity: Identity) -> Iterator[str]:
         return
     if latest.replayed.showing is not Showing.DISAGREES:
         what = "library or adapter" if is_rival(name) else "code"
-        yield (
-            f"The {what} of {name} has changed. If that alters no result, add "
-            f"{option('harmless', True)}."
-        )
+        files = listed(map(name_of, latest.changed_files), 3)
+        subject = f"{files}, which {name} reads," if files else f"The {what} of {name}"
+        yield (f"{subject} has changed. If that alters no result, add {option('harmless', True)}.")
     elif latest.has_same_contents:
         yield (
             f"A replay of {name} gave other results than are stored, so this is a new revision. "

@@ -14,8 +14,10 @@ from malsbench.errors import InputError, Stopped
 from malsbench.files.writing import AsTyped, FileInUse
 from malsbench.options import option
 from malsbench.store.attachments import CURVES, LOGS, POINTS
+from malsbench.store.origins import add_places
 from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
+from malsbench.study.inputs import Inputs, changed_meanwhile, places_elsewhere
 from malsbench.study.outcomes import Finished, News, Refused
 from malsbench.study.pace import Pace
 from malsbench.study.problems import learn_from_run
@@ -43,9 +45,14 @@ class Runner:
         self.signal = 0  # the one that asked us to stop
         self.endings: dict[RunKey, Ending] = {}  # of the runs that failed or caught our errors
         self.calls_outside: Counter[str] = Counter()  # of the user's functions, by their purpose
+        self.inputs = Inputs()
         self._stalled = 0
         self._said: set[str] = set()
         self._failures_at: dict[str, int] = {}
+
+    @property
+    def is_on_cluster(self) -> bool:
+        return self._jobs is None
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:
@@ -126,6 +133,7 @@ class Runner:
                 self._tell_of_stall(task)
             elif isinstance(what, Finished):
                 outcomes[id(task)] = what
+                self.inputs.note(task, what.files)
                 self._count_calls(what)
                 if task.own_function:
                     self.calls_outside[purpose] += what.row.evaluations
@@ -139,19 +147,18 @@ class Runner:
         self._stalled += 1
         if self._stalled <= _MOST_NAMED:
             _write(
-                f"Stalled: {task.key} has made no evaluation for {task.stall_seconds:g} s. If you "
-                f"stop the study and resume it, that run comes last. {option('timeout')} ends such "
-                "runs."
+                f"Stalled: {task.key} has neither made an evaluation nor ended for "
+                f"{task.stall_seconds:g} s. If you stop the study and resume it, that run comes "
+                f"last. {option('timeout')} ends such runs."
             )
 
     def _save(self, run: Finished, task: Task, writer: StudyWriter) -> None:
         """Save a run. Its row comes last, since that is what makes it count."""
         for snapshot in task.snapshots():
             if changed := snapshot.changed():
-                raise InputError(
-                    f"{changed} has changed during the study, so the study stops here. The runs "
-                    "from before the change are saved. Repeat the command to run the new code."
-                )
+                raise changed_meanwhile(changed)
+        if self.inputs.note(task, run.files):
+            self._save_files_read(task, writer)
         key = run.row.key
         writer.add_environment(run.row.environment, run.environment)
         if task.own_function and (known := writer.study.description_of(key)):
@@ -165,6 +172,13 @@ class Runner:
         self._patiently(partial(writer.add, run.row))
         writer.mark_stalled(key, False)
         self._count_calls(run)
+
+    def _save_files_read(self, task: Task, writer: StudyWriter) -> None:
+        add_places(writer.study.folder, places_elsewhere(task.python_code().values()))
+        if task.algorithms_code:
+            writer.note_files_read(task.variant.label, task.algorithms_code.snapshot.digests_read())
+        if task.own_function:
+            writer.note_suites_files(task.own_function.code.snapshot.digests_read())
 
     def _patiently(self, write: Callable[[], Any]) -> None:
         """Write to a file. While another program holds it, wait, so that no run is lost."""

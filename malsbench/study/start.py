@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from malsbench.errors import InputError, Stopped
 from malsbench.files.writing import file_stem
+from malsbench.store.labels import Label
+from malsbench.store.origins import read_origins
 from malsbench.store.relabelling import Move, plan_moves
 from malsbench.store.stored import StoredStudy
 from malsbench.store.tables import write_tables
@@ -15,6 +17,7 @@ from malsbench.store.writing import StudyWriter, only_writer
 from malsbench.study.config import load_parts
 from malsbench.study.execute import make_run_here
 from malsbench.study.identity import Identity, identify, records_of
+from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.study.origins import save_origins
 from malsbench.study.plan import Study, plan
 from malsbench.study.remarks import remarks, remarks_on_calls, remarks_on_revisions
@@ -51,7 +54,7 @@ def run_study(
             _describe(studies, runner, jobs or usable_cores(), harmless)
         else:
             complete(studies, runner, harmless)
-        for line in remarks_on_calls(studies, runner):
+        for line in (*runner.inputs.remarks(), *remarks_on_calls(studies, runner)):
             remark(line)
         runner.check_none_failed()
     return out
@@ -93,14 +96,30 @@ class OpenFolder(NamedTuple):
 def open_folder(study: Study, runner: Runner, harmless: bool = False) -> Iterator[OpenFolder]:
     """Lock a study's folder, find the revisions of the user's code, and admit the variants."""
     with only_writer(study.folder):
-        stored = study.load(harmless)
-        replay = Replayer(study, stored, runner).replay
-        identities = [identify(x, stored, harmless, replay) for x in study.users_algorithms()]
+        stored, on_cluster = study.load(harmless, runner.is_on_cluster), runner.is_on_cluster
+        if on_cluster:
+            _send_files_read(study, stored)
+        replay, own = Replayer(study, stored, runner).replay, study.users_algorithms()
+        identities = [identify(x, stored, harmless, replay, on_cluster) for x in own]
+        if study.own_suite:  # a replay may have shown further files
+            stored.set_suites_files(study.own_suite.code.snapshot.digests_read())
         folder = OpenFolder(StudyWriter(stored), identities)
         for line in remarks_on_revisions(identities, folder.admit(study)):
             remark(line)
         save_origins(study)
         yield folder
+
+
+def _send_files_read(study: Study, stored: StoredStudy) -> None:
+    """Let the files that stored runs have read travel to a cluster, as they are now."""
+    elsewhere = read_origins(study.folder).elsewhere
+    for variant in study.users_algorithms():
+        for text, record in stored.manifest.algorithms.items():
+            label, code = Label.read(text), variant.code
+            if code and label.name == variant.name and not label.revision:
+                adopt(code, as_they_are_now(code, record.contents.read, elsewhere, True))
+    for code in study.python_code():
+        code.snapshot.copy_files_read()
 
 
 def complete(studies: list[Study], runner: Runner, harmless: bool = False) -> None:

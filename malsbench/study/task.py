@@ -10,6 +10,7 @@ from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction
 from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.code import Code
+from malsbench.user.programs.program import Program
 from malsbench.user.snapshot import Snapshot
 from malsbench.user.suite import OwnFunction
 
@@ -56,12 +57,22 @@ class Task(NamedTuple):
 
     @property
     def algorithms_code(self) -> Code | None:
-        algorithm = self.variant.algorithm
-        return algorithm.code if isinstance(algorithm, UserAlgorithm) else None
+        return self.variant.code
 
     @property
     def own_function(self) -> OwnFunction | None:
         return self.function if isinstance(self.function, OwnFunction) else None
+
+    @property
+    def has_users_code(self) -> bool:
+        return bool(self.own_function) or isinstance(
+            self.variant.algorithm, UserAlgorithm | Program
+        )
+
+    def python_code(self) -> dict[str, Code]:
+        """The user's algorithm and suite by their labels, as far as they are in Python."""
+        found = self.algorithms_code, self.own_function and self.own_function.code
+        return {code.label: code for code in found if code}
 
     @property
     def needs_own_process(self) -> bool:

@@ -16,6 +16,7 @@ from malsbench.files.contents import Contents
 from malsbench.store.labels import Label
 from malsbench.store.manifest import Record
 from malsbench.user.algorithm import UserAlgorithm
+from malsbench.user.code import Code
 from malsbench.user.programs.program import Program
 from malsbench.user.rivals.rival import Rival
 
@@ -31,6 +32,7 @@ class Variant:
     digest: str  # of the user's code, or the revision of one of ours
     contents: Contents = Contents()  # noqa: RUF009 (it is frozen)
     grid: tuple[str, ...] = ()  # the parameters that a grid has varied
+    timeout: float | None = None  # in seconds, for each of its runs
 
     @property
     def name(self) -> str:
@@ -41,14 +43,22 @@ class Variant:
         """The algorithm, if it is the user's or another library's."""
         return None if isinstance(self.algorithm, Algorithm) else self.algorithm
 
+    @property
+    def code(self) -> Code | None:
+        """The algorithm's code, if it is the user's and in Python."""
+        return self.algorithm.code if isinstance(self.algorithm, UserAlgorithm) else None
+
     def record(self) -> Record:
         """What study.json says of it, unless a replay shows more."""
-        record = Record(self.digest, self.algorithm.settings(), list(self.grid))
+        record = Record(
+            self.digest, self.algorithm.settings(), list(self.grid), timeout=self.timeout
+        )
         if not self.users:
             return record
-        files = self.users.snapshot.names()
+        snapshot = self.users.snapshot
+        contents = msgspec.structs.replace(self.contents, read=snapshot.digests_read())
         return msgspec.structs.replace(
-            record, files=files, contents=self.contents, last_used=time.time()
+            record, files=snapshot.names(), contents=contents, last_used=time.time()
         )
 
     def with_defaults(self) -> "Variant":

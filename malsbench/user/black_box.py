@@ -33,6 +33,8 @@ OTHER_PROCESS = (
 )
 OR_MIRROR = "or mirror it if the algorithm does not learn of the change. See docs/extending.md."
 _POOL_SECONDS = 0.5  # for a pool's threads to wind down, before they too get a RunEnded
+# An algorithm may make some calls as it winds up, as in `finally`, and its threads may for a while.
+_MOST_LATE_CALLS, _GRACE_SECONDS = 10, 3.0
 _BOXES: "weakref.WeakValueDictionary[str, BlackBox]" = weakref.WeakValueDictionary()
 
 
@@ -49,6 +51,25 @@ class BadPoint(InputError):
 
 
 @dataclass
+class LateCalls:
+    """The calls that were refused because the run had ended."""
+
+    count: int = 0
+    first: float = math.nan  # by `perf_counter`
+    last: float = math.nan
+
+    def note(self) -> None:
+        self.count, self.last = self.count + 1, time.perf_counter()
+        if self.count == 1:
+            self.first = self.last
+
+    @property
+    def go_on(self) -> bool:
+        """Whether the algorithm ignores its end, so that it has to be killed."""
+        return self.count > _MOST_LATE_CALLS and self.last > self.first + _GRACE_SECONDS
+
+
+@dataclass
 class Calls:
     """What has happened to a black box. The user's code does not see it."""
 
@@ -56,7 +77,7 @@ class Calls:
     logbook: Logbook = field(default_factory=Logbook)
     is_closed: bool = False
     finished_at: float | None = None  # by `perf_counter`: the budget was spent, or the target met
-    ended_at: float | None = None  # a call after that was first refused
+    late: LateCalls = field(default_factory=LateCalls)
     faults: int = 0  # calls that raised a BadPoint
     last_fault: BadPoint | None = None
     evaluations_at_fault: int = -1
@@ -168,8 +189,8 @@ class BlackBox:
         if not self._problem.finished:
             place = place.replace("{row}", str(done))
             self._refuse(fault_of(points[done], self._problem, place, calls.remedy))
-        calls.ended_at = calls.ended_at or time.perf_counter()
-        patient = time.perf_counter() - calls.ended_at < _POOL_SECONDS
+        calls.late.note()
+        patient = calls.late.last - calls.late.first < _POOL_SECONDS
         raise RunEndedInThread if patient and threading.get_ident() != self._owner else RunEnded
 
     def _refuse(self, message: str) -> NoReturn:

@@ -55,10 +55,17 @@ class Code:
         """For messages."""
         return Path(self.file).name or self.module or self.function_name
 
+    @property
+    def home(self) -> str:
+        """The folder of its file or its module, or else the working folder."""
+        main = self.file or self.modules.get(self.module)
+        return Path(main).parent.as_posix() if main else self.snapshot.working_folder
+
     def contents(self) -> Contents:
         """The digests of the code with all that it depends on, wherever its files lie."""
         own = source_digest(self.source)
-        parts = self.snapshot.digests(but_for=self.file or self.modules.get(self.module))
+        main = self.file or self.modules.get(self.module)
+        parts = self.snapshot.digests(path for path in self.snapshot.counted() if path != main)
         files = joint_digest([own, *parts]) if parts else own
         return Contents(source=own, files=files, referred=self.referred)
 

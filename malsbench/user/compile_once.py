@@ -1,7 +1,7 @@
 """Lets the runs of a study share what numba has compiled of the user's functions.
 
 Each run imports those functions anew. numba's own cache cannot serve: it has no place for a
-notebook's function, and it overlooks the globals that it has frozen into the code. So machine code
+notebook's function, and it overlooks changes of the globals and of other modules. So machine code
 is filed under the digest of a function with all that it refers to, in a temporary folder.
 """
 
@@ -15,7 +15,7 @@ from typing import Any
 
 import filelock
 from numba.core import sigutils
-from numba.core.caching import NullCache
+from numba.core.caching import Cache, NullCache
 from numba.core.ccallback import CFunc
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
@@ -63,6 +63,19 @@ def share_compiled_code(folder: Path) -> None:
     kinds: list[Any] = [CPUDispatcher, CFunc]
     for kind in kinds:
         kind.compile = _through_cache(kind.compile, folder, lock)
+    Cache.__init__ = _only_for_libraries(Cache.__init__)
+
+
+def _only_for_libraries(begin_cache: Callable[..., None]) -> Callable[..., None]:
+    """A constructor of numba's cache that ignores the user's `cache=True`."""
+
+    @wraps(begin_cache)
+    def begin(own_cache: Any, function: Any) -> None:
+        begin_cache(own_cache, function)
+        if not _is_installed(function.__module__ or "__main__"):
+            own_cache.disable()
+
+    return begin
 
 
 def _through_cache(
@@ -93,8 +106,7 @@ def _digest_of(compiled: Any) -> str | None:
     """What a function's machine code depends on. None if it is not to be kept in our cache."""
     function = compiled.__wrapped__
     home = function.__module__ or "__main__"
-    has_own_cache = type(compiled._cache) is not NullCache
-    if has_own_cache or (_is_installed(home) and home != _WRAPPER_OF_OBJECTIVES):
+    if _is_installed(home) and home != _WRAPPER_OF_OBJECTIVES:
         return None
     options = getattr(compiled, "targetoptions", None)
     with suppress(Exception):  # it refers to something that cannot be taken apart

@@ -24,6 +24,7 @@ from malsbench.user.failures import describe
 from malsbench.user.imports import imports_in, loaded_local_modules, with_their_imports
 from malsbench.user.loading import LoadedCode
 from malsbench.user.snapshot import MAX_BYTES, Place, path_key
+from malsbench.user.watching import protect_files
 
 Finding = TypeVar("Finding")
 
@@ -66,6 +67,7 @@ def _answer_and_exit(
     lead_session()
     share_compiled_code(compiled)
     begin_like_a_script()
+    protect_files()
     sys.breakpointhook = lambda *args, **keywords: None  # there is no terminal here
     before, loaded = loaded_local_modules(), LoadedCode(code, Place(None))
     try:

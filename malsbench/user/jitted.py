@@ -10,6 +10,7 @@ import numpy as np
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 from malsbench.user.failures import CannotRun
+from malsbench.user.lost_errors import where_errors_get_lost
 from malsbench.user.numba_type import PROBLEM_TYPE
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
@@ -39,4 +40,10 @@ def compile_search(
         raise CannotRun(
             f"numba cannot compile {name}. Mend that, or remove `numba.njit`.\n{message}"
         ) from None
+    if place := where_errors_get_lost(function):
+        raise CannotRun(
+            f"{name} uses problem {place}, where compiled code would not learn of a point outside "
+            "the bounds, or of the end of its run. Move that call outside. For many points, call "
+            "problem(X) once, with a point in each row."
+        )
     return lambda problem, rng: function(problem, rng, *values)

@@ -23,7 +23,7 @@ from malsbench.user.code import Code
 from malsbench.user.failures import describe
 from malsbench.user.imports import imports_in
 from malsbench.user.snapshot import Place, path_key
-from malsbench.user.state import seed_global_generators
+from malsbench.user.state import seed_global_generators, seed_torch
 
 _STANDARD_PATH = tuple(standard_path())  # what a new Python searches
 
@@ -47,14 +47,39 @@ class _Finder:
     """Answers `import` for the local modules of the code whose turn it is."""
 
     code: "LoadedCode | None" = None
+    _is_finding_torch = False
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
+        if name == "torch" and not self._is_finding_torch:
+            return self._seeded_torch()
         return self.code.spec_of(name) if self.code else None
+
+    def _seeded_torch(self) -> ModuleSpec | None:
+        """PyTorch's own spec, whose import ends with a seed. The next line may build a network."""
+        self._is_finding_torch = True
+        try:
+            spec = importlib.util.find_spec("torch")
+        finally:
+            self._is_finding_torch = False
+        if spec and spec.loader:
+            execute = spec.loader.exec_module
+
+            def execute_and_seed(module: ModuleType) -> None:
+                execute(module)
+                seed_torch()
+
+            vars(spec.loader)["exec_module"] = execute_and_seed
+        return spec
 
 
 _FINDER = _Finder()
+
+
+def code_in_turn() -> "LoadedCode | None":
+    """The algorithm or the suite whose code is running, as far as that is the user's."""
+    return _FINDER.code
 
 
 class LoadedCode:
@@ -88,6 +113,17 @@ class LoadedCode:
         removed = {name: sys.modules.pop(name) for name in self._contested if name in sys.modules}
         sys.modules.update(self._modules)
         self._modules = removed
+
+    def folders(self) -> tuple[Path, Path]:
+        """The working folder and the folder of the code, as this process has them."""
+        return self._place.of(self.code.snapshot.working_folder), self._place.of(self.code.home)
+
+    def has_file(self, path: str) -> bool:
+        """Whether a path of this process leads to a file that counted before any run."""
+        return any(path == path_key(self._place.of(x)) for x in self.code.snapshot.counted())
+
+    def is_mirrored(self, path: str) -> bool:
+        return self._place.mirror is not None and Path(path).is_relative_to(self._place.mirror)
 
     def spec_of(self, name: str) -> ModuleSpec | None:
         """How to import one of this code's local modules. None for any other."""

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from malsbench.errors import InputError
 from malsbench.files.text import MEGABYTE, read_bytes
@@ -24,6 +25,13 @@ def path_key(path: str | os.PathLike[str]) -> str:
     return Path(os.path.abspath(path)).as_posix()  # noqa: PTH100 (a link keeps its own name)
 
 
+class FileRead(NamedTuple):
+    """A file that a run has read."""
+
+    path: str
+    digest: str
+
+
 @dataclass
 class Snapshot:
     """Both kinds of file are listed by `path_key`."""
@@ -31,11 +39,14 @@ class Snapshot:
     working_folder: str  # where relative paths start
     sources: dict[str, bytes] = field(default_factory=dict)  # Python, which is run from this copy
     others: dict[str, bytes] = field(default_factory=dict)  # which the code opens by itself
+    # The files that only runs have shown, by their keys of files_read.py. Those that are to travel
+    # are among the `others` too.
+    read: dict[str, FileRead] = field(default_factory=dict)
 
     def add_others(self, paths: Iterable[Path]) -> None:
         """Add files, and all the files inside folders."""
         size = sum(map(len, [*self.sources.values(), *self.others.values()]))
-        for file in (file for path in paths for file in _files_in(path)):
+        for file in (file for path in paths for file in files_in(path)):
             key = path_key(file)
             if key not in self.sources and key not in self.others:
                 self.others[key] = read_bytes(file, MAX_BYTES)
@@ -46,15 +57,33 @@ class Snapshot:
                     f"{MAX_BYTES // MEGABYTE} MB. Name fewer files that it depends on."
                 )
 
+    def copy_files_read(self) -> list[str]:
+        """Let the files that runs have read travel too. Returns those that are too large for it."""
+        room, too_large = MAX_BYTES - sum(map(len, (self.sources | self.others).values())), []
+        for path in (one.path for one in self.read.values() if Path(one.path).is_file()):
+            if (size := Path(path).stat().st_size) > room:
+                too_large.append(path)
+            else:
+                self.others[path], room = Path(path).read_bytes(), room - size
+        return too_large
+
+    def counted(self) -> list[str]:
+        """The files that were known before any run."""
+        shown_by_runs = {one.path for one in self.read.values()}
+        return [path for path in (*self.sources, *self.others) if path not in shown_by_runs]
+
+    def digests_read(self) -> dict[str, str]:
+        return {key: one.digest for key, one in sorted(self.read.items())}
+
     def names(self) -> list[str]:
         """The files' names without their folders, for study.json."""
-        return sorted(Path(path).name for path in [*self.sources, *self.others])
+        return sorted(Path(path).name for path in self.counted())
 
-    def digests(self, but_for: str | None = None) -> list[str]:
-        """A line for each file. Of Python's, the comments do not count."""
+    def digests(self, paths: Iterable[str]) -> list[str]:
+        """A line for each of these files. Of Python's, the comments do not count."""
         found = {path: hashlib.sha256(data).hexdigest() for path, data in self.others.items()}
         found |= {path: source_digest(source) for path, source in self.sources.items()}
-        return sorted(f"{Path(path).name} {x}" for path, x in found.items() if path != but_for)
+        return sorted(f"{Path(path).name} {found[path]}" for path in paths)
 
     def changed(self) -> str | None:
         """A file that the code opens by itself, and that now has other contents on this machine."""
@@ -90,7 +119,7 @@ class Place:
         return self.mirror / path.replace(":", "").lstrip("/")
 
 
-def _files_in(path: Path) -> Iterator[Path]:
+def files_in(path: Path) -> Iterator[Path]:
     """The file itself, or all that a folder holds but for hidden ones."""
     if not path.is_dir():
         yield path

@@ -13,14 +13,22 @@ from typing import Any
 import numpy as np
 
 _SEED_BITS = 32  # of a run's seed. Higher bits tell its generators apart.
+_global_seed = 0
 
 
 def seed_global_generators(seed: int) -> None:
-    """Seed `random`, `numpy.random`, and PyTorch if the user's code has imported it."""
+    """Seed `random`, `numpy.random` and PyTorch."""
+    global _global_seed
+    _global_seed = seed
     random.seed(seed)
     np.random.seed(seed)
+    seed_torch()
+
+
+def seed_torch() -> None:
+    """Give PyTorch the seed of the global generators, if the user's code has imported it."""
     if torch_random := sys.modules.get("torch.random"):
-        torch_random.manual_seed(seed)
+        torch_random.manual_seed(_global_seed)
 
 
 def find_generators() -> dict[Any, str]:

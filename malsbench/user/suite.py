@@ -167,11 +167,6 @@ def _find_difference(
     return None, calls
 
 
-def import_suite(dim: int, loaded: LoadedCode) -> None:
-    """Build a suite, so that all its modules are imported. None of its functions is called."""
-    _build(loaded, dim, PROBED_INSTANCE)
-
-
 def _seed_all(seed: int) -> None:
     state.seed_global_generators(seed)
     state.seed_generators(seed, state.seeded_states(), state.find_generators())

@@ -20,8 +20,6 @@ from malsbench.user.failures import Ending, Failure, describe, failure_of
 from malsbench.user.numba_type import NotEvaluated
 
 _WATCH_SECONDS = 0.05
-GRACE_SECONDS = 3.0  # for an algorithm to return, once it has been told that its run has ended
-WIND_UP_SECONDS = 60.0  # for what it does after its last evaluation, such as saving its own files
 
 
 def supervise(
@@ -39,9 +37,7 @@ def supervise(
 
     def watch() -> None:
         while give_up and not returned.wait(_WATCH_SECONDS):
-            deaf = calls.ended_at and perf_counter() > calls.ended_at + GRACE_SECONDS
-            lingers = calls.finished_at and perf_counter() > calls.finished_at + WIND_UP_SECONDS
-            if deaf or lingers or calls.alarm.exists():
+            if calls.late.go_on or calls.alarm.exists():
                 give_up(ending_of(box, calls, started, None))
                 return
 
@@ -62,7 +58,7 @@ def ending_of(box: BlackBox, calls: Calls, started: float, error: BaseException 
     if calls.alarm.exists():
         failure = Failure(OTHER_PROCESS)
     elif calls.finished_at is not None:
-        if error is not None and calls.ended_at is None:  # or a library has wrapped our signal
+        if error is not None and not calls.late.count:  # or a library has wrapped our signal
             note = f"raised an error after its last evaluation. The run counts. {describe(error)}"
     elif error is not None:
         failure = failure_of(error)

@@ -69,11 +69,11 @@ def test_changed_code_is_refused(project, tmp_path, name):
     assert not (tmp_path / "paper.zip").exists()
 
 
-def test_a_data_file_that_was_not_named_is_missed(project, tmp_path):
+def test_a_data_file_that_was_not_named_is_packed_too(project, tmp_path):
     shutil.rmtree("study")
     invoke("run", "--alg", "de", "--dim", 2, "--runs", 1, *FLAGS[:-2])
-    printed = export(tmp_path / "paper.zip", code=1)
-    assert "weight.txt" in printed and "--depends-on" in printed
+    printed = export(tmp_path / "paper.zip")
+    assert printed.index("weight.txt") < printed.index("Wrote") and "secret.txt" not in printed
 
 
 def test_a_notebooks_function_is_named_as_missing(tmp_path, monkeypatch):

@@ -17,6 +17,8 @@ from malsbench.user.supervision import ending_of, supervise
 
 _VARIABLE = "MALSBENCH_DIRECT"
 _AT_EXIT = ctypes.CFUNCTYPE(None)
+# Linux would bind a global of the library, such as `step`, to the C library's of that name.
+_OWN_SYMBOLS_FIRST = getattr(os, "RTLD_DEEPBIND", 0) | ctypes.RTLD_LOCAL
 _kept_alive: list[object] = []  # the library calls us as late as at the exit of the process
 
 
@@ -84,7 +86,7 @@ def _load_main(path: str) -> Callable[..., int]:
             raise CannotRun(
                 f"{path} has no adapter for a library. Build it with today's malsbench.h."
             )
-        return ctypes.CDLL(path).main
+        return ctypes.CDLL(path, _OWN_SYMBOLS_FIRST).main
     except (OSError, AttributeError) as error:
         raise CannotRun(
             f"Cannot load {path}: {error}. Build it from a program with a main, as in: "

@@ -9,9 +9,10 @@ from pathlib import Path
 from malsbench.errors import InputError
 from malsbench.files.contents import Contents, joint_digest
 from malsbench.system.shell import split_command
+from malsbench.user.files_read import is_users_file
 from malsbench.user.imports import is_local
 from malsbench.user.parameters import Parametrised, check_name
-from malsbench.user.snapshot import MAX_BYTES, Place, Snapshot, path_key
+from malsbench.user.snapshot import MAX_BYTES, Place, Snapshot, files_in, path_key
 from malsbench.validation import value_of
 
 _PARAMETER = re.compile(r"\{([A-Za-z_]\w*)=([^{}]*)\}")  # as in {shrink=0.5}
@@ -28,6 +29,8 @@ class Program(Parametrised):
     words: Sequence[str]  # of the command, with the parameters still in their braces
     snapshot: Snapshot
     depends_on: Sequence[Path]
+    named: Sequence[str]  # of its files, those that the command, a script or the user has named
+    scripts: Sequence[str]  # all of the same languages, in the scripts' folders and below
 
     @property
     def is_library(self) -> bool:
@@ -42,7 +45,9 @@ class Program(Parametrised):
             return "" if os.path.isdir(path) else match[0]  # noqa: PTH112 (a word may be too long)
 
         words = (re.sub(r"[^'\"=]*[/\\]", without_folder, word) for word in self.words)
-        return Contents(files=joint_digest([*words, *self.snapshot.digests()]))
+        files = joint_digest([*words, *self.snapshot.digests(self.named)])
+        beside = joint_digest(self.snapshot.digests(self.scripts)) if self.scripts else ""
+        return Contents(files=files, referred=beside)
 
     def command(self, place: Place) -> list[str]:
         """The words to run, with the parameters' values, and with the files where they lie."""
@@ -81,9 +86,30 @@ def program(name: str, command: object, folder: Path, depends_on: Sequence[Path]
     words = [str(Path(word).expanduser()) if word.startswith("~/") else word for word in words]
     defaults = {key: value_of(text) for word in words for key, text in _PARAMETER.findall(word)}
     snapshot = Snapshot(path_key(folder))
-    snapshot.add_others([*_files_of(words, folder), *depends_on])
+    snapshot.add_others([*(own := _files_of(words, folder)), *depends_on])
+    named, scripts = snapshot.counted(), _scripts_beside(own)
+    snapshot.add_others(map(Path, scripts))
     return Program(
-        name=name, defaults=defaults, words=words, snapshot=snapshot, depends_on=depends_on
+        name=name,
+        defaults=defaults,
+        words=words,
+        snapshot=snapshot,
+        depends_on=depends_on,
+        named=named,
+        scripts=scripts,
+    )
+
+
+def _scripts_beside(files: Sequence[Path]) -> list[str]:
+    """All the files of each script's language in its folder and below, since it may use any."""
+    places = {(Path(path_key(x)).parent, x.suffix) for x in files if x.suffix in _SCRIPT_SUFFIXES}
+    return sorted(
+        {
+            path_key(path)
+            for folder, suffix in places
+            for path in files_in(folder)
+            if path.suffix == suffix and is_users_file(str(path), [folder])
+        }
     )
 
 

@@ -15,11 +15,10 @@ from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed
 from malsbench.problem.batches import compiled_calls
 from malsbench.problem.counting import Problem
-from malsbench.user.black_box import fault_of
+from malsbench.user.black_box import LateCalls, fault_of
 from malsbench.user.failures import Ending, Failure
 from malsbench.user.programs.program import Program
 from malsbench.user.programs.session import Hangup, Session
-from malsbench.user.supervision import GRACE_SECONDS, WIND_UP_SECONDS
 
 VERSION = 1
 MAX_BATCH_NUMBERS = 10**8  # 800 MB in one request
@@ -47,20 +46,19 @@ def run_program(
             failure = f"{error}{session.last_words()}"
             if isinstance(error, TimeoutError) and server.started_at is None:
                 return Ending(failure=Failure(failure), never_connected=True)
-            if not problem.finished:
-                return Ending(server.seconds(), Failure(failure))
+            return Ending(server.seconds(), None if problem.finished else Failure(failure))
         return _ending(server, session, problem)
 
 
 def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
     """Wait for the program to exit, and judge its run."""
     seconds = server.seconds()
-    code = session.wait(GRACE_SECONDS if server.told_to_stop else WIND_UP_SECONDS)
+    code = None if server.late.go_on else session.wait()
     if server.started_at is None:
         failure = f"The program ended (exit code {code}) before it connected. Use an adapter."
     elif problem.finished:
         note = ""
-        if code and not server.told_to_stop:
+        if code and not server.late.count:
             note = f"ended with exit code {code} after its last evaluation. The run counts."
         return Ending(seconds, note=note and note + session.last_words())
     elif code != 0:
@@ -81,7 +79,7 @@ class _Server:
         self._problem, self._packed, self._seed = problem, packed(problem), seed
         self.started_at: float | None = None
         self.finished_at: float | None = None
-        self.in_request = self.told_to_stop = False
+        self.in_request, self.late = False, LateCalls()
         self._evaluate_rows = compiled_calls().evaluate_rows
 
     def seconds(self) -> float:
@@ -89,7 +87,7 @@ class _Server:
         return (self.finished_at or perf_counter()) - self.started_at if self.started_at else 0.0
 
     def serve(self, session: Session) -> None:
-        """Greet the program, and evaluate its points until it has been told to stop."""
+        """Greet the program, and evaluate its points until it hangs up, or will not stop."""
         problem, number = self._problem, np.empty(1)
         session.connect(number_bytes := _bytes_of(number))
         self.started_at = perf_counter()
@@ -101,8 +99,8 @@ class _Server:
         setup = np.r_[problem.dim, problem.max_evals, self._seed, problem.lower, problem.upper]
         session.send(_bytes_of(setup))
         size = 0  # the buffers are kept for as long as the batches have one size
-        while not self.told_to_stop:
-            session.receive(number_bytes, WIND_UP_SECONDS if self.finished_at else None)
+        while not self.late.go_on:
+            session.receive(number_bytes, patience=None)
             self.in_request = True
             if not size or number[0] != size:
                 size = self._checked_count(float(number[0]))
@@ -111,7 +109,8 @@ class _Server:
             session.receive(point_bytes)
             self.in_request = False
             reply[0] = done = self._evaluate(points, values)
-            self.told_to_stop = done < size
+            if done < size:
+                self.late.note()
             session.send(reply_bytes[: reply.itemsize * (1 + done)])
 
     def _checked_count(self, count: float) -> int:

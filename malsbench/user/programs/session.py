@@ -4,7 +4,6 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
@@ -102,11 +101,9 @@ class Session:
             elif monotonic() - last_progress > _STALL_SECONDS:
                 raise TimeoutError("The program does not read our replies. Use an adapter.")
 
-    def wait(self, seconds: float) -> int | None:
-        """The program's exit code, or None if it is still running after so long."""
-        with suppress(subprocess.TimeoutExpired):
-            return self._process.wait(seconds)
-        return None
+    def wait(self) -> int:
+        """The program's exit code, once it has one."""
+        return self._process.wait()
 
     def last_words(self) -> str:
         """A sentence with the end of the program's error output, or "" if it wrote none."""
