@@ -16,6 +16,7 @@ from malsbench.problem.counting import Problem, evaluate
 from malsbench.study.estimate import problem_of
 from malsbench.suites.soco.definition import SOCO
 from malsbench.user.black_box import BlackBox, Calls
+from malsbench.user.group_notes import GroupNotes
 
 _POINTS, _ROUNDS = 100, 20
 _CALLS = 20_000
@@ -26,6 +27,10 @@ _EXAMPLE = Path(__file__).parent.parent / "examples" / "compiled_de.py"
 def _evaluate_each(problem: Problem, points: Floats) -> None:
     for row in range(len(points)):
         evaluate(problem, points[row])
+
+
+def _black_box(problem: Problem) -> BlackBox:
+    return BlackBox(problem, Calls(Path(), GroupNotes(problem)))
 
 
 def _job(call: Callable[[Floats], object], arguments: list[Floats]) -> Job:
@@ -45,7 +50,7 @@ def user_calls() -> list[Line]:
     for number in SOCO.functions:
         f = soco_function(number)
         problem = problem_of(f, 2**60, remember=False)
-        box = BlackBox(problem, Calls(Path()))
+        box = _black_box(problem)
         rows = np.random.default_rng(0).uniform(f.lower, f.upper, (_POINTS, f.dim))
         jobs["compiled", number] = _job(partial(_evaluate_each, problem), [rows])
         jobs["batch", number], jobs["single", number] = _job(box, [rows]), _job(box, list(rows))
@@ -63,7 +68,7 @@ def user_calls() -> list[Line]:
 def calls_on_the_sphere() -> list[Line]:
     """At D = 50 the sphere takes about 0.01 µs, so nearly all of a call is ours."""
     f = soco_function(1, 50)
-    problem, x = BlackBox(problem_of(f, 2**60), Calls(Path())), np.zeros(f.dim)
+    problem, x = _black_box(problem_of(f, 2**60)), np.zeros(f.dim)
 
     def calls(function: Callable[[Floats], object]) -> int:
         for _ in range(_CALLS):

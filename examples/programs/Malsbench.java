@@ -82,6 +82,22 @@ public final class Malsbench {
         return errors;
     }
 
+    /** Says which variables were found to interact. They count from 0. */
+    public synchronized void noteGroups(int[][] groups) {
+        int count = groups.length;
+        for (int[] group : groups) {
+            count += group.length;
+        }
+        ByteBuffer message = room(2 + count).putDouble(-1).putDouble(count);
+        for (int[] group : groups) {
+            message.putDouble(group.length);
+            for (int variable : group) {
+                message.putDouble(variable);
+            }
+        }
+        send(message);
+    }
+
     private static ByteBuffer room(int numbers) {
         return ByteBuffer.allocate(Double.BYTES * numbers).order(ByteOrder.LITTLE_ENDIAN);
     }

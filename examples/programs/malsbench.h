@@ -25,6 +25,8 @@ typedef struct {
     void (*at_exit)(void);
     long long dim, max_evals, seed;
     double *lower, *upper;
+    int (*note_groups)(const double *numbers, long long count); /* 0 if they were refused */
+    void (*score_rows)(const double *points, long long count, double *errors); /* or NULL */
 } malsbench_direct;
 
 typedef struct {
@@ -115,8 +117,10 @@ static inline size_t malsbench_request(malsbench_problem *problem, const double 
     double announced = (double)count, evaluated;
     size_t i;
     if (direct) {
+        if (direct->score_rows) direct->score_rows(points, (long long)count, errors);
         for (i = 0; i < count; i++) {
-            errors[i] = direct->evaluate(points + i * (size_t)direct->dim, direct->dim, direct->link);
+            const double *point = points + i * (size_t)direct->dim;
+            if (!direct->score_rows) errors[i] = direct->evaluate(point, direct->dim, direct->link);
             if (malsbench_is_nan(errors[i])) break;
         }
         return i;
@@ -145,6 +149,31 @@ static inline double malsbench_evaluate(malsbench_problem *problem, const double
     double error;
     malsbench_evaluate_batch(problem, x, 1, &error);
     return error;
+}
+
+/* Says which variables were found to interact. Group g has the next sizes[g] of the variables,
+ * which count from 0. */
+static inline void malsbench_note_groups(malsbench_problem *problem, const long *variables,
+                                         const long *sizes, size_t groups) {
+    size_t g, count = 2; /* the message starts with -1 and its length */
+    long i;
+    double *message;
+    for (g = 0; g < groups; g++) count += 1 + (size_t)sizes[g];
+    message = (double *)malloc(count * sizeof(double));
+    if (!message) malsbench_fail("There is no memory for the groups.");
+    message[0] = -1;
+    message[1] = (double)(count - 2);
+    for (g = 0, count = 2; g < groups; g++) {
+        message[count++] = (double)sizes[g];
+        for (i = 0; i < sizes[g]; i++) message[count++] = (double)*variables++;
+    }
+    if (problem->direct) {
+        if (!problem->direct->note_groups(message + 2, (long long)count - 2)) exit(1);
+    } else {
+        fwrite(message, sizeof(double), count, problem->requests);
+        fflush(problem->requests);
+    }
+    free(message);
 }
 
 #endif

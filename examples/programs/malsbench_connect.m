@@ -3,6 +3,7 @@ function problem = malsbench_connect()
 %
 % The problem has the fields dim, max_evals, seed, name, and the rows lower and upper.
 % problem.evaluate(X) takes a point in each row of X, and returns a column of their errors.
+% problem.note_groups({[1 2], [3 4 5]}) says which variables were found to interact, from 1.
 % The first call after the run has ended exits the program.
 % It is under the MIT licence, so copy it into your project.
     if isempty(getenv('MALSBENCH_REQUESTS'))
@@ -17,6 +18,20 @@ function problem = malsbench_connect()
     problem.upper = receive(replies, head(1))';
     problem.name = getenv('MALSBENCH_NAME');
     problem.evaluate = @(X) evaluate(requests, replies, head(1), X);
+    problem.note_groups = @(groups) note_groups(requests, head(1), groups);
+end
+
+function note_groups(requests, dim, groups)
+    numbers = cell(numel(groups), 1);
+    for g = 1:numel(groups)
+        variables = double(groups{g}(:));
+        if ~all(ismember(variables, 1:dim))
+            error('Group %d has a variable that is no whole number from 1 to %d.', g, dim);
+        end
+        numbers{g} = [numel(variables); variables - 1];
+    end
+    numbers = vertcat(numbers{:});
+    send(requests, [-1; numel(numbers); numbers]);
 end
 
 function errors = evaluate(requests, replies, dim, X)

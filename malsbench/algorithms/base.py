@@ -3,15 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
-from typing import Any, Self, TypeAlias
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from malsbench.errors import InputError, unknown_name
 from malsbench.problem.counting import Problem
+from malsbench.problem.groups import Groups
 from malsbench.validation import TRUTH, checked, real_number, whole_number
-
-Groups: TypeAlias = list[list[int]]  # sets of variables that interact
 
 MAX_MEMBERS = 10_000
 MAX_COUNT = 10**9
@@ -33,6 +32,8 @@ def parameter(default: Any, meaning: str, low: float = 0, high: float = MAX_COUN
 class Algorithm(ABC):
     """The first line of a subclass's docstring is its description in `malsbench list`."""
 
+    notes_groups: ClassVar[bool] = False  # its search yields some
+
     def __post_init__(self) -> None:
         for name, spec in self.parameters().items():
             value = checked(name, getattr(self, name), spec.metadata["kind"], from_text=True)
@@ -43,7 +44,7 @@ class Algorithm(ABC):
         """Work until the problem is finished, yielding after each stretch of evaluations.
 
         If the problem has been evaluated before, its best point joins the start. An algorithm
-        that learns which variables interact yields those groups.
+        that learns which variables interact yields those groups, each time that it has found them.
         """
 
     def check_dim(self, dim: int) -> None:  # noqa: B027 (most algorithms take any dimension)

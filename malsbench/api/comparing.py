@@ -12,7 +12,7 @@ import pandas as pd
 
 from malsbench.api.offers import Preview, ask_if_in_doubt
 from malsbench.api.request import Request, sources_in, texts
-from malsbench.api.results import Results
+from malsbench.api.results import OfSuite, Results
 from malsbench.api.types import Errors, Named, Numbers, Texts
 from malsbench.errors import Answer, Flag, InputError, Question, listed
 from malsbench.lists import split_list
@@ -22,12 +22,13 @@ from malsbench.report.user_style import UserStyle, read_style
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
 from malsbench.sources.digits import given_digits
 from malsbench.sources.hints import MARKS
-from malsbench.sources.observations import PAPER_TAG, Pool, from_studies
+from malsbench.sources.observations import PAPER_TAG, Pool, from_studies, with_errors
 from malsbench.sources.reading import Reading
 from malsbench.sources.revisions import check_decided
 from malsbench.sources.suites import by_suite, suite_called, suites_in, with_defaults
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
+from malsbench.stats.grouping import score_groupings
 from malsbench.suites.suite import Suite
 from malsbench.validation import checked, described, whole_number
 
@@ -140,8 +141,8 @@ def compare(
 
     Returns
     -------
-    Results, whose `control`, `ranks`, `sensitivity`, `iman_davenport`, `holm`, `wilcoxon` and
-    `per_function` are DataFrames. Its `write(folder)` writes the report.
+    Results, whose `control`, `ranks`, `sensitivity`, `iman_davenport`, `holm`, `wilcoxon`,
+    `per_function` and `grouping` are DataFrames. Its `write(folder)` writes the report.
     """
     if not 0 < alpha < 1:
         raise InputError(f"alpha must lie between 0 and 1, as 0.05 does, not {alpha}.")
@@ -236,20 +237,19 @@ class _Selection:
             options = replace(options, control=names.get(control, control))
             named += [control] if named else []
         check_decided(reading, [*names, *split_list(self.algorithms)], named)
-        analyses, faults = [], []
+        parts, faults = [], []
         for suite, frame in _parts(reading, request.suite).items():
             try:
-                analyses.append(self._analysed(reading, frame, suite, options, named, names))
+                parts.append(self._of_suite(reading, frame, suite, options, named, names))
             except choosing.NothingChosen as fault:
                 faults.append(fault)
-        if not analyses:
+        if not parts:
             raise faults[0]
-        _check_something_is_ranked(analyses)
-        return Results(
-            analyses, read_style(Path(self.style), labels, names) if self.style else UserStyle()
-        )
+        _check_something_is_ranked([part.analysis for part in parts if part.analysis])
+        style = read_style(Path(self.style), labels, names) if self.style else UserStyle()
+        return Results(sorted(parts, key=lambda part: part.analysis is None), style)
 
-    def _analysed(
+    def _of_suite(
         self,
         reading: Reading,
         frame: pd.DataFrame,
@@ -257,13 +257,35 @@ class _Selection:
         options: Options,
         named: list[str],
         names: dict[str, str],
-    ) -> Analysis:
-        """The analysis of one suite's observations. `names` are those that --rename gives."""
+    ) -> OfSuite:
+        """What one suite's observations show. `names` are those that --rename gives."""
         frame, on_defaults = with_defaults(frame, suite)
         frame = frame.assign(digits=given_digits(frame))
         if options.maximize:  # then the scores are no errors
             frame, suite = frame.assign(solved=0.0), None
         chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite)
+        analysis, groupings = None, None
+        if len(with_errors(chosen)):
+            analysis = self._analysed(reading, chosen, suite, options, named, names)
+            notes = [*reading.notes, *on_defaults, *on_choice, *analysis.notes]
+            analysis = replace(analysis, notes=list(dict.fromkeys(notes)))
+        if len(noting := attachments.with_groupings(chosen, reading.studies)):
+            in_order = pooling.in_usual_order(noting, suite, named)
+            groupings = score_groupings(in_order.replace({"algorithm": names}))
+        if not (analysis or groupings):
+            raise choosing.NothingChosen("These runs have only groups. Give their study's folder.")
+        return OfSuite(suite, analysis, groupings)
+
+    def _analysed(
+        self,
+        reading: Reading,
+        chosen: pd.DataFrame,
+        suite: Suite | None,
+        options: Options,
+        named: list[str],
+        names: dict[str, str],
+    ) -> Analysis:
+        """The ranks and tests of the chosen observations."""
         pool, on_pooling = pooling.pool(
             chosen, suite, named, self.solved, self.harmless, self.at, reading.studies
         )
@@ -275,20 +297,8 @@ class _Selection:
             replace(pool, grids=attachments.grids_of(chosen, reading.studies)), names
         )
         analysis = analyse(pool, options, [names.get(label, label) for label in named])
-        notes = [
-            *reading.notes,
-            *on_defaults,
-            *on_choice,
-            *on_pooling,
-            *_on_floor(pool, self.solved),
-            *analysis.notes,
-        ]
-        return replace(
-            analysis,
-            notes=list(dict.fromkeys(notes)),
-            sources=reading.sources,
-            studies=reading.studies,
-        )
+        notes = [*on_pooling, *_on_floor(pool, self.solved), *analysis.notes]
+        return replace(analysis, notes=notes, sources=reading.sources, studies=reading.studies)
 
 
 def _on_floor(pool: Pool, given: float | None) -> list[Note]:

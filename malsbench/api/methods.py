@@ -1,7 +1,7 @@
 """The kinds of algorithm that `minimize` takes, behind one interface."""
 
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -9,13 +9,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numba.extending import is_jitted
 
-from malsbench.algorithms.base import Algorithm, Groups
+from malsbench.algorithms.base import Algorithm
 from malsbench.algorithms.registry import default_algorithm, is_rival
 from malsbench.api.types import Search
 from malsbench.errors import InputError, unknown_name
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.problem.counting import Problem
+from malsbench.problem.groups import Groups
 from malsbench.user.black_box import OTHER_PROCESS, BlackBox, Calls, close, real_cause
+from malsbench.user.group_notes import GroupNotes
 from malsbench.user.jitted import compile_search
 from malsbench.user.rivals.rival import rival_named
 
@@ -30,6 +32,7 @@ class Method(NamedTuple):
 
     search: Callable[[Problem, np.random.Generator, Report], None]
     variables: Integers  # those that it sees
+    first_groups: Groups | None = None  # for the result, until it has found some
 
 
 def choose_method(
@@ -50,7 +53,9 @@ def choose_method(
         return Method(partial(_search_black_box, partial(rival.load(), **options)), free)
     algorithm = default_algorithm(method).with_settings(options)
     algorithm.check_dim(len(free))
-    return Method(partial(_search_with_ours, algorithm), free)
+    return Method(
+        partial(_search_with_ours, algorithm), free, [] if algorithm.notes_groups else None
+    )
 
 
 def _search_with_ours(
@@ -72,6 +77,11 @@ class _ReportingBox(BlackBox):
         self._pause()
         return values
 
+    def note_groups(self, groups: Iterable[Iterable[int]]) -> None:
+        super().note_groups(groups)
+        if (noted := self._calls.groups.noted) and self.report(noted.groups):
+            self._problem.tally.remaining = 0
+
     def _pause(self) -> int:
         if self.evaluations >= self._reported_at + _STRETCH * self.dim:
             self._reported_at = self.evaluations
@@ -85,7 +95,7 @@ def _search_black_box(
 ) -> None:
     """Run a user's algorithm in this process. Its exceptions reach the caller unchanged."""
     with tempfile.TemporaryDirectory(prefix="malsbench-") as scratch:
-        calls, raised = Calls(Path(scratch, "alarm")), None
+        calls, raised = Calls(Path(scratch, "alarm"), GroupNotes(problem)), None
         box = _ReportingBox(problem, calls, "minimize", in_python=True)
         box.report = report
         try:
@@ -95,7 +105,7 @@ def _search_black_box(
             raised = error if not calls.late.count else None
         finally:
             close(box)
-        if cause := real_cause(box, raised):
+        if cause := calls.groups.fault or real_cause(box, raised):
             raise cause
         if calls.alarm.exists():
             raise InputError(OTHER_PROCESS)

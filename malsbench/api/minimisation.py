@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from malsbench.algorithms.base import Groups
 from malsbench.api.methods import Method
 from malsbench.numerics.arrays import Floats
 from malsbench.problem.counting import evaluate_one, new_problem
+from malsbench.problem.groups import Groups
 from malsbench.problem.user_objective import UserObjective
 from malsbench.system.progress_bar import Bar
 
@@ -41,7 +41,7 @@ class Minimisation:
         goal = -math.inf if target is None else target
         self._problem = new_problem(self._user.objective, lower[seen], upper[seen], budget, goal)
         self._stretches = 0
-        self._groups: Groups | None = None
+        self._groups = method.first_groups
         self._stopped_by: tuple[int, str] | None = None  # the status and the message
 
     def search(self, rng: np.random.Generator, seconds: float, shows_bar: bool) -> None:
@@ -76,7 +76,8 @@ class Minimisation:
     def _end_stretch(self, groups: Groups | None) -> bool:
         """Call the callback. Returns whether the search is to stop."""
         self._user.raise_if_failed()
-        self._stretches, self._groups = self._stretches + 1, groups
+        self._stretches += 1
+        self._groups = self._groups if groups is None else groups
         self._glance()
         if self._callback and _asks_to_stop(self._callback, self._so_far()):
             self._stopped_by = 99, "The callback stopped the search."

@@ -74,8 +74,8 @@ def minimize(
     Returns
     -------
     OptimizeResult with the best `x` and `fun` ever evaluated, `nfev`, `nit` (stretches),
-    `success`, `status` and `message`. With "ma-groups", `groups` lists the sets of variables that
-    were found to interact, each as a list of indices. With other methods it is None.
+    `success`, `status` and `message`. If the method notes groups, as "ma-groups" does, `groups`
+    lists the sets of variables that were found to interact, by their indices. Otherwise it is None.
     """
     for name in unsupported:
         if name not in _IN_PLACE_OF_SCIPYS:

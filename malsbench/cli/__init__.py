@@ -8,6 +8,7 @@ import click
 from malsbench import __version__
 from malsbench.cli.bias import bias
 from malsbench.cli.export import export
+from malsbench.cli.groups import groups
 from malsbench.cli.listing import list_command
 from malsbench.cli.paper import paper
 from malsbench.cli.run import run
@@ -53,7 +54,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[run, stats, tune, bias, export, paper, list_command],
+    commands=[run, stats, groups, tune, bias, export, paper, list_command],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="malsbench")

@@ -12,8 +12,8 @@ _OPTIONS = {
     "suite": click.option(
         "--suite",
         metavar="NAME",
-        help="soco, cec2010, cec2013, real, bbob, bbob-largescale, cec2011, cec2017, cec2022, or "
-        "your own file.py:name.  [default: soco]",
+        help="soco, cec2010, cec2013, blocks, real, bbob, bbob-largescale, cec2011, cec2017, "
+        "cec2022, or your own file.py:name.  [default: soco]",
     ),
     "dim": click.option("--dim", multiple=True, help="Dimensions.  [default: the suite's]"),
     "seed": click.option("--seed", type=int, help="The study's seed.  [default: 0]"),

@@ -1,6 +1,7 @@
 """malsbench run"""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,19 @@ from malsbench.system.terminal import duration, say
 )
 @click.option("--dry-run", is_flag=True, help="List what is left to do, and estimate its time.")
 @click.option("--debug", is_flag=True, help="Make one run in this process, and store nothing.")
-def run(
+def run(**options: Any) -> None:
+    """Run algorithms on a suite, and write error tables.
+
+    Lists take commas, or repeat the flag. The same command again makes only the missing runs.
+    """
+    started = time.monotonic()
+    if out := make_study(**options, more_flags={}):
+        next_step = command_text(["malsbench", "stats", out])
+        say(f"Done in {duration(time.monotonic() - started)}. Next: {next_step}")
+
+
+def make_study(
+    *,
     no_early_stop: bool,
     settings: tuple[str, ...],
     grid: tuple[str, ...],
@@ -43,15 +56,14 @@ def run(
     scheduler: str | None,
     dry_run: bool,
     debug: bool,
+    more_flags: dict[str, Any],
+    when_made: Callable[[Path], None] = lambda folder: None,
     **options: Any,
-) -> None:
-    """Run algorithms on a suite, and write error tables.
-
-    Lists take commas, or repeat the flag. The same command again makes only the missing runs.
-    """
+) -> Path | None:
+    """Do what the flags of `run` ask for. Returns the study's folder, if anything was stored."""
     from malsbench.study.start import debug_run, run_study
 
-    flags = given_flags(options)
+    flags = given_flags(options) | more_flags
     flags |= {"set": parse_settings(settings), "grid": by_name(grid, "step=0.1,0.3")}
     if no_early_stop:
         flags["early_stop"] = False
@@ -59,9 +71,6 @@ def run(
         flags["keep_points"] = True
     if debug:
         debug_run(flags, config)
-        return
-    started = time.monotonic()
-    out = run_study(flags, config, out, jobs, scheduler, harmless, dry_run)
-    if not dry_run:
-        next_step = command_text(["malsbench", "stats", out])
-        say(f"Done in {duration(time.monotonic() - started)}. Next: {next_step}")
+        return None
+    out = run_study(flags, config, out, jobs, scheduler, harmless, dry_run, when_made)
+    return None if dry_run else out

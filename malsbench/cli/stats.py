@@ -60,7 +60,7 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
     """
     from malsbench.api.comparing import compare
     from malsbench.api.offers import OpenQuestion
-    from malsbench.cli.summary import show_analyses
+    from malsbench.cli.summary import show_analyses, show_groupings
     from malsbench.files.writing import file_stem, make_folder
     from malsbench.sources.gathering import parse_source
 
@@ -74,7 +74,13 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
         raise InputError(question.spelled(_this_command_with)) from None
     out = out or default_out(parse_source(paths[0]).given if paths else Path(), "report")
     make_folder(out)
-    show_analyses([one.analysis for one in (results, *results.other_suites.values())], verbose)
+    if analyses := [part.analysis for part in results.parts if part.analysis]:
+        show_analyses(analyses, verbose)
+    for _, analysis, groupings in results.parts:
+        if groupings and (
+            verbose or not analysis or (len(results.parts) == 1 and groupings.typical)
+        ):
+            show_groupings(groupings)
     pages = [
         results.write(out),
         *(out / file_stem(x) / "report.html" for x in results.other_suites),

@@ -10,8 +10,10 @@ from malsbench.notes import Account, Weight
 from malsbench.report import tables
 from malsbench.report.conclusions import NO_PROOF, findings
 from malsbench.report.corner import corner_of
+from malsbench.report.grouping import grouping_tables
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import ALL, Comparison
+from malsbench.stats.grouping import GroupingScores
 from malsbench.stats.replication import replication
 from malsbench.suites.registry import DEFAULT
 from malsbench.system.shell import command_text
@@ -35,6 +37,11 @@ def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
         say("")
         lines = [(note.text, note.weight is Weight.LEFT_OUT) for note in notes]
         _say_some("Note:", lines, None if verbose else _MOST_NOTES)
+
+
+def show_groupings(scores: GroupingScores) -> None:
+    for table in grouping_tables(scores):
+        show_table(table)
 
 
 def _show_sources(analyses: list[Analysis], verbose: bool) -> None:

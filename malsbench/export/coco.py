@@ -19,7 +19,7 @@ _HEADER = (
 def coco_files(study: StoredStudy) -> dict[str, str]:
     """The text of each file by its path. Each algorithm has a folder, as with COCO's observer."""
     suite, files = study.protocol.suite, {}
-    if not suite.has_instances:
+    if not (suite.has_instances and suite.library):
         raise InputError(
             f"COCO's files are for the BBOB suites, not {suite.title}. Use --format ioh."
         )

@@ -18,6 +18,8 @@ def config_text(
     values = {"suite": protocol.suite.name, "seed": protocol.seed, **budget, **top}
     if not protocol.early_stop:
         values["early_stop"] = False
+    if protocol.until_groups:
+        values["until_groups"] = True
     lines = ["# Make these runs again with: malsbench run --config study.toml --out again"]
     lines += _lines(values)
     for (runs, functions, dims), labels in _parts(keys).items():

@@ -28,6 +28,7 @@ class Evidence:
         fits = (
             (frame["suite"] == SOCO.name)
             & (frame["budget"] == frame["dim"].map(SOCO.usual_budget))
+            & ~frame["until_groups"].astype(bool)
             & frame["dim"].isin(PAPER_DIMS)
         )
         if not fits.any():

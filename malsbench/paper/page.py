@@ -19,7 +19,7 @@ from malsbench.paper.readings import AUTHORS
 from malsbench.paper.verdicts import ClaimVerdict, central_claim_table, verdict_grid, verdict_table
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table, number, scientific, significant
-from malsbench.report.failures import with_failures_named
+from malsbench.report.failures import with_caveats
 from malsbench.report.publish import page_files
 from malsbench.report.rank_figures import rank_bars
 from malsbench.report.style import looks
@@ -58,7 +58,7 @@ def paper_files(
         Section("Sources", [list(map(str, [*sources, *evidence.notes])), published.CITATION]),
     ]
     title = "MA-SSW-Chains: our results beside the paper's"
-    return files | page_files(PAGE, title, with_failures_named(sections, evidence.analysis))
+    return files | page_files(PAGE, title, with_caveats(sections, evidence.analysis))
 
 
 def _distance(evidence: Evidence) -> Section:

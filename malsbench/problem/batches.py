@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numba import types
@@ -11,7 +11,9 @@ from numba import types
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.bundles import packed, unpacker
 from malsbench.numerics.compiler import inline, python_call
-from malsbench.problem.counting import Objective, Problem, evaluate, new_problem
+from malsbench.problem.counting import Objective, Problem, count_value, evaluate, new_problem
+
+OfRows: TypeAlias = Callable[[Floats], Any]  # takes a point in each row, and gives their values
 
 DOUBLE = np.dtype(np.float64)
 _EXAMPLE = new_problem(Objective(0, np.empty(0), None), np.zeros(1), np.ones(1), 1)
@@ -20,19 +22,42 @@ _unpack_with_room = unpacker((_EXAMPLE, np.empty(1), np.empty(1)))
 
 
 class CompiledCalls(NamedTuple):
-    """numba takes many microseconds to type a tuple, so both take their problem packed."""
+    """numba takes many microseconds to type a tuple, so all take their problem packed."""
 
     evaluate_point: Callable[[int, Floats], float]
     evaluate_rows: Callable[[Floats, Floats, Floats], int]
+    usable_rows: Callable[[Floats, Floats], int]
+    count_rows: Callable[[Floats, Floats, Floats], int]
 
 
 @cache
 def compiled_calls() -> CompiledCalls:
     vector, any_vector = types.float64[::1], types.Array(types.float64, 1, "A", readonly=True)
+    matrix = types.float64[:, ::1]
     return CompiledCalls(
         python_call(_evaluate_point, (types.intp, any_vector)),
-        python_call(_evaluate_rows, (vector, types.float64[:, ::1], vector)),
+        python_call(_evaluate_rows, (vector, matrix, vector)),
+        python_call(_usable_rows, (vector, matrix)),
+        python_call(_count_rows, (vector, matrix, vector)),
     )
+
+
+class RowEvaluator:
+    """Evaluates a batch. Counts, curves and best points are those of as many single calls."""
+
+    def __init__(self, problem: Problem, all_at_once: OfRows | None = None) -> None:
+        """`all_at_once` gives the objective's values at many points. It is not called in vain."""
+        self.problem, self._packed, self.all_at_once = problem, packed(problem), all_at_once
+        self._calls = compiled_calls()
+
+    def __call__(self, points: Floats, scores: Floats) -> int:
+        """Score rows until one is outside the bounds or the problem is finished, and count them."""
+        if self.all_at_once is None:
+            return self._calls.evaluate_rows(self._packed, points, scores)
+        if not (usable := self._calls.usable_rows(self._packed, points)):
+            return 0
+        scores[:usable] = self.all_at_once(points[:usable])
+        return self._calls.count_rows(self._packed, points[:usable], scores)
 
 
 class PointRoom:
@@ -50,6 +75,23 @@ def _evaluate_rows(packed_problem: Floats, points: Floats, values: Floats) -> in
     problem, row = _unpack(packed_problem.ctypes.data), 0
     while row < len(points) and problem.tally.remaining and is_inside(problem, points[row]):
         values[row] = evaluate(problem, points[row])
+        row += 1
+    return row
+
+
+def _usable_rows(packed_problem: Floats, points: Floats) -> int:
+    """How many of the first rows are inside the bounds and the budget."""
+    problem, row = _unpack(packed_problem.ctypes.data), 0
+    while row < min(len(points), problem.tally.remaining) and is_inside(problem, points[row]):
+        row += 1
+    return row
+
+
+def _count_rows(packed_problem: Floats, points: Floats, values: Floats) -> int:
+    """Turn known values into scores, until the problem is finished. Returns how many count."""
+    problem, row = _unpack(packed_problem.ctypes.data), 0
+    while row < len(points) and problem.tally.remaining:
+        values[row] = count_value(problem, points[row], values[row])
         row += 1
     return row
 

@@ -36,6 +36,7 @@ _TALLY = record_type(
     best_value=np.float64,  # as the objective returned it
     checkpoints_passed=np.int64,
     ls_seconds=np.float64,
+    saw_true_groups=np.int64,  # 1 once the algorithm has asked for them
 )
 
 
@@ -152,12 +153,18 @@ def evaluate(problem: Problem, point: Floats) -> float:
     becomes +inf. A finished problem scores every point +inf and calls nothing, so a kernel
     may always finish its loop.
     """
-    tally = problem.tally
-    if tally.remaining == 0:
+    if problem.tally.remaining == 0:
         return math.inf
     value = call_c_function(
         problem.function_address, point.ctypes.data, len(point), problem.data_address
     )
+    return count_value(problem, point, value)
+
+
+@inline
+def count_value(problem: Problem, point: Floats, value: float) -> float:
+    """Count one evaluation of a problem that is not finished, and return its score."""
+    tally = problem.tally
     score = math.inf if math.isnan(value) else min(value, _LARGEST)
     tally.evaluations += 1
     tally.remaining = 0 if bits_of(value) == _FAILURE_BITS else tally.remaining - 1

@@ -1,7 +1,8 @@
 """The counting function as a C function, which a user's machine code calls without Python.
 
 It serves algorithms under `numba.njit`, and shared libraries. All that is rare goes back to Python
-through a callback: a point that cannot be evaluated, the end of the run, and a pause.
+through a callback: a point that cannot be evaluated, the end of the run, a pause, groups,
+and a batch for an objective that takes one.
 """
 
 import math
@@ -27,15 +28,16 @@ from malsbench.problem.counting import (
     new_problem,
 )
 
-REFUSED, PAUSED, LOGGED = 1, 2, 3  # the events of which Python is told
+REFUSED, PAUSED, LOGGED, BATCH, NOTED_GROUPS, WANTS_GROUPS = range(6)  # Python is told of these
 MAX_LOG_NAMES = 100
 NEVER = 2**62  # evaluations
 
 _STATE = record_type(
     event=np.int64,
-    detail=np.int64,  # the length of a refused point, or the slot of a logged name
+    detail=np.int64,  # how many numbers or rows there are, or the slot of a logged name
     pause_at=np.int64,  # evaluations
     is_closed=np.int64,  # every call is to be refused
+    takes_batches=np.int64,  # the objective is in Python, and wants all the rows at once
 )
 
 

@@ -17,6 +17,7 @@ from numba import NumbaError
 from numba.extending import is_jitted
 
 from malsbench.numerics.arrays import Floats, Integers
+from malsbench.problem.batches import OfRows
 from malsbench.problem.compiled import CompiledFunction
 from malsbench.problem.counting import FAILURE, OBJECTIVE_SIGNATURE, Objective
 
@@ -37,10 +38,16 @@ class UserObjective:
         template: Floats,
         free: Integers,
         minimum: float = 0.0,
+        of_rows: OfRows | None = None,
     ) -> None:
-        """Wrap `fun` as machine code if that is possible, and otherwise as a callback."""
-        self._fun, self._args, self._template, self._free = fun, args, template, free
-        self._minimum = float(minimum)
+        """Wrap `fun` as machine code if that is possible, and otherwise as a callback.
+
+        `of_rows` is the same function for many points at once, if there is one.
+        """
+        self._of_rows = of_rows
+        self.all_at_once = self._all_at_once if of_rows else None
+        self._fun, self._args, self._template, self.free = fun, args, template, free
+        self._minimum, self.dim = float(minimum), len(template)
         self._error: BaseException | None = None
         self.seconds = math.nan  # spent in `fun`. They are known only if it is not compiled.
         # It is called after a call of a `fun` in Python, and returns the time for its next call.
@@ -52,8 +59,24 @@ class UserObjective:
 
     def whole_point(self, free_values: Floats) -> Floats:
         point = self._template.copy()
-        point[self._free] = free_values
+        point[self.free] = free_values
         return point
+
+    def _all_at_once(self, free_values: Floats) -> Floats:
+        assert self._of_rows is not None
+        if len(self.free) == len(self._template):
+            points = free_values.copy()
+        else:
+            points = np.tile(self._template, (len(free_values), 1))
+            points[:, self.free] = free_values
+        started = perf_counter()
+        try:
+            return as_numbers(self._of_rows(points), len(points)) - self._minimum
+        except BaseException as error:
+            self._error = error
+            return np.full(len(points), FAILURE)
+        finally:
+            self.seconds += perf_counter() - started
 
     def raise_if_failed(self) -> None:
         """Raise what `fun` has raised, if anything."""
@@ -66,7 +89,7 @@ class UserObjective:
     def _compiled(self) -> Objective | None:
         """The objective as machine code, if `fun` is one of ours or numba has compiled it."""
         fun, dim = self._fun, len(self._template)
-        whole = not self._args and not self._minimum and dim == len(self._free)
+        whole = not self._args and not self._minimum and dim == len(self.free)
         if whole and isinstance(fun, CompiledFunction) and fun.dim == dim:
             return fun.new_objective()
         if not is_jitted(fun):
@@ -86,7 +109,7 @@ class UserObjective:
     def _serve(self) -> Generator[float, int, None]:
         """A generator resumes inside its `try`, so it also catches a Ctrl-C that arrived while a
         kernel ran. A function would raise that on entry, where ctypes discards it."""
-        values = np.empty(len(self._free))
+        values = np.empty(len(self.free))
         address, all_free = values.ctypes.data, len(values) == len(self._template)
         value, next_glance = math.nan, 0.0
         try:
@@ -115,6 +138,18 @@ def as_number(value: Any) -> float:
     if value is None or array.size != 1 or array.dtype.kind in "USc":
         raise ValueError(f"The objective must return one real number, not {value!r:.60}.")
     return float(array.item())
+
+
+def as_numbers(values: Any, count: int) -> Floats:
+    """What an objective has returned for a batch of so many points, as a vector."""
+    array = np.asarray(values)
+    if array.shape not in ((count,), (count, 1)) or array.dtype.kind not in "fiub":
+        found = f"shape {array.shape}" if array.dtype.kind in "fiub" else f"{values!r:.60}"
+        raise ValueError(
+            f"With batch=True, the objective must return one real number for each row. It got "
+            f"{count}, and returned {found}."
+        )
+    return array.astype(float, copy=False).reshape(count)
 
 
 def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:

@@ -29,7 +29,14 @@ def paragraph(verdict: Verdict) -> str:
     """The whole verdict of one comparison."""
     tests = [_too_few(verdict)] if verdict.functions_needed else _tests(verdict)
     sentences = [_lead(verdict), *tests, _other_leaders(verdict), *_on_the_runs(verdict)]
+    sentences += on_true_groups(verdict.comparison.informed)
     return " ".join(filter(None, sentences))
+
+
+def on_true_groups(informed: Sequence[str]) -> list[str]:
+    """A sentence on the algorithms that did not have a black box, if there are any."""
+    verb = "was" if len(informed) == 1 else "were"
+    return [f"{listed(informed)} {verb} given the true groups."] if informed else []
 
 
 def _names(names: Sequence[object], last: str = "and") -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from malsbench.errors import listed
+from malsbench.report.conclusions import on_true_groups
 from malsbench.report.document import Picture, Section, Table
 from malsbench.stats.analysis import Analysis
 
@@ -25,17 +26,16 @@ def failures_in_words(analysis: Analysis, labels: Iterable[str]) -> str:
     return f" In all, {listed(counted, 8)} failed." if counted else ""
 
 
-def with_failures_named(blocks: list[Any], analysis: Analysis) -> list[Any]:
-    """The blocks, with the failed runs named in the caption of each table and figure."""
-    return [_named(block, analysis) for block in blocks]
+def with_caveats(blocks: list[Any], analysis: Analysis) -> list[Any]:
+    """The blocks, with failed runs and given true groups named in every caption."""
+    words = failures_in_words(analysis, analysis.labels)
+    words += "".join(f" {sentence}" for sentence in on_true_groups(analysis.informed))
+    return [_with_words(block, words) for block in blocks]
 
 
-def _named(block: Any, analysis: Analysis) -> Any:
+def _with_words(block: Any, words: str) -> Any:
     if isinstance(block, Section):
-        return Section(block.title, with_failures_named(block.blocks, analysis), block.folded)
+        return Section(block.title, [_with_words(x, words) for x in block.blocks], block.folded)
     if isinstance(block, Picture):
-        return block._replace(caption=block.caption + failures_in_words(analysis, analysis.labels))
-    if isinstance(block, Table):
-        words = failures_in_words(analysis, analysis.labels)
-        return replace(block, wording=block.wording + words)
-    return block
+        return block._replace(caption=block.caption + words)
+    return replace(block, wording=block.wording + words) if isinstance(block, Table) else block

@@ -30,6 +30,7 @@ _COMMANDS = {
     },
     **{ord(character): f"{{{character}}}" for character in "[]*`"},  # these can join what precedes
     **{ord(a): b for a, b in {"|": r"\textbar", '"': r"\texttt{\char34}", "²": "$^2$"}.items()},
+    **{ord(lowered): f"$_{digit}$" for digit, lowered in enumerate("₀₁₂₃")},
     **{
         ord(a): f"${b}$"
         for a, b in {"†": r"\dagger", "−": "-", "≤": r"\le", "≥": r"\ge", "µ": r"\mu"}.items()

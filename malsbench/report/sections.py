@@ -13,7 +13,7 @@ from malsbench.report import pictures, tables
 from malsbench.report.conclusions import NO_PROOF, findings, paragraph
 from malsbench.report.convergence import Convergence
 from malsbench.report.document import Link, Picture, Section, pictures_in
-from malsbench.report.failures import with_failures_named
+from malsbench.report.failures import with_caveats
 from malsbench.report.logs import log_pictures
 from malsbench.report.parameters import parameter_pictures
 from malsbench.report.rank_figures import critical_difference_diagram, rank_bars, rank_chart
@@ -71,7 +71,7 @@ class Report:
             Section("Time", [*tables.time_tables(analysis, analysis.labels)]),
             Section("Sources", [list(map(str, analysis.sources)), made_by]),
         ]
-        return with_failures_named([section for section in sections if section.blocks], analysis)
+        return with_caveats([section for section in sections if section.blocks], analysis)
 
     def conclusion(self) -> Section:
         """The verdicts, the numbers behind them, and one figure."""

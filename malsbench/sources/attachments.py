@@ -1,4 +1,4 @@
-"""The curves, the best points and the logs of the runs in a frame of observations."""
+"""The curves, the best points, the logs and the groups of the runs in a frame of observations."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -8,8 +8,9 @@ import pandas as pd
 
 from malsbench.errors import InputError
 from malsbench.options import option
-from malsbench.store.attachments import LOGS
+from malsbench.store.attachments import GROUPS, LOGS
 from malsbench.store.curves import read_curves, read_logs, read_points
+from malsbench.store.groupings import read_groupings
 from malsbench.store.stored import StoredStudy
 
 _OF_A_RUN = ["algorithm", "function", "dim", "run"]
@@ -82,3 +83,17 @@ def grids_of(frame: pd.DataFrame, studies: Mapping[str, StoredStudy]) -> dict[st
     return {
         x: {name: one.parameters[name] for name in one.grid} for x, one in pairs if one and one.grid
     }
+
+
+def with_groupings(frame: pd.DataFrame, studies: Mapping[str, StoredStudy]) -> pd.DataFrame:
+    """The runs that have noted groups or were meant to, each once, with the column `grouping`.
+
+    Where `malsbench groups` has made runs of an algorithm, its other runs stay out.
+    """
+    noting = [source for source, study in studies.items() if GROUPS.exists_in(study)]
+    runs = frame[frame["source"].isin(noting) | frame["until_groups"].astype(bool)]
+    found = pd.Series(attached(runs, studies, read_groupings), runs.index, object)
+    is_wanted = runs["until_groups"].astype(bool) & (runs["position"] >= 0)
+    has_own_study = is_wanted.groupby([runs[x] for x in _OF_A_RUN[:-1]]).transform("any")
+    runs = runs.assign(grouping=found)[is_wanted | (found.notna() & ~has_own_study)]
+    return runs.drop_duplicates([*_OF_A_RUN, "seed"])

@@ -57,6 +57,8 @@ UNKNOWN_IN_TABLES = {
     **dict.fromkeys(("solved", "last_used"), 0.0),
     "status": OK,
     "early_stop": True,
+    "until_groups": False,  # it ended when it first noted groups, so its error is never ranked
+    "given_true_groups": False,
     "has_minimum": True,  # otherwise its "error" is just the best value
     "shipped": False,  # its study is one of those that come with malsbench
     "superseded": False,  # its study has a later revision of the algorithm
@@ -66,6 +68,16 @@ UNKNOWN_IN_TABLES = {
 def from_studies(frame: pd.DataFrame) -> pd.Series:
     """Whether each row comes from a study, and not from a table."""
     return frame["origin"] == Origin.STUDY
+
+
+def with_errors(frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows that may be ranked, which those of `malsbench groups` may not."""
+    return frame[~frame["until_groups"].astype(bool)]
+
+
+def given_true_groups(frame: pd.DataFrame) -> list[str]:
+    """The algorithms that have asked for the true groups."""
+    return list(frame["algorithm"][frame["given_true_groups"].astype(bool)].unique())
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,15 @@ from malsbench.options import option
 from malsbench.sources.budgets import check_one_budget, with_logged_budgets
 from malsbench.sources.conditions import under_equal_conditions
 from malsbench.sources.milestones import after_evaluations, at_milestones
-from malsbench.sources.observations import CELL, NO_DIM, RUN, Pool, cpus_by_dim, from_studies
+from malsbench.sources.observations import (
+    CELL,
+    NO_DIM,
+    RUN,
+    Pool,
+    cpus_by_dim,
+    from_studies,
+    with_errors,
+)
 from malsbench.store.stored import StoredStudy
 from malsbench.suites.suite import Suite
 
@@ -35,7 +43,8 @@ def pool(
     which the runs could stop, count as 0. `harmless` vouches for suites whose code differs.
     Runs are taken as they ended, or `at` some counts of evaluations, by the curves of `studies`.
     """
-    frame, on_conditions = under_equal_conditions(with_logged_budgets(frame), suite, harmless)
+    frame = with_logged_budgets(with_errors(frame))
+    frame, on_conditions = under_equal_conditions(frame, suite, harmless)
     if at:
         frame, on_budgets = after_evaluations(frame, at, suite, studies or {})
     else:
@@ -74,6 +83,16 @@ def pool(
         *on_floor,
         *_records(runs, suite),
     ]
+
+
+def in_usual_order(runs: pd.DataFrame, suite: Suite | None, named: Sequence[str]) -> pd.DataFrame:
+    """The rows by dimension, function and algorithm, as a pool orders those."""
+    orders = {
+        "dim": sorted(runs["dim"].unique()),
+        "function": _in_order(list(runs["function"].unique()), suite),
+        "algorithm": list(_families(runs, named)),
+    }
+    return runs.sort_values(list(orders), key=lambda x: pd.Index(orders[x.name]).get_indexer(x))
 
 
 def _in_order(functions: list[str], suite: Suite | None) -> list[str]:
@@ -125,7 +144,7 @@ def without_replicas(
     ours = frame[from_studies(frame)]
     if ours["source"].nunique() < 2:
         return frame, ours[:0]
-    key = [*CELL, "seed", "suite", "budget", "redefined", "data"]
+    key = [*CELL, "seed", "suite", "budget", "redefined", "until_groups", "data"]
     ours = ours.assign(
         data="" if are_alike else ours["problem"] + ours["suite_code"] + ours["shifts"]
     )

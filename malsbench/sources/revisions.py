@@ -19,7 +19,7 @@ from malsbench.store.protocol import OK
 
 _TOLERANCE = 1e-5  # of an error, which a spreadsheet may have rounded
 _SAME_RUN = ["algorithm", "function", "dim", "run", "suite", "seed", "budget", "shifts"]
-_SAME_RUN += ["early_stop", "solved", "machine_kind", "redefined"]
+_SAME_RUN += ["early_stop", "solved", "machine_kind", "redefined", "until_groups"]
 
 
 def label_revisions(studies: Reading) -> Reading:

@@ -30,7 +30,8 @@ def read_folder(folder: Path) -> Reading:
     data = f"{protocol.shifts} shifts, " if has_shifts else f"{protocol.suite.title}, "
     if protocol.contents:
         data = f"revision {protocol.contents.digest} of {protocol.suite.title}, "
-    how = f"a study of {len(study.rows)} runs; {budget} evaluations, {data}seed {protocol.seed}"
+    kind = "runs that end at their first groups" if protocol.until_groups else "runs"
+    how = f"a study of {len(study.rows)} {kind}; {budget} evaluations, {data}seed {protocol.seed}"
     frame = _frame(study, source) if study.rows else pd.DataFrame()
     return Reading(frame, [Account(str(folder), how)], _notes(study), {source: study})
 
@@ -73,6 +74,7 @@ def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
         seed=str(protocol.seed),
         evals_per_dim=protocol.evals_per_dim or 0,
         early_stop=protocol.early_stop,
+        until_groups=protocol.until_groups,
         solved=protocol.solved or 0.0,
         shifts=protocol.shifts,
         suite_code=protocol.contents.digest if protocol.contents else "",
@@ -118,6 +120,7 @@ def _algorithms(study: StoredStudy) -> pd.DataFrame:
             "superseded": record.revision != latest.get(label.name),
             "files_read": json.dumps(record.contents.read),
             "repeats": record.repeats,
+            "given_true_groups": record.given_true_groups,
         }
     return pd.DataFrame.from_dict(columns, orient="index")
 

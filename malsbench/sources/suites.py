@@ -14,7 +14,8 @@ from malsbench.suites.own import suite_of_names
 from malsbench.suites.registry import SUITES, suite_named
 from malsbench.suites.suite import Suite
 
-WITH_FIGURES = [suite for suite in SUITES.values() if not suite.library]  # published ones
+# Those of which somebody may have published figures
+WITH_FIGURES = [suite for suite in SUITES.values() if not (suite.library or suite.has_instances)]
 
 
 def suites_in(reading: Reading) -> dict[str, Suite]:

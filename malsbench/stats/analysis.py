@@ -14,7 +14,14 @@ from malsbench.errors import InputError, listed
 from malsbench.notes import Account, Note, Weight, left_out
 from malsbench.numerics.summary import describe_errors
 from malsbench.options import option
-from malsbench.sources.observations import CELL, PUBLISHED_TAGS, Pool, has_failed, single_runs
+from malsbench.sources.observations import (
+    CELL,
+    PUBLISHED_TAGS,
+    Pool,
+    given_true_groups,
+    has_failed,
+    single_runs,
+)
 from malsbench.stats.comparison import (
     ALL,
     WITH_PUBLISHED,
@@ -95,6 +102,11 @@ class Analysis:
         cells = self.cells.drop_duplicates(["algorithm", "function", "dim"])  # one milestone each
         sums = cells.groupby("algorithm")[["failed", "runs"]].sum()
         return {x.Index: Share(int(x.failed), int(x.runs)) for x in sums.itertuples() if x.failed}
+
+    @cached_property
+    def informed(self) -> list[str]:
+        """The algorithms that were given the true groups."""
+        return given_true_groups(self.pool.runs)
 
     @cached_property
     def without_minimum(self) -> list[str]:
@@ -253,7 +265,15 @@ def _comparisons(
     runs = samples.get(stage), failures.get(stage), analysis.without_minimum
     parts = {x: scores[scores.index.isin(suite.group(x))] for x in suite.groups} if suite else {}
     comparisons = [
-        compare(rows, stage, name, analysis.options, *runs, analysis.digits(stage, rows.columns))
+        compare(
+            rows,
+            stage,
+            name,
+            analysis.options,
+            *runs,
+            analysis.digits(stage, rows.columns),
+            analysis.informed,
+        )
         for name, rows in {ALL: scores, **groups, **parts}.items()
         if len(rows) and rows.shape[1] > 1
     ]

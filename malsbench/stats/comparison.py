@@ -81,6 +81,7 @@ class Comparison:
     failures: Samples = field(repr=False)  # those of them that have failed
     are_values: bool = False  # some of the functions have no minimum, so their scores are no errors
     digits: int | None = None  # to which all scores are rounded, if some were typed with no more
+    informed: tuple[str, ...] = ()  # the algorithms that were given the true groups
 
     @property
     def functions(self) -> int:
@@ -187,6 +188,7 @@ def compare(
     failures: Samples | None = None,
     without_minimum: Collection[str] = (),
     digits: int | None = None,
+    informed: Collection[str] = (),
 ) -> Comparison:
     """The comparison of the columns of a full table of scores, with those runs that are its own."""
     labels, functions = set(scores.columns), set(scores.index)
@@ -196,4 +198,14 @@ def compare(
     )
     are_values = not functions.isdisjoint(without_minimum)
     scores = rounded(scores, digits)
-    return Comparison(scores, stage, group, options, own_samples, own_failures, are_values, digits)
+    return Comparison(
+        scores,
+        stage,
+        group,
+        options,
+        own_samples,
+        own_failures,
+        are_values,
+        digits,
+        tuple(x for x in scores.columns if x in informed),
+    )

@@ -1,4 +1,4 @@
-"""What a run leaves beside its row: its curve, its best point, and the numbers that it logged.
+"""What a run leaves beside its row: its curve, its best point, its logged numbers and its groups.
 
 They are written before the row, and count only once the row is there. Lines are removed only when
 their run is about to be made, or has moved to another label.
@@ -26,6 +26,9 @@ class Attachment(NamedTuple):
     @property
     def columns(self) -> tuple[str, ...]:
         return *RunKey._fields, *self.values
+
+    def exists_in(self, study: StoredStudy) -> bool:
+        return bool(parts_of(study.folder / self.file_name))
 
     def by_run(self, study: StoredStudy) -> dict[RunKey, list[list[str]]]:
         """The values on each run's lines."""
@@ -76,4 +79,5 @@ class Attachment(NamedTuple):
 CURVES = Attachment("curves.csv", ("evaluations", "error"))
 POINTS = Attachment("points.csv", ("x",))  # the coordinates, with spaces between them
 LOGS = Attachment("logs.csv", ("evaluations", "name", "value"))
-ATTACHMENTS = CURVES, POINTS, LOGS
+GROUPS = Attachment("groups.csv", ("evaluations", "variables", "found", "true"))
+ATTACHMENTS = CURVES, POINTS, LOGS, GROUPS

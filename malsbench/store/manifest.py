@@ -33,6 +33,7 @@ class Record(msgspec.Struct, frozen=True, omit_defaults=True):
     repeats: bool = True  # False once two replays of one run have differed
     last_used: float = 0.0  # in seconds since 1970. The revision used last is the newest.
     timeout: float | None = None  # in seconds, of its latest runs
+    given_true_groups: bool = False  # one of its runs has asked for them
 
 
 class Manifest(msgspec.Struct):
@@ -72,7 +73,7 @@ def read_manifest(path: Path) -> tuple[Manifest, int]:
 
 
 def _protocol(problems: Descriptions, suite: str, contents: Any, **others: Any) -> Protocol:
-    checked_table({key: others[key] for key in CHOICES if others[key] is not None}, CHOICES)
+    checked_table({key: others[key] for key in CHOICES if others.get(key) is not None}, CHOICES)
     if ":" in suite:
         return Protocol(own_suite(suite, problems), contents=Contents(**contents), **others)
     return Protocol(SUITES[suite], **others)

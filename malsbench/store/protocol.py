@@ -16,6 +16,7 @@ CHOICES = {
     "evals_per_dim": whole_number(1, 10**8),
     "evals": whole_number(1, 10**13),
     "early_stop": TRUTH,
+    "until_groups": TRUTH,
 }
 
 
@@ -32,6 +33,7 @@ class Protocol:
     shifts: str = BUILT_IN_SHIFTS  # or the digest of a file's vectors
     contents: Contents | None = None  # of a user's own suite
     instances: bool = False  # run k has instance k of a user's own suite
+    until_groups: bool = False  # a run ends when it first notes groups, so its error means nothing
 
     def budget(self, dim: int) -> int:
         """The evaluations that a run may make."""

@@ -52,7 +52,11 @@ def plan_moves(
         old, plain = plan.records[label], label.at("")
         if plain not in plan.records or is_todays(plain, plan.records[plain]):
             renewed = replace(
-                today[label.name], parameters=old.parameters, grid=old.grid, timeout=old.timeout
+                today[label.name],
+                parameters=old.parameters,
+                grid=old.grid,
+                timeout=old.timeout,
+                given_true_groups=old.given_true_groups,
             )
             plan.move(label, plain, renewed)
     return plan.moves

@@ -75,8 +75,12 @@ class StudyWriter:
         stored, labels = study.manifest.algorithms, {key.algorithm for key in study.rows}
         study.manifest.algorithms = {x: record for x, record in stored.items() if x in labels}
         for label, record in records.items():
-            grid = {*record.grid, *study.manifest.algorithms.get(str(label), record).grid}
-            study.manifest.algorithms[str(label)] = replace(record, grid=sorted(grid))
+            before = study.manifest.algorithms.get(str(label), record)
+            study.manifest.algorithms[str(label)] = replace(
+                record,
+                grid=sorted({*record.grid, *before.grid}),
+                given_true_groups=before.given_true_groups,
+            )
         self._save_manifest()
         return [move for move in made if move.keys]
 
@@ -110,6 +114,12 @@ class StudyWriter:
         """Save the files that the runs have read for the user's suite."""
         self.study.set_suites_files(digests)
         self._save_manifest()
+
+    def mark_given_true_groups(self, label: str) -> None:
+        records = self.study.manifest.algorithms
+        if not records[label].given_true_groups:
+            records[label] = replace(records[label], given_true_groups=True)
+            self._save_manifest()
 
     def mark_stalled(self, key: RunKey, is_stalled: bool) -> None:
         """Note that a run has hung, or that it has come to an end after all."""

@@ -7,6 +7,7 @@ from malsbench.study.outcomes import FilesUsed
 from malsbench.study.task import Task
 from malsbench.user.code import Code
 from malsbench.user.files_read import digest_of, is_elsewhere, name_of, path_of
+from malsbench.user.programs.program import Program
 from malsbench.user.snapshot import MAX_FILES, FileRead
 
 MISSING = "missing"  # in place of a digest
@@ -52,7 +53,7 @@ class Inputs:
         has_lost = [self._drop_outputs(code) for code in codes.values() if used.written]
         for owner, key, seen in used.read:
             if seen.path not in self._written:
-                self._note_reading(codes[owner], key, seen)
+                self._note_reading(codes[owner], key, seen, task)
         return any(has_lost) or before != [len(code.snapshot.read) for code in codes.values()]
 
     def _drop_outputs(self, code: Code) -> bool:
@@ -64,14 +65,17 @@ class Inputs:
             self._added.get(code.label, {}).pop(key, None)
         return bool(outputs)
 
-    def _note_reading(self, code: Code, key: str, seen: FileRead) -> None:
+    def _note_reading(self, code: Code, key: str, seen: FileRead, task: Task) -> None:
         read = code.snapshot.read
+        path = path_of(key, code.snapshot.working_folder, code.home, {key: seen.path})
+        algorithm = task.variant.algorithm
+        if isinstance(algorithm, Program) and path in algorithm.snapshot.others:
+            return  # we have opened it ourselves, to start the program
         if not seen.digest or read.get(key, seen).digest != seen.digest:
             raise changed_meanwhile(seen.path)
         if key not in read:
             if len(read) >= MAX_FILES:
                 raise InputError(f"{code.label} reads over {MAX_FILES} files. Put them into fewer.")
-            path = path_of(key, code.snapshot.working_folder, code.home, {key: seen.path})
             read[key] = seen._replace(path=path)
             self._added.setdefault(code.label, {})[key] = None
 

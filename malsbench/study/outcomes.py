@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
 from malsbench.store.curves import Curve, Logged
+from malsbench.store.groupings import Grouping
 from malsbench.store.protocol import Row
 from malsbench.suites.own import Probe
 from malsbench.user.failures import Ending
@@ -39,6 +40,8 @@ class Finished(NamedTuple):
     rechecked: Rechecked = Rechecked()
     probes: int = 0  # calls by which its worker has checked the function beforehand
     files: FilesUsed = FilesUsed()
+    grouping: Grouping | None = None
+    saw_true_groups: bool = False
 
 
 class Refused(NamedTuple):

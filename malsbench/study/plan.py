@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import msgspec
 
+from malsbench.algorithms.registry import REGISTRY, default_algorithm
 from malsbench.errors import InputError, listed
 from malsbench.options import option
 from malsbench.store.joining import load_for, suites_files_in
@@ -23,6 +24,7 @@ from malsbench.study.task import Task
 from malsbench.study.variants import Variant
 from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction, instances_of
+from malsbench.suites.registry import SUITES
 from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.code import Code
 from malsbench.user.rivals.rival import Rival
@@ -117,6 +119,8 @@ class Study:
 def plan(parts: list[Part], out: Path, is_debugged: bool = False) -> list[Study]:
     """A study for each folder that the parts use. A debugged one compiles no algorithm."""
     check_size(sum(part.size for part in parts))
+    for part in (part for part in parts if part.protocol.until_groups):
+        _check_groups_can_be_scored(part)
     studies: dict[str, Study] = {}
     for part in parts:
         protocol, function_at = _own_functions(part) if part.own_suite else _our_functions(part)
@@ -147,6 +151,28 @@ def plan(parts: list[Part], out: Path, is_debugged: bool = False) -> list[Study]
         for study in studies.values():
             _try_rivals(study)
     return list(studies.values())
+
+
+def _check_groups_can_be_scored(part: Part) -> None:
+    """Refuse a study of groups whose functions have no true ones, or whose algorithms note none."""
+    suite = part.protocol.suite
+    if part.own_suite:
+        chosen = set(map(suite.label, part.functions))
+        described = (x for dim in part.dims for x in part.own_suite.descriptions[dim])
+        if lacking := [x.name for x in described if x.name in chosen and not x.has_groups]:
+            raise InputError(
+                f"There are no true groups of {listed(dict.fromkeys(lacking), 4)}. Give each "
+                f"Function its `groups`, or leave it out with {option('func')}."
+            )
+    elif not suite.has_groups:
+        fitting = listed((name for name, one in SUITES.items() if one.has_groups), last="or")
+        raise InputError(
+            f"{suite.title} has no true groups. Choose {fitting} with {option('suite')}."
+        )
+    for one in part.variants:
+        if not one.algorithm.notes_groups:
+            fitting = listed((x for x in REGISTRY if default_algorithm(x).notes_groups), last="or")
+            raise InputError(f"{one.name} notes no groups. Choose {fitting}, or one of your own.")
 
 
 def _try_rivals(study: Study) -> None:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from malsbench.problem.counting import progress_in
 from malsbench.store.curves import Logged, counts_for, curve_of
+from malsbench.store.groupings import Grouping
 from malsbench.store.protocol import FAILED, OK, Row
 from malsbench.study.outcomes import Finished, Rechecked
 from malsbench.study.task import Task
@@ -23,6 +24,7 @@ class Findings(NamedTuple):
     objective_seconds: float = math.nan
     noisy_error: float | None = None  # the mean of fresh evaluations of the best point
     rechecked: Rechecked = Rechecked()
+    grouping: Grouping | None = None
 
 
 def collect_outcome(task: Task, memory: Any, findings: Findings) -> Finished:
@@ -34,6 +36,9 @@ def collect_outcome(task: Task, memory: Any, findings: Findings) -> Finished:
     if best == -math.inf:
         failure = Failure(f"{task.function_name} returned -inf, which is no value to rank.")
         best, ending = math.inf, ending._replace(failure=failure)
+    if task.protocol.until_groups and not (findings.grouping or ending.failure or task.stop_after):
+        failure = Failure("It ended without groups. Call problem.note_groups, within the budget.")
+        ending = ending._replace(failure=failure)
     error = best if findings.noisy_error is None else findings.noisy_error
     error = math.inf if math.isnan(error) else error
     passed = history[: tally.checkpoints_passed].tolist()
@@ -60,4 +65,6 @@ def collect_outcome(task: Task, memory: Any, findings: Findings) -> Finished:
         logged=findings.logged,
         is_noisy=findings.noisy_error is not None,
         rechecked=findings.rechecked,
+        grouping=findings.grouping,
+        saw_true_groups=bool(tally.saw_true_groups),
     )

@@ -18,12 +18,14 @@ from malsbench.algorithms.registry import default_algorithm
 from malsbench.algorithms.revisions import revision
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.code_cache import turn_to_compile
-from malsbench.problem.batches import compiled_calls
+from malsbench.problem.batches import OfRows, RowEvaluator, compiled_calls
 from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import Objective, new_problem
 from malsbench.problem.direct import direct_evaluate
+from malsbench.problem.groups import Groups, NotedGroups
 from malsbench.problem.user_objective import UserObjective
 from malsbench.store.curves import counts_for
+from malsbench.store.groupings import Grouping
 from malsbench.study.outcomes import Rechecked
 from malsbench.study.progress import Findings
 from malsbench.study.task import Task
@@ -34,6 +36,7 @@ from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.black_box import BlackBox, Calls
 from malsbench.user.failures import CannotRun, Ending, failure_of
 from malsbench.user.function import Function
+from malsbench.user.group_notes import GroupNotes
 from malsbench.user.imported import import_for_run, seed_numba
 from malsbench.user.jitted import compile_search
 from malsbench.user.probing import Prober, are_equal
@@ -59,7 +62,7 @@ def load_kernels(task: Task) -> None:
     if task.algorithms_code or task.own_function:
         seed_numba(0)
     if task.needs_own_process and isinstance(task.function, SuiteFunction):
-        task.function.new_objective(task.remember)
+        task.function.of_run(task.run).new_objective(task.remember)
 
 
 @cache
@@ -89,7 +92,10 @@ class Run:
         """`memory` is the buffer that keeps the run's progress."""
         load_kernels(task)
         self._task, self._scratch, self._rng = task, scratch, _run_generator(task)
-        self._calls = Calls(scratch / uuid.uuid4().hex)
+        self._ours = (
+            task.function.of_run(task.run) if isinstance(task.function, SuiteFunction) else None
+        )
+        self._of_rows: OfRows | None = None
         # For code that ignores `rng`, so that it repeats too
         seed = int(self._rng.spawn(1)[0].integers(2**32))
         self._search, self._function = self._import(seed)
@@ -99,6 +105,8 @@ class Run:
         self._problem = new_problem(
             objective, lower, upper, task.budget, self._target(), counts, memory
         )
+        self._groups = GroupNotes(self._problem, self._true_groups, task.protocol.until_groups)
+        self._calls = Calls(scratch / uuid.uuid4().hex, self._groups)
         if task.stop_after:
             self._problem.tally.remaining = min(task.stop_after, task.budget)
 
@@ -107,7 +115,8 @@ class Run:
         task, algorithm = self._task, self._task.variant.algorithm
         search, function = None, None
         if isinstance(task.function, BorrowedFunction):
-            function = Function(task.function_name, *task.function.load(task.run))
+            fun, bounds, minimum, self._of_rows = task.function.load(task.run)
+            function = Function(task.function_name, fun, bounds, minimum)
         if isinstance(algorithm, Rival):
             search = algorithm.load()
             seed_global_generators(seed)
@@ -123,15 +132,23 @@ class Run:
     def _make_objective(self) -> tuple[Objective, Floats, Floats]:
         """The objective and its bounds. Only a user's algorithm sees variables that are fixed."""
         task, function = self._task, self._function
-        if isinstance(task.function, SuiteFunction):
-            ours = task.function
+        if ours := self._ours:
             return ours.new_objective(task.remember), ours.lower, ours.upper
         assert function is not None
         lower, upper = checked_bounds(function.bounds)
         is_users = isinstance(task.variant.algorithm, UserAlgorithm | Program)
         free = np.arange(len(lower)) if is_users else np.flatnonzero(lower < upper)
-        self._users_objective = UserObjective(function.fun, (), lower, free, function.minimum or 0)
+        fun, of_rows = function.fun, self._of_rows
+        if function.batch:
+            fun, of_rows = function.value_at, function.fun
+        self._users_objective = UserObjective(fun, (), lower, free, function.minimum or 0, of_rows)
         return self._users_objective.objective, lower[free], upper[free]
+
+    def _true_groups(self) -> Groups | None:
+        """Of the whole function, with any variables that are fixed."""
+        function: Any = self._ours or self._function
+        groups: Groups | None = function.groups
+        return groups
 
     def _target(self) -> float:
         """The error at or below which the run stops early."""
@@ -146,13 +163,19 @@ class Run:
         algorithm, problem, task = self._task.variant.algorithm, self._problem, self._task
         if isinstance(algorithm, Algorithm):
             started = perf_counter()
-            deque(algorithm.search(problem, self._rng), maxlen=0)
+            for groups in algorithm.search(problem, self._rng):
+                if groups is not None:
+                    self._groups.note(groups)
             return self._findings(Ending(perf_counter() - started))
+        all_at_once = self._users_objective.all_at_once if self._users_objective else None
         if isinstance(algorithm, Program) and not algorithm.is_library:
-            ending = run_program(algorithm, problem, self._rng, task.name, self._scratch)
+            evaluate = RowEvaluator(problem, all_at_once)
+            ending = run_program(
+                algorithm, evaluate, self._groups, self._rng, task.name, self._scratch
+            )
             return self._findings(ending)
         in_python = bool(self._users_objective and not math.isnan(self._users_objective.seconds))
-        box, calls = BlackBox(problem, self._calls, task.name, in_python), self._calls
+        box, calls = BlackBox(problem, self._calls, task.name, in_python, all_at_once), self._calls
         report = (lambda ending: give_up(self._findings(ending))) if give_up else None
         if isinstance(algorithm, Program):
             assert report is not None, "a library may exit, so it needs a process of its own"
@@ -167,6 +190,8 @@ class Run:
         """What is known once the search has ended. A user's objective may yet fail it."""
         task, objective, point = self._task, self._users_objective, self._problem.best_point
         findings = Findings(ending, logged=self._calls.logbook.entries())
+        if noted := self._groups.noted:
+            findings = findings._replace(grouping=self._grouping(noted))
         if objective:
             point = objective.whole_point(point)
             try:
@@ -184,6 +209,14 @@ class Run:
         if is_wanted and self._problem.tally.evaluations:
             findings = findings._replace(point=point.tolist())
         return findings
+
+    def _grouping(self, noted: NotedGroups) -> Grouping:
+        """The noted groups beside the true ones, both in the variables of the whole function."""
+        found, variables = noted.groups, self._problem.dim
+        if objective := self._users_objective:
+            found = [objective.free[group].tolist() for group in found]
+            variables = objective.dim
+        return Grouping(noted.evaluations, variables, found, self._true_groups())
 
 
 def _with_parameters(

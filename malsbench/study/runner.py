@@ -13,7 +13,7 @@ from typing import Any
 from malsbench.errors import InputError, Stopped
 from malsbench.files.writing import AsTyped, FileInUse
 from malsbench.options import option
-from malsbench.store.attachments import CURVES, LOGS, POINTS
+from malsbench.store.attachments import CURVES, GROUPS, LOGS, POINTS
 from malsbench.store.origins import add_places
 from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
@@ -166,6 +166,10 @@ class Runner:
         if task.keep_curve:
             self._patiently(partial(writer.attach, CURVES, key, run.curve))
             self._patiently(partial(writer.attach, LOGS, key, run.logged))
+        if run.grouping and task.keep_curve:
+            self._patiently(partial(writer.attach, GROUPS, key, [run.grouping.cells()]))
+        if run.saw_true_groups:
+            writer.mark_given_true_groups(key.algorithm)
         if task.keep_point and run.point:
             point = AsTyped(" ".join(map(repr, run.point)))
             self._patiently(partial(writer.attach, POINTS, key, [[point]]))

@@ -1,15 +1,16 @@
 """A whole study, from its flags to its tables. The command and `malsbench.run` call it."""
 
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from malsbench.errors import InputError, Stopped
+from malsbench.errors import InputError, Stopped, listed
 from malsbench.files.writing import file_stem
 from malsbench.store.labels import Label
 from malsbench.store.origins import read_origins
+from malsbench.store.protocol import Protocol
 from malsbench.store.relabelling import Move, plan_moves
 from malsbench.store.stored import StoredStudy
 from malsbench.store.tables import write_tables
@@ -27,7 +28,6 @@ from malsbench.study.summary import error_table
 from malsbench.study.variants import Variant
 from malsbench.study.workers import LocalWorkers, Workers
 from malsbench.suites.registry import DEFAULT
-from malsbench.suites.suite import Suite
 from malsbench.system.processes import usable_cores
 from malsbench.system.terminal import remark, say
 from malsbench.user.programs.program import Program
@@ -44,10 +44,14 @@ def run_study(
     scheduler: str | None = None,
     harmless: bool = False,
     dry_run: bool = False,
+    when_made: Callable[[Path], None] = lambda folder: None,
 ) -> Path:
-    """Make the runs that are missing, or with `dry_run` describe them. Returns the folder."""
+    """Make the runs that are missing, or with `dry_run` describe them. Returns the folder.
+
+    `when_made` gets that folder before a failed run is raised as an error.
+    """
     parts = load_parts(config, flags)
-    out = out or _default_folder(parts[0].protocol.suite)
+    out = out or _default_folder(parts[0].protocol)
     studies = plan(parts, out)
     with start_runner(jobs, None if dry_run else scheduler) as runner:
         if dry_run:
@@ -56,12 +60,17 @@ def run_study(
             complete(studies, runner, harmless)
         for line in (*runner.inputs.remarks(), *remarks_on_calls(studies, runner)):
             remark(line)
-        runner.check_none_failed()
+    if not dry_run:
+        when_made(out)
+    runner.check_none_failed()
     return out
 
 
-def _default_folder(suite: Suite) -> Path:
+def _default_folder(protocol: Protocol) -> Path:
+    suite = protocol.suite
     name = file_stem(suite.title if suite.own else suite.name)
+    if protocol.until_groups:
+        return Path("results", f"groups-{name}")
     return Path("results", "local" if suite is DEFAULT else f"local-{name}")
 
 
@@ -133,7 +142,8 @@ def complete(studies: list[Study], runner: Runner, harmless: bool = False) -> No
             remark(f"{study.folder}: {len(tasks)} runs to make, {done} already done.")
             if tasks and not runner.signal:
                 runner.make_with_bar(tasks, writer)
-            _wind_up(study, writer.study, runner)
+            if not study.protocol.until_groups:  # whose errors mean nothing
+                _wind_up(study, writer.study, runner)
             left += len(study.missing(writer.study))
     if runner.signal:
         raise Stopped(runner.signal, left)
@@ -198,4 +208,7 @@ def debug_run(flags: Mapping[str, Any], config: str | None) -> None:
     if failure := outcome.ending.failure:
         raise InputError(failure_text(task.key, failure))
     row = outcome.row
+    if outcome.grouping:
+        sizes = [len(group) for group in outcome.grouping.found]
+        say(f"It noted {len(sizes)} groups, of {listed(sizes) or 'no'} variables.")
     say(f"Error {row.error:.6g} after {row.evaluations} evaluations, in {row.seconds:.3g} s.")

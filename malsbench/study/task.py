@@ -26,7 +26,7 @@ class Task(NamedTuple):
     protocol: Protocol
     remember: bool = True
     keep_point: bool = False
-    keep_curve: bool = True  # and what it logs
+    keep_curve: bool = True  # and what it logs and notes
     checks_problem: bool = False  # its worker is on another machine, which may have other data
     timeout: float | None = None  # seconds
     stall_seconds: float = math.inf  # without an evaluation, after which the run is named

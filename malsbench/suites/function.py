@@ -8,6 +8,7 @@ import numpy as np
 
 from malsbench.numerics.arrays import Floats
 from malsbench.problem.compiled import CompiledFunction
+from malsbench.problem.groups import Groups
 from malsbench.suites.suite import Suite
 
 
@@ -29,6 +30,15 @@ class SuiteFunction(CompiledFunction):
         self._title = f"{suite.title} f{number} ({suite.functions[number].name})"
         if optimum is not None:
             optimum.flags.writeable = False
+
+    @property
+    def groups(self) -> Groups | None:
+        """The sets of variables that truly interact, where its suite states them."""
+        return None
+
+    def of_run(self, run: int) -> "SuiteFunction":
+        """The function that a run gets. In some suites, each has an instance of its own."""
+        return self
 
     def __repr__(self) -> str:
         return f"<{self._title}, D = {self.dim}>"

@@ -75,6 +75,7 @@ class Description(msgspec.Struct, frozen=True):
     noisy: bool = False  # it has given two values for one point
     best: BestPoint | None = None
     failed_samples: int = 0  # fresh evaluations of its runs' best points that were not finite
+    has_groups: bool = False  # its true ones are known
 
     @property
     def rounding(self) -> float:

@@ -1,6 +1,7 @@
 """Every suite, by name."""
 
 from malsbench.errors import unknown_name
+from malsbench.suites.blocks.definition import BLOCKS
 from malsbench.suites.borrowed.definitions import BORROWED
 from malsbench.suites.cec2010.definition import CEC2010
 from malsbench.suites.cec2013.definition import CEC2013
@@ -8,7 +9,7 @@ from malsbench.suites.real.definition import REAL
 from malsbench.suites.soco.definition import SOCO
 from malsbench.suites.suite import Suite
 
-SUITES = {suite.name: suite for suite in (SOCO, CEC2013, CEC2010, REAL, *BORROWED)}
+SUITES = {suite.name: suite for suite in (SOCO, CEC2013, CEC2010, BLOCKS, REAL, *BORROWED)}
 DEFAULT = SOCO  # also of a study or a table that names none
 
 

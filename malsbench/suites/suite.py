@@ -40,6 +40,7 @@ class Suite:
     budgets: Mapping[int, int] = field(default_factory=dict)  # by dimension
     library: str = ""  # that a borrowed suite needs. Its `module` is then that library's adapter.
     has_instances: bool = False  # run k has instance k
+    has_groups: bool = False  # its functions know which of their variables interact
     runs: int = 25  # of each function, in its protocol
     milestones: tuple[int, ...] = ()  # percents of the budget, each a comparison of its own
     classes: Mapping[str, range] = field(default_factory=dict)  # as in its competition

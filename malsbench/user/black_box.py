@@ -9,7 +9,8 @@ import os
 import threading
 import time
 import weakref
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn, Self
@@ -17,13 +18,15 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from malsbench.algorithms.operators.population import start_point
 from malsbench.errors import InputError
-from malsbench.numerics.arrays import Floats
-from malsbench.numerics.bundles import packed
-from malsbench.problem.batches import DOUBLE, PointRoom, compiled_calls
+from malsbench.numerics.arrays import Floats, aligned_copy
+from malsbench.problem.batches import DOUBLE, OfRows, PointRoom, RowEvaluator, compiled_calls
 from malsbench.problem.counting import Problem
 from malsbench.problem.direct import NEVER
-from malsbench.user.linking import Linked
+from malsbench.problem.groups import Groups
+from malsbench.user.group_notes import GroupNotes
+from malsbench.user.linking import Handlers, Linked
 from malsbench.user.logbook import Logbook
 from malsbench.user.numba_type import PROBLEM_TYPE, NotEvaluated
 
@@ -74,6 +77,7 @@ class Calls:
     """What has happened to a black box. The user's code does not see it."""
 
     alarm: Path  # this file exists once the box was called from another process
+    groups: GroupNotes
     logbook: Logbook = field(default_factory=Logbook)
     is_closed: bool = False
     finished_at: float | None = None  # by `perf_counter`: the budget was spent, or the target met
@@ -90,15 +94,21 @@ class BlackBox:
     _numba_type_ = PROBLEM_TYPE  # so that it can be handed to compiled code
 
     def __init__(
-        self, problem: Problem, calls: Calls, name: str = "", in_python: bool = False
+        self,
+        problem: Problem,
+        calls: Calls,
+        name: str = "",
+        in_python: bool = False,
+        all_at_once: OfRows | None = None,
     ) -> None:
         """An objective `in_python` lets go of the GIL, so its calls take a lock instead."""
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self.dim, self.max_evals, self.name = problem.dim, problem.max_evals, name
-        self._problem, self._packed, self._calls = problem, packed(problem), calls
-        self._evaluate_point, self._evaluate_rows = compiled_calls()
+        self._problem, self._calls, self._start = problem, calls, start_point(problem)
+        self._evaluate_point = compiled_calls().evaluate_point
+        self._evaluate_rows = RowEvaluator(problem, all_at_once)
         self._room, self._logbook = PointRoom(problem), calls.logbook
-        self._quick_address = 0 if in_python else self._room.address  # 0 takes the careful way
+        self._quick_address, self._in_python = self._room.address, in_python  # 0 is the careful way
         self._count = memoryview(problem.tally.base.view(np.int64))  # reads faster than a record
         self._lock, self._owner, self._pid = threading.Lock(), threading.get_ident(), os.getpid()
         self._linked: Linked | None = None
@@ -130,9 +140,23 @@ class BlackBox:
             if count >= series.due:
                 self._logbook.keep(name, series)
 
+    def note_groups(self, groups: Iterable[Iterable[int]]) -> None:
+        """Say which variables were found to interact, as lists of indices from 0."""
+        self._calls.groups.note(groups)
+        BlackBox._pause(self)
+
+    def true_groups(self) -> Groups:
+        """The sets of variables that truly interact. The conclusions say that you had them."""
+        return self._calls.groups.true_groups()
+
     def __call__(self, x: Any) -> Any:
         if type(x) is np.ndarray and x.dtype is DOUBLE and x.ndim == 1 and self._quick_address:
-            value = self._evaluate_point(self._quick_address, x)
+            if self._in_python:
+                with self._lock:
+                    address = self._quick_address  # the run may have ended meanwhile
+                    value = self._evaluate_point(address, x) if address else math.nan
+            else:
+                value = self._evaluate_point(self._quick_address, x)
             if value == value:
                 return value
             if not math.isnan(value := float(self._room.last[0])):  # this call was the last
@@ -150,6 +174,15 @@ class BlackBox:
         with suppress(InputError, RunEnded, RunEndedInThread):
             self._careful_call(point)
 
+    def _score_rows(self, points: Floats, scores: Floats) -> None:
+        """Evaluate a batch for machine code, which finds NaN for each row that was refused."""
+        with self._lock:
+            done = 0 if self._calls.is_closed else self._evaluate_rows(points, scores)
+        scores[done:] = math.nan
+        if done < len(points):
+            self._note_refusal(points[done])
+        self._pause()
+
     def _pause(self) -> int:
         """Machine code stops by here at its end, and at the count of evaluations returned."""
         if self._problem.finished:
@@ -161,7 +194,8 @@ class BlackBox:
         if os.getpid() != self._pid:  # forked
             _raise_alarm(str(self._calls.alarm))
         try:
-            points = np.require(x, DOUBLE, ("C", "A", "W"))
+            points = np.asarray(x, DOUBLE, "C")
+            points = points if points.flags.behaved else points.copy()
         except (TypeError, ValueError) as error:
             self._refuse(f"problem takes numbers ({error}).")
         if points.shape == (self.dim,):
@@ -181,7 +215,7 @@ class BlackBox:
                 raise InputError(
                     "problem was called after its run had ended. Each run has its own."
                 )
-            done = self._evaluate_rows(self._packed, points, values)
+            done = self._evaluate_rows(points, values)
         if self._problem.finished:
             calls.finished_at = calls.finished_at or time.perf_counter()
         if done == len(points):
@@ -247,9 +281,27 @@ def _unpickled(alarm: str, public: dict[str, Any]) -> BlackBox | _CopyInOtherPro
 def link_of(box: BlackBox) -> Linked:
     """The link through which machine code calls a black box. It is made when it is first needed."""
     if box._linked is None:
-        bounds, logbook = (box.lower, box.upper), box._logbook
-        box._linked = Linked(box._problem, bounds, logbook, box._note_refusal, box._pause)
+        handlers = Handlers(
+            refuse=box._note_refusal,
+            pause=box._pause,
+            score_rows=box._score_rows if box._evaluate_rows.all_at_once else None,
+            note_groups=box.note_groups,
+            true_groups=box.true_groups,
+        )
+        box._linked = Linked(box._problem, (box.lower, box.upper), box._logbook, handlers)
     return box._linked
+
+
+@contextmanager
+def lent_to_our_code(box: BlackBox) -> Iterator[tuple[Problem, Floats]]:
+    """The problem behind a black box and its start, for one of our own searches.
+
+    If the run has ended, this ends the user's function, as a call of the box does.
+    """
+    if os.getpid() != box._pid or box._calls.is_closed or box._problem.finished:
+        box._careful_call(box._start)
+    yield box._problem, aligned_copy(box._start)
+    box._pause()
 
 
 def real_cause(box: BlackBox, error: BaseException | None) -> BaseException | None:

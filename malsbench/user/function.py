@@ -3,11 +3,13 @@
 import math
 import numbers
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from malsbench.errors import InputError
 from malsbench.problem.bounds import Limits, checked_bounds
+from malsbench.problem.groups import checked_groups
 
 _LONGEST_NAME = 100
 
@@ -27,12 +29,18 @@ class Function:
     bounds : a finite (lower, upper) pair for each variable, or `scipy.optimize.Bounds`.
     minimum : the least possible value, if it is known. A run's error is its best value less this.
         Without a minimum, the error is the best value itself.
+    batch : `fun` takes a point in each row of a matrix, and returns their values. It gets all the
+        rows of a batch at once, and a single point as a matrix of one row.
+    groups : the sets of variables that truly interact, each as a list of indices from 0. They may
+        overlap. They serve to score the groups that an algorithm finds.
     """
 
     name: str
     fun: Callable[..., object]
     bounds: Limits
     minimum: float | None = None
+    batch: bool = False
+    groups: Iterable[Iterable[int]] | None = None
 
     def __post_init__(self) -> None:
         """Refuse a name, a function, bounds or a minimum that a study could not use."""
@@ -51,11 +59,21 @@ class Function:
             object.__setattr__(self, "bounds", list(self.bounds))
         try:
             lower, upper = checked_bounds(self.bounds)
+            if self.groups is not None:
+                object.__setattr__(self, "groups", checked_groups(self.groups, len(lower)))
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
         if (lower == upper).all():
             raise InputError(f"The bounds of {self.name} fix every variable. Leave one free.")
         object.__setattr__(self, "name", unicodedata.normalize("NFC", self.name))
+
+    def value_at(self, point: Any) -> object:
+        """What `fun` gives for one point, whether it takes batches or not."""
+        if not self.batch:
+            return self.fun(point)
+        from malsbench.problem.user_objective import as_numbers
+
+        return as_numbers(self.fun(point[None]), 1)[0]
 
 
 def _is_plain_name(name: object) -> bool:

@@ -13,6 +13,7 @@ from numba.extending import is_jitted
 
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
+from malsbench.problem.compiled import CompiledFunction
 from malsbench.user import state
 from malsbench.user.code import Code
 from malsbench.user.function import Function
@@ -88,4 +89,5 @@ def _called_inside(loaded: LoadedCode, function: Function) -> Function:
         with loaded:
             return fun(x)
 
-    return function if is_jitted(fun) else replace(function, fun=call)
+    is_compiled = is_jitted(fun) or isinstance(fun, CompiledFunction)
+    return function if is_compiled else replace(function, fun=call)

@@ -1,6 +1,6 @@
 """`malsbench.Problem`: what a user's algorithm may rely on. Nothing here needs the compiler."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Protocol, overload
 
 import numpy as np
@@ -40,3 +40,9 @@ class Problem(Protocol):
 
     def log(self, /, **values: float) -> None:
         """Store named numbers against the count of evaluations, as in `log(sigma=0.3)`."""
+
+    def note_groups(self, groups: Iterable[Iterable[int]]) -> None:
+        """Say which variables were found to interact, as lists of indices from 0."""
+
+    def true_groups(self) -> list[list[int]]:
+        """The sets of variables that truly interact. The conclusions say that you had them."""

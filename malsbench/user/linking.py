@@ -3,7 +3,7 @@
 import ctypes
 import time
 from collections.abc import Callable, Generator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,22 @@ from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed
 from malsbench.problem import direct
 from malsbench.problem.counting import Problem
+from malsbench.problem.groups import Groups, flattened, unflattened
 from malsbench.user.logbook import Logbook
 
 # Python needs only the first argument. C lets a function ignore its later ones.
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)
 _WAIT_SECONDS = 1e-5
+
+
+class Handlers(NamedTuple):
+    """What a black box does for machine code."""
+
+    refuse: Callable[[Floats], object]  # it gets a point that was not evaluated
+    pause: Callable[[], int]  # it says after how many evaluations to be called next
+    score_rows: Callable[[Floats, Floats], None] | None  # if the objective takes batches
+    note_groups: Callable[[Any], None]
+    true_groups: Callable[[], Groups]
 
 
 class Linked:
@@ -26,11 +37,9 @@ class Linked:
         problem: Problem,
         bounds: tuple[Floats, Floats],
         logbook: Logbook,
-        refuse: Callable[[Floats], object],
-        pause: Callable[[], int],
+        handlers: Handlers,
     ) -> None:
-        """`refuse` gets a point that was not evaluated. `pause` says when to be called next."""
-        self._logbook, self._refuse, self._pause = logbook, refuse, pause
+        self._logbook, self.handlers = logbook, handlers
         self._names: dict[int, str] = {}  # by slot
         self.error: BaseException | None = None  # from a pause, or from Ctrl-C
         server = self._serve()
@@ -38,7 +47,7 @@ class Linked:
         self._callbacks = _CALLBACK(server.send), _CALLBACK(_wait)
         tell, wait = (ctypes.cast(one, ctypes.c_void_p).value or 0 for one in self._callbacks)
         self.link = direct.new_link(problem, *bounds, tell, wait)
-        self.link.state.pause_at = 1
+        self.link.state.pause_at, self.link.state.takes_batches = 1, bool(handlers.score_rows)
         self._packed = packed(self.link)
         self.address: int = self._packed.ctypes.data
 
@@ -57,12 +66,29 @@ class Linked:
     def _handle(self, address: int) -> None:
         state = self.link.state
         if state.event == direct.PAUSED:
-            state.pause_at = self._pause()
+            state.pause_at = self.handlers.pause()
         elif state.event == direct.REFUSED:
-            self._refuse(np.frombuffer(ctypes.string_at(address, 8 * int(state.detail))))
+            self.handlers.refuse(numbers_at(address, int(state.detail)).copy())
+        elif state.event == direct.BATCH and self.handlers.score_rows:
+            rows, dim = int(state.detail), len(self.link.lower)
+            scores, points = np.split(numbers_at(address, rows * (1 + dim)), [rows])
+            self.handlers.score_rows(points.reshape(rows, dim), scores)
+        elif state.event == direct.NOTED_GROUPS:
+            self.handlers.note_groups(unflattened(numbers_at(address, int(state.detail)).tolist()))
+        elif state.event == direct.WANTS_GROUPS:
+            self._give_true_groups(address)
         else:
             self._names[int(state.detail)] = ctypes.string_at(address).decode()
             self._hand_over(int(state.detail))
+
+    def _give_true_groups(self, address: int) -> None:
+        """Write them to the address if there is room, and say how much they need, or else −1."""
+        state = self.link.state
+        room, state.detail = int(state.detail), -1
+        numbers = flattened(self.handlers.true_groups())
+        if len(numbers) <= room:
+            numbers_at(address, len(numbers))[:] = numbers
+        state.detail = len(numbers)
 
     def _hand_over(self, slot: int) -> None:
         """Give a slot's latest value to the logbook, which says when it wants the next."""
@@ -77,6 +103,11 @@ class Linked:
         for slot in self._names:
             if self.link.log_counts[slot] >= 0:
                 self._hand_over(slot)
+
+
+def numbers_at(address: int, count: int) -> Floats:
+    """The memory at an address, as a vector."""
+    return np.ctypeslib.as_array((ctypes.c_double * count).from_address(address or 0))
 
 
 def _wait(unused: Any) -> float:

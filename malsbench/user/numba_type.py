@@ -19,13 +19,24 @@ from numba.extending import (
     lower_builtin,
     models,
     overload_attribute,
+    overload_method,
+    register_jitable,
     register_model,
     unbox,
 )
 
 from malsbench.numerics.intrinsics import WORD
 from malsbench.problem.counting import call_c_function
-from malsbench.problem.direct import LOGGED, end_turn, link_at, take_turn, tell_python
+from malsbench.problem.direct import (
+    BATCH,
+    LOGGED,
+    NOTED_GROUPS,
+    WANTS_GROUPS,
+    end_turn,
+    link_at,
+    take_turn,
+    tell_python,
+)
 
 
 class NotEvaluated(Exception):
@@ -144,6 +155,46 @@ def _log_method(problem: Any) -> Any:
     return lambda problem: _log_of(problem)
 
 
+@register_jitable
+def _tell(address: int, event: int, numbers: Any, count: int) -> int:
+    """Hand some numbers to Python, and return what it says of them."""
+    link = link_at(address)
+    take_turn(link)
+    tell_python(link, event, numbers.ctypes.data, count)
+    answer: int = link.state.detail
+    end_turn(link)
+    return answer if len(numbers) >= 0 else 0  # `len` keeps the numbers alive during the call
+
+
+@overload_method(ProblemType, "note_groups", strict=False)
+def _note_groups(problem: Any, groups: Any) -> Any:
+    def note_groups(problem: Any, groups: Any) -> None:
+        numbers = [0.0 for _ in range(0)]
+        for group in groups:
+            numbers.append(len(group))
+            numbers.extend([float(variable) for variable in group])
+        _tell(_address_of(problem), NOTED_GROUPS, np.array(numbers), len(numbers))
+
+    return note_groups
+
+
+@overload_method(ProblemType, "true_groups", strict=False)
+def _true_groups(problem: Any) -> Any:
+    def true_groups(problem: Any) -> Any:
+        length = _tell(_address_of(problem), WANTS_GROUPS, np.empty(0), 0)
+        if length < 0:
+            raise NotEvaluated
+        numbers, groups, start = np.empty(length), [], 0
+        _tell(_address_of(problem), WANTS_GROUPS, numbers, length)
+        while start < length:
+            end = start + 1 + int(numbers[start])
+            groups.append(numbers[start + 1 : end].astype(np.int64))
+            start = end
+        return groups
+
+    return true_groups
+
+
 def _evaluate_point(address: int, x: Any) -> float:
     point = np.ascontiguousarray(np.asarray(x, np.float64))
     score: float = call_c_function(
@@ -156,7 +207,14 @@ def _evaluate_point(address: int, x: Any) -> float:
 
 def _evaluate_rows(address: int, batch: Any) -> Any:
     points, scores = np.ascontiguousarray(np.asarray(batch, np.float64)), np.empty(len(batch))
-    function = link_at(address).evaluate_address
+    link = link_at(address)
+    if link.state.takes_batches and len(points) and points.shape[1] == len(link.lower):
+        both = np.concatenate((np.full(len(points), np.nan), points.ravel()))
+        _tell(address, BATCH, both, len(points))
+        if math.isnan(both[len(points) - 1]):
+            raise NotEvaluated
+        return both[: len(points)].copy()
+    function = link.evaluate_address
     for row in range(len(points)):
         scores[row] = call_c_function(function, points[row].ctypes.data, points.shape[1], address)
         if math.isnan(scores[row]):

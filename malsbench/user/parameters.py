@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from malsbench.errors import InputError, listed
 from malsbench.validation import TRUTH, checked, described, value_of
@@ -25,6 +25,8 @@ REQUIRED = Opaque("(required)")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Parametrised:
     """What users' algorithms and programs share. It has the same methods as our `Algorithm`."""
+
+    notes_groups: ClassVar[bool] = True  # it may
 
     name: str
     defaults: Mapping[str, Any]  # plain values, or Opaque

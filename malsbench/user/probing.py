@@ -37,6 +37,7 @@ def outline_of(function: Function) -> Description:
         lowest_bound=float(lower.min()),
         highest_bound=float(upper.max()),
         bounds_digest=digest[:DIGEST_LENGTH],
+        has_groups=function.groups is not None,
     )
 
 
@@ -99,7 +100,7 @@ class Prober:
 
     def _value(self, point: Floats) -> float:
         self.calls += 1
-        returned: Any = self._function.fun(point.copy())
+        returned: Any = self._function.value_at(point.copy())
         return as_number(returned)
 
     def _values_or_nan(self, point: Floats, count: int) -> list[float]:

@@ -57,6 +57,8 @@ def ending_of(box: BlackBox, calls: Calls, started: float, error: BaseException 
     failure, note, fault = None, "", calls.last_fault
     if calls.alarm.exists():
         failure = Failure(OTHER_PROCESS)
+    elif calls.groups.fault:
+        failure = failure_of(calls.groups.fault)
     elif calls.finished_at is not None:
         if error is not None and not calls.late.count:  # or a library has wrapped our signal
             note = f"raised an error after its last evaluation. The run counts. {describe(error)}"

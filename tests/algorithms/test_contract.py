@@ -15,7 +15,8 @@ from tests.helpers import Recorder, problem_of, rosenbrock
 
 every_algorithm = pytest.mark.parametrize("name", REGISTRY)
 MEMETIC = [name for name in REGISTRY if isinstance(default_algorithm(name), ChainAlgorithm)]
-FIXED_START = {"mmes": 1, "cc-rdg3": 25}  # evaluations: the centre, and the grouping before it
+# Evaluations that no seed changes: the centre, and any grouping before it
+FIXED_START = {"mmes": 1, **dict.fromkeys(("cc-rdg3", "cbcc-rdg3", "cc-erdg", "cc-dg2"), 30)}
 LOWER = np.array([-1.0, 0.0, 5.0, -1e3, 1e-3, -2.0, 0.5])
 UPPER = np.array([1.0, 1e-6, 9.0, 1e3, 2e-3, -1.0, 30.0])
 

@@ -9,7 +9,7 @@ import scipy.optimize
 from scipy.stats import mannwhitneyu
 
 from malsbench import cec2010_function, cec2013_function, minimize
-from malsbench.algorithms.rivals.rdg3 import group_variables
+from malsbench.algorithms.grouping.rdg3 import CcRdg3
 from malsbench.errors import InputError
 from malsbench.study.estimate import problem_of
 from tests.helpers import Recorder, ellipsoid, need_package, sphere
@@ -21,14 +21,16 @@ def test_rdg3_gives_its_papers_table_1(number, evaluations, groups):
         problem = problem_of(cec2013_function(number), 10**6)
     except InputError as error:
         pytest.skip(str(error))
-    found, separable = group_variables(problem, 50)
-    assert len(found) + bool(len(separable)) == groups  # two stray variables of f14 make one
+    found = CcRdg3().find_groups(problem, None)
+    assert (
+        len(found) + (sum(map(len, found)) < problem.dim) == groups
+    )  # two stray variables of f14 make one
     assert problem.tally.evaluations == evaluations
 
 
 def test_rdg3_finds_the_blocks_of_cec_2010():
-    groups, separable = group_variables(problem_of(cec2010_function(9), 10**6), 50)
-    assert [len(group) for group in groups] == [50] * 10 and len(separable) == 500
+    groups = CcRdg3().find_groups(problem_of(cec2010_function(9), 10**6), None)
+    assert sorted(groups) == sorted(cec2010_function(9).groups) and len(groups) == 10
 
 
 def test_cbcc_gives_its_turns_to_the_group_that_gains():

@@ -12,7 +12,7 @@ from malsbench import compare, load
 from malsbench.errors import InputError
 from malsbench.study.identity import Decision, decide
 from malsbench.study.replay import Showing
-from tests.helpers import errors_by_label, invoke, write_files
+from tests.helpers import errors_by_label, invoke, offers, write_files
 from tests.user.test_programs import BARE
 
 LINE = """
@@ -113,13 +113,16 @@ def test_a_problem_whose_data_have_changed_is_another_problem(run, tmp_path):
     assert set(compare("out", "same").ranks["algorithm"]) == {"de", "chc"}
 
 
-def test_across_two_folders_the_newest_revision_has_the_plain_name(run, tmp_path):
+def test_across_two_folders_the_user_says_which_revision_is_the_newest(run, tmp_path):
     for value, out in ((2, "z"), (3, "a")):
         write_files(tmp_path, m_py=f"def go(p, rng): p([{value}])")
         run("--alg", "m.py:go", out=out)
     for folders in ("az", "za"):
-        means = compare(*folders).per_function.set_index("algorithm")["mean"]
-        assert means["m:go"] == 3 and len(means) == 2
+        means = [
+            compare(*folders, rename=offer["rename"]).per_function.set_index("algorithm")["mean"]
+            for offer in offers(*folders)
+        ]
+        assert sorted(one["m:go"] for one in means) == [2, 3] and set(map(len, means)) == {2}
 
 
 def test_names_that_a_spreadsheet_takes_for_numbers(run, tmp_path):
@@ -286,7 +289,7 @@ def test_a_probe_that_raises_shows_its_exception(run, tmp_path):
     write_files(tmp_path, line_py=LINE.replace("x[0]", "x[0] + len(open('data').read())"), data="")
     run("--alg", "de")
     (tmp_path / "data").unlink()
-    output = run("--alg", "de", code=1)
+    output = run("--alg", "de", "--harmless", code=1)
     assert "FileNotFoundError" in output and "Nothing was changed" in output
 
 
@@ -298,13 +301,13 @@ def test_a_function_without_a_finished_run_may_be_mended(run, tmp_path):
     assert errors_by_label(tmp_path / "out") == {"m:go": 4}
 
 
-def test_one_run_with_two_results_in_two_folders_is_of_two_revisions(run, tmp_path):
-    write_files(tmp_path, m_py="def go(p, rng): p([float(open('data').read())])")
+def test_one_run_with_two_results_in_two_folders_is_of_two_revisions(run, tmp_path, monkeypatch):
+    write_files(tmp_path, m_py="import os\ndef go(p, rng): p([float(os.environ['VALUE'])])")
     for value, out, runs in (("2", "a", 2), ("2", "b", 1), ("3", "c", 1)):
-        write_files(tmp_path, data=value)
+        monkeypatch.setenv("VALUE", value)
         run("--alg", "m.py:go", "--runs", runs, out=out)
     assert compare("a", "b").per_function["mean"].tolist() == [2]
-    results = compare("a", "b", "c")
+    results = compare("a", "b", "c", rename=offers("a", "b", "c")[1]["rename"])
     means = results.per_function.set_index("algorithm")["mean"]
     assert means.pop("m:go") == 3 and means.tolist() == [2]
     assert "taken for two revisions" in " ".join(results.notes)

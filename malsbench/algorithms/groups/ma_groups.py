@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, Groups, parameter
+from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, parameter
 from malsbench.algorithms.groups.contest import Contest
 from malsbench.algorithms.groups.lookout import Lookout
 from malsbench.algorithms.groups.opening import open_search, open_small_search
@@ -16,6 +16,7 @@ from malsbench.algorithms.groups.team import Rules, Team
 from malsbench.algorithms.operators.population import random_population
 from malsbench.numerics.streams import new_stream
 from malsbench.problem.counting import Problem
+from malsbench.problem.groups import Groups
 
 _BETWEEN_REPORTS = 10  # the least evaluations for each variable between two calls of a callback
 _SMALL_BUDGET = 500  # evaluations for each variable. Fewer are too few for a contest.
@@ -24,6 +25,8 @@ _SMALL_BUDGET = 500  # evaluations for each variable. Fewer are too few for a co
 @dataclass(frozen=True)
 class MaGroups(Algorithm):
     """MA-Groups (ours, not the paper's): learns which variables interact, and searches by group."""
+
+    notes_groups = True
 
     population: int = parameter(32, "members of DE", 4, MAX_MEMBERS)
     de_ratio: float = parameter(
@@ -42,15 +45,14 @@ class MaGroups(Algorithm):
     def evaluation_cost(self, dim: int) -> float:
         return 2 * super().evaluation_cost(dim)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups]:
-        groups: Groups = []
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
         reported = 0
         for found in self._steps(problem, rng):
-            groups = groups if found is None else found
-            if problem.tally.evaluations - reported >= _BETWEEN_REPORTS * problem.dim:
+            is_due = problem.tally.evaluations - reported >= _BETWEEN_REPORTS * problem.dim
+            if is_due or found is not None:
                 reported = int(problem.tally.evaluations)
-                yield groups
-        yield groups
+                yield found
+        yield None
 
     def _steps(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
         """The whole search, in small steps. After each look it yields the groups that it found."""

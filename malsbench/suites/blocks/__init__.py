@@ -1,1 +1,1 @@
-"""Functions that are weighted sums of scores of blocks of variables, as in both CEC suites."""
+"""Functions that are weighted sums of scores of blocks: their kernel, and the suite `blocks`."""

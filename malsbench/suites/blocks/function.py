@@ -1,14 +1,12 @@
-"""A function of either CEC suite."""
+"""A function of blocks from one of our suites."""
 
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from malsbench.numerics.arrays import Floats
 from malsbench.problem.counting import Objective
-from malsbench.suites.blocks.kinds import ROSENBROCK
-from malsbench.suites.blocks.layout import Recipe
+from malsbench.problem.groups import Groups
 from malsbench.suites.blocks.objectives import block_objective
+from malsbench.suites.blocks.recipe import Recipe
 from malsbench.suites.function import SuiteFunction
 from malsbench.suites.suite import Suite
 
@@ -17,22 +15,15 @@ class BlockFunction(SuiteFunction):
     """Its `optimum` is None if two blocks want different values for a variable that they share."""
 
     def __init__(self, suite: Suite, number: int, recipe: Recipe) -> None:
-        super().__init__(suite, number, recipe.dim, _optimum_of(recipe))
-        self._arguments = suite, number, recipe
+        super().__init__(suite, number, recipe.dim, recipe.optimum())
+        self.recipe, self._suite = recipe, suite
+
+    @cached_property
+    def groups(self) -> Groups:
+        return self.recipe.groups()
 
     def new_objective(self, remember: bool = True) -> Objective:
-        return block_objective(self._arguments[2], remember)
+        return block_objective(self.recipe, remember)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BlockFunction, self._arguments
-
-
-def _optimum_of(recipe: Recipe) -> Floats | None:
-    offset = 1.0 if recipe.score == ROSENBROCK else 0.0
-    optimum = np.empty(recipe.dim)
-    for block in recipe.blocks:
-        optimum[block.indices] = block.shift + offset
-    if recipe.sphere:
-        optimum[recipe.sphere.indices] = recipe.sphere.shift
-    agree = all((optimum[block.indices] == block.shift + offset).all() for block in recipe.blocks)
-    return optimum if agree else None
+        return BlockFunction, (self._suite, self.number, self.recipe)

@@ -1,6 +1,6 @@
-"""Each kind of function of blocks as a compiled `Objective`."""
+"""A function of blocks as a compiled `Objective`."""
 
-from collections.abc import Callable
+import math
 from functools import cache
 from typing import Any
 
@@ -14,24 +14,13 @@ from malsbench.numerics.intrinsics import add, lowest_bit
 from malsbench.numerics.lanes import WIDTH, load, repeated, store
 from malsbench.problem.counting import OBJECTIVE_SIGNATURE, Objective
 from malsbench.suites import sums
-from malsbench.suites.blocks import scores
-from malsbench.suites.blocks.kinds import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
-from malsbench.suites.blocks.layout import Block, Layout, Recipe, lay_out
+from malsbench.suites.blocks.layout import Layout, lay_out
+from malsbench.suites.blocks.recipe import OUTERS, ROSENBROCK, Block, Recipe
+from malsbench.suites.blocks.scores import block_score, note_parts
 from malsbench.suites.memory import recall
 
-_NOTE_PARTS = {  # each score's plain form, and its form in CEC 2013
-    ELLIPTIC: (scores.note_elliptic, scores.note_distorted_elliptic),
-    RASTRIGIN: (scores.note_rastrigin, scores.note_distorted_rastrigin),
-    ACKLEY: (scores.note_ackley, scores.note_distorted_ackley),
-    SCHWEFEL: (scores.note_schwefel, scores.note_distorted_schwefel),
-}
-_BLOCK_SCORES = {
-    ELLIPTIC: scores.plain_sum,
-    RASTRIGIN: scores.plain_sum,
-    ACKLEY: sums.ackley_of,
-    SCHWEFEL: sums.schwefel_of,
-}
-_unpack = unpacker(lay_out(Recipe(ELLIPTIC, [Block(np.arange(2), np.zeros(2))], 2), False))
+_SUM, _ROOT, _SQUARE, _LOG = range(len(OUTERS))
+_unpack = unpacker(lay_out(Recipe([Block(np.arange(2), np.zeros(2))], 2), False))
 
 
 @inline
@@ -41,17 +30,17 @@ def _mark_stale(layout: Layout, changed: int) -> None:
     for k in range(changed):
         start, mask = layout.memory.blocks[k] * WIDTH, layout.memory.masks[k]
         while mask:
-            place = np.uint64(2 * (start + lowest_bit(mask)))
-            layout.stale[layout.owners[place]] = 1
-            layout.stale[layout.owners[place + np.uint64(1)]] = 1
+            i = np.uint64(start + lowest_bit(mask))
+            for place in range(layout.owner_starts[i], layout.owner_starts[i + np.uint64(1)]):
+                layout.stale[np.uint64(layout.owners[np.uint64(place)])] = 1
             mask &= mask - 1
 
 
 @inline
-def _arguments(layout: Layout, x: Floats) -> int:
-    """Put the arguments of the stale parts into `v`, and list and count them.
+def _arguments(layout: Layout, x: Floats) -> None:
+    """Put the arguments of the stale parts into `v`, and list them.
 
-    A rotated block is stale as a whole. Afterwards, a block's first part says whether any was.
+    Some blocks are stale as a whole. Afterwards, a block's first part says whether any was.
     """
     count = 0
     for block in range(len(layout.sizes)):
@@ -60,18 +49,19 @@ def _arguments(layout: Layout, x: Floats) -> int:
             layout.listed[np.uint64(count)] = part
             count += layout.stale[np.uint64(part)]
         layout.stale[first] = count > before
-        if count > before and layout.rotation_starts[block] >= 0:
-            _gather(layout, x, layout.z, first * WIDTH, layout.sizes[block])
+        if count > before and layout.are_whole[block]:
+            target = layout.z if layout.rotation_starts[block] >= 0 else layout.v
+            _gather(layout, x, target, first * WIDTH, layout.sizes[block])
             count = before + end - first
             for part in range(first, end):
                 layout.listed[before + part - first] = part
         else:
             for part in layout.listed[before:count]:
                 _gather(layout, x, layout.v, part * WIDTH, layout.counts[part])
+        layout.listed_before[block + 1] = count
     for part in layout.rotated_parts:
         if layout.stale[layout.first_parts[layout.blocks[part]]]:
             _rotate(layout, part)
-    return count
 
 
 @inline
@@ -113,60 +103,41 @@ def _whole_rosenbrock(address: Any, dim: int, data: Any) -> float:
     return error
 
 
-def _rosenbrock_blocks(address: Any, dim: int, data: Any) -> float:
-    """A term of Rosenbrock's function joins two parts, so a block is only remembered whole."""
+def _sum_of_blocks(address: Any, dim: int, data: Any) -> float:
     x, layout = carray(address, dim), _unpack(data)
-    block_scores, changed = recall(layout.memory, x)
+    values, changed = recall(layout.memory, x)
     _mark_stale(layout, changed)
-    error = 0.0
-    for block, size in enumerate(layout.sizes):
-        first, stale = layout.first_parts[block], 0
-        for part in range(first, layout.first_parts[block + 1]):
-            stale |= layout.stale[part]
-        if stale:
-            _gather(layout, x, layout.v, first * WIDTH, size)
-            u, score = layout.v[first * WIDTH :], 0.0
-            for i in range(size - 1):
-                score = add(score, 100.0 * (u[i] * u[i] - u[i + 1]) ** 2 + (u[i] - 1.0) ** 2)
-            block_scores[block] = score
+    _arguments(layout, x)
+    for k in range(len(layout.score_starts) - 1):
+        first, end = layout.score_starts[k], layout.score_starts[k + 1]
+        parts = layout.listed[layout.listed_before[first] : layout.listed_before[end]]
+        note_parts(layout, layout.scores[first], parts, values)
+    error, block_scores = 0.0, values[sums.VALUES_PER_PART * len(layout.counts) :]
+    for block in range(len(layout.sizes)):
+        if layout.stale[layout.first_parts[block]]:
+            block_scores[block] = block_score(layout, block, values)
         error += layout.weights[block] * block_scores[block]
-    return error + _sphere_tail(layout, x)
+    return _outer(layout.outer, error + _sphere_tail(layout, x))
 
 
-def _sum_of_blocks(
-    note_parts: Callable[..., None], block_score: Callable[..., float]
-) -> Callable[..., float]:
-    """The source of a function whose parts and blocks are scored by these two."""
-
-    def of_blocks(address: Any, dim: int, data: Any) -> float:
-        x, layout = carray(address, dim), _unpack(data)
-        values, changed = recall(layout.memory, x)
-        _mark_stale(layout, changed)
-        note_parts(layout, layout.listed[: _arguments(layout, x)], values)
-        error, stride = 0.0, len(layout.counts)
-        block_scores = values[sums.VALUES_PER_PART * stride :]
-        for block, size in enumerate(layout.sizes):
-            first = layout.first_parts[block]
-            if layout.stale[first]:
-                block_scores[block] = block_score(values[first:], stride, size)
-            error += layout.weights[block] * block_scores[block]
-        return error + _sphere_tail(layout, x)
-
-    return of_blocks
+@inline
+def _outer(outer: int, total: float) -> float:
+    if outer == _SUM:
+        return total
+    if outer == _ROOT:
+        return math.sqrt(max(total, 0.0))  # Schwefel's score can round to just below 0
+    return total * total if outer == _SQUARE else math.log1p(total)
 
 
 @cache
-def _compiled(score: int, distorted: bool, shuffled: bool) -> Any:
-    if score == ROSENBROCK:
-        source = _rosenbrock_blocks if shuffled else _whole_rosenbrock
-        return c_function(source, OBJECTIVE_SIGNATURE, source.__name__)
-    note_parts = _NOTE_PARTS[score][distorted]
-    source = _sum_of_blocks(note_parts, _BLOCK_SCORES[score])
-    return c_function(source, OBJECTIVE_SIGNATURE, note_parts.__name__)
+def _compiled(is_whole_rosenbrock: bool) -> Any:
+    source = _whole_rosenbrock if is_whole_rosenbrock else _sum_of_blocks
+    return c_function(source, OBJECTIVE_SIGNATURE, source.__name__)
 
 
 def block_objective(recipe: Recipe, remember: bool) -> Objective:
-    layout = lay_out(recipe, remember)
-    shuffled = recipe.score == ROSENBROCK and len(recipe.blocks[0].indices) < recipe.dim
-    compiled = _compiled(recipe.score, recipe.distorted, shuffled)
+    layout, (first, *others) = lay_out(recipe, remember), recipe.blocks
+    is_bare = not (others or recipe.tail) and recipe.outer == "sum" and first.weight == 1
+    is_in_order = first.rotation is None and np.array_equal(first.indices, np.arange(recipe.dim))
+    compiled = _compiled(first.score == ROSENBROCK and is_bare and is_in_order)
     return Objective(compiled.address, packed(layout), layout)

@@ -1,16 +1,18 @@
 """The scores of a block, plain as in CEC 2010, or after the maps O, A and L as in CEC 2013.
 
-A `note_` function renews the values of the listed parts from `layout.v`. Short loops overlap in the
-processor far better than one long one.
+They are computed from `layout.v`, in several short loops. Those overlap in the processor far better
+than one long one.
 """
 
 import math
 
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.numerics.compiler import inline, plain_inline
+from malsbench.numerics.compiler import inline
+from malsbench.numerics.intrinsics import add
 from malsbench.numerics.lane_math import exp2, horner, log2, sin_pi
 from malsbench.numerics.lanes import (
     WIDTH,
+    Lanes,
     larger,
     load,
     magnitude,
@@ -23,7 +25,9 @@ from malsbench.numerics.lanes import (
 )
 from malsbench.suites import sums
 from malsbench.suites.blocks.layout import Layout
+from malsbench.suites.blocks.recipe import SCORES
 
+_ELLIPTIC, _RASTRIGIN, _ACKLEY, _SCHWEFEL, _ROSENBROCK, _SPHERE = range(len(SCORES))
 _HALF_TURNS = math.log(2) / math.pi  # in sin(h), for each unit of log2 |v|
 # The organisers' constants of the map O: its amplitude, and a and b for each sign of v
 _AMPLITUDE = 0.049
@@ -53,9 +57,8 @@ def _oscillate(layout: Layout, parts: Integers) -> None:
 
 
 @inline
-def _oscillate_and_skew(layout: Layout, parts: Integers) -> None:
+def _skew(layout: Layout, parts: Integers) -> None:
     """A(u) = u · u^(0.2 t √u). With √u taken as 0, the entries that are not positive stay."""
-    _oscillate(layout, parts)
     for part in parts:
         i = part * WIDTH
         root = square_root(larger(load(layout.v, i, WIDTH), repeated(0.0)))
@@ -66,60 +69,49 @@ def _oscillate_and_skew(layout: Layout, parts: Integers) -> None:
         store(layout.v, i, WIDTH, load(layout.v, i, WIDTH) * exp2(load(layout.logs, i, WIDTH)))
 
 
-@plain_inline
-def note_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
-    for part in parts:
-        u = load(layout.v, part * WIDTH, WIDTH)
-        values[part] = total(load(layout.scales, part * WIDTH, WIDTH) * u * u)
+@inline
+def note_parts(layout: Layout, score: int, parts: Integers, values: Floats) -> None:
+    """Renew the values of some parts that have one score."""
+    is_skewed = score in (_RASTRIGIN, _ACKLEY, _SCHWEFEL)
+    if layout.distorted and (is_skewed or score == _ELLIPTIC):
+        _oscillate(layout, parts)
+    if layout.distorted and is_skewed:
+        _skew(layout, parts)
+    v, scales, stride = layout.v, layout.scales, len(layout.counts)
+    if score in (_ELLIPTIC, _SPHERE):
+        for part in parts:
+            u = load(v, part * WIDTH, WIDTH)
+            values[part] = total(load(scales, part * WIDTH, WIDTH) * u * u)
+    elif score == _RASTRIGIN:
+        for part in parts:
+            values[part] = sums.rastrigin_part(_stretched(layout, part))
+    elif score == _ACKLEY:
+        for part in parts:
+            sums.note_ackley_part(_stretched(layout, part), values, part, stride)
+    elif score == _SCHWEFEL:
+        for part in parts:
+            u = load(v, part * WIDTH, WIDTH)
+            sums.note_schwefel_part(u, layout.counts[part], values, part, stride)
 
 
-@plain_inline
-def note_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
-    for part in parts:
-        values[part] = sums.rastrigin_part(load(layout.v, part * WIDTH, WIDTH))
+@inline
+def _stretched(layout: Layout, part: int) -> Lanes:
+    """A part of `v`, after the map L if the function is distorted."""
+    u = load(layout.v, part * WIDTH, WIDTH)
+    return u * load(layout.scales, part * WIDTH, WIDTH) if layout.distorted else u
 
 
-@plain_inline
-def note_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
-    for part in parts:
-        sums.note_ackley_part(load(layout.v, part * WIDTH, WIDTH), values, part, len(layout.counts))
-
-
-@plain_inline
-def note_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
-    for part in parts:
-        u = load(layout.v, part * WIDTH, WIDTH)
-        sums.note_schwefel_part(u, layout.counts[part], values, part, len(layout.counts))
-
-
-@plain_inline
-def note_distorted_elliptic(layout: Layout, parts: Integers, values: Floats) -> None:
-    _oscillate(layout, parts)
-    note_elliptic(layout, parts, values)
-
-
-@plain_inline
-def note_distorted_rastrigin(layout: Layout, parts: Integers, values: Floats) -> None:
-    _oscillate_and_skew(layout, parts)
-    for part in parts:
-        u = load(layout.v, part * WIDTH, WIDTH) * load(layout.scales, part * WIDTH, WIDTH)
-        values[part] = sums.rastrigin_part(u)
-
-
-@plain_inline
-def note_distorted_ackley(layout: Layout, parts: Integers, values: Floats) -> None:
-    _oscillate_and_skew(layout, parts)
-    for part in parts:
-        u = load(layout.v, part * WIDTH, WIDTH) * load(layout.scales, part * WIDTH, WIDTH)
-        sums.note_ackley_part(u, values, part, len(layout.counts))
-
-
-@plain_inline
-def note_distorted_schwefel(layout: Layout, parts: Integers, values: Floats) -> None:
-    _oscillate_and_skew(layout, parts)
-    note_schwefel(layout, parts, values)
-
-
-@plain_inline
-def plain_sum(values: Floats, stride: int, count: int) -> float:
-    return sums.sum_of(values[: -(-count // WIDTH)])
+@inline
+def block_score(layout: Layout, block: int, values: Floats) -> float:
+    """The score of a block, from the values of its parts."""
+    score, first, size = layout.scores[block], layout.first_parts[block], layout.sizes[block]
+    if score == _ACKLEY:
+        return sums.ackley_of(values[first:], len(layout.counts), size)
+    if score == _SCHWEFEL:
+        return sums.schwefel_of(values[first:], len(layout.counts), size)
+    if score == _ROSENBROCK:  # a term joins two parts, so it is only remembered whole
+        u, result = layout.v[first * WIDTH :], 0.0
+        for i in range(size - 1):
+            result = add(result, (u[i] - 1.0) ** 2 + 100.0 * (u[i] * u[i] - u[i + 1]) ** 2)
+        return result
+    return sums.sum_of(values[first : layout.first_parts[block + 1]])

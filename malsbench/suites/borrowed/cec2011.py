@@ -25,8 +25,10 @@ def load(suite: str, number: int, dim: int, run: int) -> Loaded:
     """A function, which is the same in every run."""
     theirs, mended = minion.load(suite, number, dim, run), _ORGANISERS_BOUNDS.get(number, {})
     bounds = [mended.get(i, pair) for i, pair in enumerate(theirs.bounds)]
-    fun = partial(_energy, theirs.fun) if number in _CLUSTERS else theirs.fun
-    return theirs._replace(fun=fun, bounds=bounds)
+    if number not in _CLUSTERS:
+        return theirs._replace(bounds=bounds)
+    energy = partial(_energy, theirs.fun)
+    return Loaded(energy, bounds, theirs.minimum, of_rows=lambda points: list(map(energy, points)))
 
 
 def _energy(fun: Callable[[Floats], float], x: Floats) -> float:

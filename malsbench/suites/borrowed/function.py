@@ -16,6 +16,7 @@ class Loaded(NamedTuple):
     fun: Callable[[Any], float]
     bounds: Sequence[tuple[float, float]]
     minimum: float | None
+    of_rows: Callable[[Any], Any]  # `fun` for a point in each row of a matrix
 
 
 @dataclass(frozen=True)

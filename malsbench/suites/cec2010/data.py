@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.suites.blocks.kinds import ROSENBROCK
+from malsbench.suites.blocks.recipe import ROSENBROCK
 from malsbench.suites.cec2010.definition import BLOCK_SIZE, DEFINITIONS, DIM
 
 _SWAPS = 8 * DIM + 1  # that shuffle the variables

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from malsbench.suites.blocks.kinds import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
+from malsbench.suites.blocks.recipe import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
 from malsbench.suites.checkpoints import LARGE_SCALE
 from malsbench.suites.suite import Entry, Suite
 
@@ -17,7 +17,7 @@ _SCORES = {  # the name of each, and the half width of its domain
 
 
 class Cec2010Definition(NamedTuple):
-    score: int
+    score: str
     blocks: int = 0  # of BLOCK_SIZE shuffled variables. The variables that they leave are the tail.
 
     @property
@@ -54,6 +54,7 @@ CEC2010 = Suite(
     solved=None,
     target_powers=(12, -8),
     module="malsbench.suites.cec2010.function",
+    has_groups=True,
     milestones=(4, 20, 100),
     classes={
         "separable": range(1, 4),

@@ -7,8 +7,7 @@ import numpy as np
 from malsbench.errors import InputError
 from malsbench.options import option
 from malsbench.suites.blocks.function import BlockFunction
-from malsbench.suites.blocks.kinds import ROSENBROCK, SCHWEFEL
-from malsbench.suites.blocks.layout import Block, Recipe
+from malsbench.suites.blocks.recipe import ROSENBROCK, SCHWEFEL, SPHERE, Block, Recipe
 from malsbench.suites.cec2010.data import data_of
 from malsbench.suites.cec2010.definition import BLOCK_SIZE, CEC2010, DEFINITIONS, DIM
 
@@ -19,18 +18,17 @@ def _recipe(number: int) -> Recipe:
     """The blocks of a function, with their shifts, rotations and weights."""
     (score, count), (shift, order, rotation) = DEFINITIONS[number], data_of(number)
     if not count:
-        return Recipe(score, [Block(np.arange(DIM), shift)], DIM)
+        return Recipe([Block(np.arange(DIM), shift, score=score)], DIM)
     # These two scores are non-separable as they are. So they get no rotation, and a plain tail.
     chained = score in (SCHWEFEL, ROSENBROCK)
     *members, rest = np.split(order, BLOCK_SIZE * np.arange(1, count + 1))
     weight = _LONE_BLOCKS_WEIGHT if count == 1 else 1.0
-    blocks = [Block(own, shift[own], None if chained else rotation.T, weight) for own in members]
+    matrix = None if chained else rotation.T
+    blocks = [Block(own, shift[own], matrix, weight, score) for own in members]
     if not len(rest):
-        return Recipe(score, blocks, DIM)
-    tail = Block(rest, shift[rest])
-    return (
-        Recipe(score, blocks, DIM, sphere=tail) if chained else Recipe(score, [*blocks, tail], DIM)
-    )
+        return Recipe(blocks, DIM)
+    tail = Block(rest, shift[rest], score=SPHERE if chained else score)
+    return Recipe(blocks, DIM, tail) if chained else Recipe([*blocks, tail], DIM)
 
 
 class Cec2010Instances:
@@ -64,6 +62,6 @@ def cec2010_function(number: int | str, dim: int = DIM) -> BlockFunction:
 
     Returns
     -------
-    A function of a point, with the attributes `dim`, `lower`, `upper` and `optimum`.
+    A function of a point, with the attributes `dim`, `lower`, `upper`, `optimum` and `groups`.
     """
     return instances(None).function(CEC2010.number_of(number), dim)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from malsbench.suites.blocks.kinds import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
+from malsbench.suites.blocks.recipe import ACKLEY, ELLIPTIC, RASTRIGIN, ROSENBROCK, SCHWEFEL
 from malsbench.suites.checkpoints import LARGE_SCALE
 from malsbench.suites.suite import Entry, Suite
 
@@ -12,7 +12,7 @@ DIM = 1000
 class Cec2013Definition(NamedTuple):
     name: str
     half_width: float
-    score: int  # of each block
+    score: str  # of each block
     blocks: int = 0  # rotated and weighted. The variables that they leave are the tail.
     overlap: int = 0  # variables that a block shares with the next
 
@@ -50,6 +50,7 @@ CEC2013 = Suite(
     solved=None,
     target_powers=(12, -8),
     module="malsbench.suites.cec2013.function",
+    has_groups=True,
     milestones=(4, 20, 100),
     classes={
         "separable": range(1, 4),

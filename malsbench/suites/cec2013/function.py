@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from malsbench.suites.blocks.function import BlockFunction
-from malsbench.suites.blocks.layout import Block, Recipe
+from malsbench.suites.blocks.recipe import Block, Recipe
 from malsbench.suites.cec2013.data_files import DataFiles, official_data, read_data
 from malsbench.suites.cec2013.definition import CEC2013, DEFINITIONS, DIM
 
@@ -18,7 +18,8 @@ _WITH_SPHERE = 7  # the organisers' code scores its tail as a plain sphere
 def _recipe(number: int, files: DataFiles) -> Recipe:
     definition, blocks = DEFINITIONS[number], _blocks(number, files)
     sphere = blocks.pop() if number == _WITH_SPHERE and blocks[-1].rotation is None else None
-    return Recipe(definition.score, blocks, definition.dim, sphere, distorted=True)
+    blocks = [block._replace(score=definition.score) for block in blocks]
+    return Recipe(blocks, definition.dim, sphere, distorted=True)
 
 
 def _blocks(number: int, files: DataFiles) -> list[Block]:
@@ -74,8 +75,8 @@ def cec2013_function(
 
     Returns
     -------
-    A function of a point, with the attributes `dim`, `lower`, `upper` and `optimum`. The optimum of
-    f14 is None, because no point solves all its blocks.
+    A function of a point, with the attributes `dim`, `lower`, `upper`, `optimum` and `groups`. The
+    optimum of f14 is None, because no point solves all its blocks.
     """
     known = CEC2013.number_of(number)
     dim = DIM if dim == DEFINITIONS[known].dim else dim

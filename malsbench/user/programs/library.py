@@ -3,20 +3,25 @@
 import ctypes
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
 
 import numpy as np
 
 from malsbench.errors import InputError
+from malsbench.problem.groups import unflattened
 from malsbench.user.black_box import BlackBox, Calls, link_of
 from malsbench.user.failures import CannotRun, Ending
+from malsbench.user.linking import numbers_at
 from malsbench.user.programs.program import Program
 from malsbench.user.programs.protocol import draw_seed
 from malsbench.user.supervision import ending_of, supervise
 
 _VARIABLE = "MALSBENCH_DIRECT"
 _AT_EXIT = ctypes.CFUNCTYPE(None)
+_NOTE_GROUPS = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_longlong)
+_SCORE_ROWS = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_longlong, ctypes.c_void_p)
 # Linux would bind a global of the library, such as `step`, to the C library's of that name.
 _OWN_SYMBOLS_FIRST = getattr(os, "RTLD_DEEPBIND", 0) | ctypes.RTLD_LOCAL
 _kept_alive: list[object] = []  # the library calls us as late as at the exit of the process
@@ -34,6 +39,8 @@ class _Direct(ctypes.Structure):
         ("seed", ctypes.c_longlong),
         ("lower", ctypes.c_void_p),
         ("upper", ctypes.c_void_p),
+        ("note_groups", _NOTE_GROUPS),
+        ("score_rows", _SCORE_ROWS),
     )
 
 
@@ -55,6 +62,16 @@ def run_library(
         if not has_returned:
             report(ending_of(box, calls, started, None)._replace(is_exiting=True))
 
+    def note_groups(address: int, count: int) -> bool:
+        with suppress(InputError):  # the run fails for it
+            box.note_groups(unflattened(numbers_at(address, count).tolist()))
+        return not calls.groups.fault
+
+    def score_rows(points: int, rows: int, scores: int) -> None:
+        assert linked.handlers.score_rows is not None
+        matrix = numbers_at(points, rows * box.dim).reshape(rows, box.dim)
+        linked.handlers.score_rows(matrix, numbers_at(scores, rows))
+
     direct = _Direct(
         evaluate=linked.link.evaluate_address,
         link=linked.address,
@@ -64,6 +81,8 @@ def run_library(
         seed=draw_seed(rng),
         lower=box.lower.ctypes.data,
         upper=box.upper.ctypes.data,
+        note_groups=_NOTE_GROUPS(note_groups),
+        score_rows=_SCORE_ROWS(score_rows) if linked.handlers.score_rows else _SCORE_ROWS(),
     )
     _kept_alive.append(direct)
     os.environ.update({_VARIABLE: str(ctypes.addressof(direct)), "MALSBENCH_NAME": box.name})

@@ -3,6 +3,7 @@
 the program sends                        we reply
 the version, 1                           D, the budget, a seed, D lower and D upper bounds
 a count n, and n points of D numbers     a count m, and m errors. If m < n, the run is over.
+−1, a count n, and n numbers            nothing. They are groups: each size, and then the members.
 """
 
 from pathlib import Path
@@ -12,15 +13,17 @@ import numpy as np
 
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.bundles import packed
-from malsbench.problem.batches import compiled_calls
+from malsbench.problem.batches import RowEvaluator
 from malsbench.problem.counting import Problem
+from malsbench.problem.groups import MAX_GROUP_MEMBERS, unflattened
 from malsbench.user.black_box import LateCalls, fault_of
 from malsbench.user.failures import Ending, Failure
+from malsbench.user.group_notes import GroupNotes
 from malsbench.user.programs.program import Program
 from malsbench.user.programs.session import Hangup, Session
 
 VERSION = 1
+_GROUPS_FOLLOW = -1  # in place of a count of points
 MAX_BATCH_NUMBERS = 10**8  # 800 MB in one request
 _SEED_LIMIT = 2**31 - 1  # a seed from 1 to below this suits every language's generator
 
@@ -31,12 +34,17 @@ def draw_seed(rng: np.random.Generator) -> int:
 
 
 def run_program(
-    program: Program, problem: Problem, rng: np.random.Generator, name: str, scratch: Path
+    program: Program,
+    evaluate: RowEvaluator,
+    groups: GroupNotes,
+    rng: np.random.Generator,
+    name: str,
+    scratch: Path,
 ) -> Ending:
     """Start the program, and serve it until its run is over."""
     place = program.snapshot.place(scratch)
     folder = place.of(program.snapshot.working_folder)
-    server = _Server(problem, draw_seed(rng))
+    problem, server = evaluate.problem, _Server(evaluate, groups, draw_seed(rng))
     with Session(program.command(place), folder, {"MALSBENCH_NAME": name}, scratch) as session:
         try:
             server.serve(session)
@@ -46,7 +54,8 @@ def run_program(
             failure = f"{error}{session.last_words()}"
             if isinstance(error, TimeoutError) and server.started_at is None:
                 return Ending(failure=Failure(failure), never_connected=True)
-            return Ending(server.seconds(), None if problem.finished else Failure(failure))
+            has_counted = problem.finished and not groups.fault
+            return Ending(server.seconds(), None if has_counted else Failure(failure))
         return _ending(server, session, problem)
 
 
@@ -75,12 +84,12 @@ def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
 class _Server:
     """Answers a program's requests for one run."""
 
-    def __init__(self, problem: Problem, seed: int) -> None:
-        self._problem, self._packed, self._seed = problem, packed(problem), seed
+    def __init__(self, evaluate: RowEvaluator, groups: GroupNotes, seed: int) -> None:
+        self._evaluate_rows, self._problem = evaluate, evaluate.problem
+        self._groups, self._seed = groups, seed
         self.started_at: float | None = None
         self.finished_at: float | None = None
         self.in_request, self.late = False, LateCalls()
-        self._evaluate_rows = compiled_calls().evaluate_rows
 
     def seconds(self) -> float:
         """From the program's greeting to its last evaluation, or until now."""
@@ -102,6 +111,9 @@ class _Server:
         while not self.late.go_on:
             session.receive(number_bytes, patience=None)
             self.in_request = True
+            if number[0] == _GROUPS_FOLLOW:
+                self._take_groups(session)
+                continue
             if not size or number[0] != size:
                 size = self._checked_count(float(number[0]))
                 points, reply = np.empty((size, problem.dim)), np.empty(1 + size)
@@ -112,6 +124,19 @@ class _Server:
             if done < size:
                 self.late.note()
             session.send(reply_bytes[: reply.itemsize * (1 + done)])
+
+    def _take_groups(self, session: Session) -> None:
+        session.receive(_bytes_of(count := np.empty(1)))
+        if not (0 <= count[0] <= 2 * MAX_GROUP_MEMBERS and count[0] % 1 == 0):
+            raise InputError(
+                f"The program announced groups of {count[0]:g} numbers. Use an adapter."
+            )
+        if len(numbers := np.empty(int(count[0]))):
+            session.receive(_bytes_of(numbers))
+        self.in_request = False
+        self._groups.note(unflattened(numbers.tolist()))
+        if self._problem.finished:
+            self.finished_at = self.finished_at or perf_counter()
 
     def _checked_count(self, count: float) -> int:
         most = MAX_BATCH_NUMBERS // self._problem.dim
@@ -124,7 +149,7 @@ class _Server:
 
     def _evaluate(self, points: Floats, values: Floats) -> int:
         """Evaluate the points, and return how many the run still had room for."""
-        done = self._evaluate_rows(self._packed, points, values)
+        done = self._evaluate_rows(points, values)
         if self._problem.finished:
             self.finished_at = self.finished_at or perf_counter()
         elif done < len(points):

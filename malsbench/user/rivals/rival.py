@@ -28,6 +28,8 @@ _LIBRARYS_DEFAULT = Opaque("(the library's default)")
 class Rival(Parametrised):
     """One of a library's algorithms, with the options that were set."""
 
+    notes_groups = False
+
     library: str
     method: str
     version: str  # of the library

@@ -1,10 +1,11 @@
-"""CC-RDG3 and CBCC-RDG3: cooperative coevolution with CMA-ES (Sun, Li, Ernst and Omidvar, 2019).
+"""Cooperative coevolution with CMA-ES (Sun, Li, Ernst and Omidvar, 2019).
 
 Each group of variables has a CMA-ES of its own. Its samples are evaluated inside the context: one
 whole point, which holds the best values that each group has found.
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,18 +16,19 @@ from malsbench.algorithms.operators.cma import Cma, Rates, default_offspring, de
 from malsbench.algorithms.operators.population import start_point
 from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.algorithms.rivals.gain import relative_gain
-from malsbench.algorithms.rivals.rdg3 import group_variables
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.streams import Stream, new_stream
 from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.groups import Groups
 
 
 @dataclass(frozen=True)
-class CcRdg3(Algorithm):
-    """CC-RDG3: groups the variables by their interactions, and gives each group a CMA-ES."""
+class Coevolution(Algorithm):
+    """A grouping method, followed by the coevolution. Each subclass has one method."""
 
-    contribution: bool = parameter(False, "CBCC-RDG3: the group that gains most gets the turns")
-    group_size: int = parameter(50, "a group stops growing once it has so many variables", 2)
+    notes_groups = True
+
+    contribution: bool = parameter(False, "CBCC: the group that gains most gets the turns")
     separable_size: int = parameter(100, "separable variables are searched so many at a time", 1)
     sigma_share: float = parameter(0.3, "the first step size, as a share of the domain", 1e-12, 10)
     turn_evals: int = parameter(1000, "evaluations in a turn of CBCC", 1)
@@ -37,14 +39,27 @@ class CcRdg3(Algorithm):
     def evaluation_cost(self, dim: int) -> float:
         return 4 * super().evaluation_cost(dim)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
-        """Group the variables, and then give each group's CMA-ES its turns."""
-        stream, point = new_stream(rng), start_point(problem)
-        groups, separable = group_variables(problem, self.group_size)
-        cuts = range(0, len(separable), self.separable_size)
-        members = [*(separable[cut : cut + self.separable_size] for cut in cuts), *groups]
-        context = _Context(point, evaluate_one(problem, point))
-        solvers = [_Solver(problem, own, point, self.sigma_share) for own in members]
+    @abstractmethod
+    def find_groups(self, problem: Problem, rng: np.random.Generator) -> Groups:
+        """The groups of two or more variables. They mean nothing if the budget ends meanwhile."""
+
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
+        start = start_point(problem)
+        groups = self.find_groups(problem, rng)
+        if problem.finished:
+            yield None
+            return
+        yield groups
+        yield from self.coevolve(problem, rng, groups, start)
+
+    def coevolve(
+        self, problem: Problem, rng: np.random.Generator, groups: Groups, start: Floats
+    ) -> Iterator[None]:
+        """Give each group's CMA-ES its turns, until the problem is finished."""
+        stream, members = new_stream(rng), self._members(problem, groups)
+        check_square_memory(max(map(len, members)))
+        context = _Context(start, evaluate_one(problem, start))
+        solvers = [_Solver(problem, own, start, self.sigma_share) for own in members]
         scores = np.zeros(len(solvers))  # of CBCC. In CC they stay equal, so all take turns.
         while not problem.finished:
             for number in np.flatnonzero(scores == scores.max()):
@@ -55,6 +70,16 @@ class CcRdg3(Algorithm):
                 if self.contribution:
                     scores[number] = (scores[number] + relative_gain(before, context.value)) / 2
             yield
+
+    def _members(self, problem: Problem, groups: Groups) -> list[Integers]:
+        """The variables of each CMA-ES. One that is in several groups goes to the first."""
+        is_left, kept = problem.lower < problem.upper, []
+        for group in (np.array(group, int) for group in groups if len(group) > 1):
+            if len(own := group[is_left[group]]):
+                kept.append(own)
+                is_left[own] = False
+        separable, size = np.flatnonzero(is_left), self.separable_size
+        return [*(separable[cut : cut + size] for cut in range(0, len(separable), size)), *kept]
 
 
 @dataclass
