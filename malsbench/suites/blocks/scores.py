@@ -112,6 +112,7 @@ def block_score(layout: Layout, block: int, values: Floats) -> float:
     if score == _ROSENBROCK:  # a term joins two parts, so it is only remembered whole
         u, result = layout.v[first * WIDTH :], 0.0
         for i in range(size - 1):
-            result = add(result, (u[i] - 1.0) ** 2 + 100.0 * (u[i] * u[i] - u[i + 1]) ** 2)
+            result = add(result, (u[i] - 1.0) ** 2)
+            result = add(result, 100.0 * (u[i] * u[i] - u[i + 1]) ** 2)
         return result
     return sums.sum_of(values[first : layout.first_parts[block + 1]])
