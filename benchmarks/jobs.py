@@ -9,8 +9,8 @@ from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.numerics.compiler import kernel
 from malsbench.problem.counting import Problem, evaluate
+from malsbench.study.built_in import warm_up
 from malsbench.study.estimate import evaluate_repeatedly, problem_of
-from malsbench.study.run import warm_up
 from malsbench.suites.function import SuiteFunction
 from tests.suites.plain_soco import plain_function
 

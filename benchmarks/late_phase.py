@@ -8,8 +8,8 @@ from benchmarks.jobs import SCALABLE
 from benchmarks.timing import Line
 from malsbench import soco_function
 from malsbench.algorithms.registry import default_algorithm
+from malsbench.study.built_in import warm_up
 from malsbench.study.estimate import problem_of
-from malsbench.study.run import warm_up
 from malsbench.suites.soco.definition import SOCO
 
 _DIM = 100

@@ -11,7 +11,7 @@ from malsbench import soco_function
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.problem.counting import new_problem
 from malsbench.store.curves import curve_evaluations, curve_of
-from malsbench.study.run import warm_up
+from malsbench.study.built_in import warm_up
 from malsbench.suites.soco.definition import SOCO
 
 _RIVALS = ("shade-ils", "cc-rdg3", "mmes", "cso")

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -24,7 +24,7 @@ from malsbench.sources.digits import given_digits
 from malsbench.sources.hints import MARKS
 from malsbench.sources.observations import PAPER_TAG, Pool, from_studies, with_errors
 from malsbench.sources.reading import Reading
-from malsbench.sources.revisions import check_decided
+from malsbench.sources.revisions import check_decided, without_superseded
 from malsbench.sources.suites import by_suite, suite_called, suites_in, with_defaults
 from malsbench.stats.analysis import Analysis, analyse
 from malsbench.stats.comparison import Options
@@ -203,6 +203,14 @@ def _parse_counts(given: Errors) -> list[int]:
     )
 
 
+class _Choice(NamedTuple):
+    """The labels that the user's words stand for."""
+
+    named: list[str]  # by --alg
+    control: str | None
+    names: dict[str, str]  # that --rename gives
+
+
 @dataclass(frozen=True)
 class _Selection:
     """What the user wants to see of all that is read."""
@@ -231,16 +239,18 @@ class _Selection:
         labels, tags = (list(reading.observations[x].unique()) for x in ("algorithm", "tag"))
         given = self.rename if isinstance(self.rename, Mapping) else texts(self.rename)
         names = renaming.new_names(given, labels)
-        named = choosing.named_algorithms(labels, self.algorithms, names, tags)
+        parameters, control = choosing.parameters_in(reading), None
+        named = choosing.named_algorithms(labels, self.algorithms, names, tags, parameters)
         if options.control is not None:
-            control = choosing.named_algorithms(labels, [options.control], names)[0]
+            control = choosing.named_algorithms(labels, [options.control], names, (), parameters)[0]
             options = replace(options, control=names.get(control, control))
-            named += [control] if named else []
-        check_decided(reading, [*names, *split_list(self.algorithms)], named)
+        check_decided(reading, [*names, *named], named)
+        current = without_superseded(reading.observations, [*named, *names, control or ""])
+        reading, choice = replace(reading, observations=current), _Choice(named, control, names)
         parts, faults = [], []
         for suite, frame in _parts(reading, request.suite).items():
             try:
-                parts.append(self._of_suite(reading, frame, suite, options, named, names))
+                parts.append(self._of_suite(reading, frame, suite, options, choice))
             except choosing.NothingChosen as fault:
                 faults.append(fault)
         if not parts:
@@ -255,15 +265,15 @@ class _Selection:
         frame: pd.DataFrame,
         suite: Suite | None,
         options: Options,
-        named: list[str],
-        names: dict[str, str],
+        choice: _Choice,
     ) -> OfSuite:
-        """What one suite's observations show. `names` are those that --rename gives."""
+        """What one suite's observations show."""
+        named, control, names = choice
         frame, on_defaults = with_defaults(frame, suite)
         frame = frame.assign(digits=given_digits(frame))
         if options.maximize:  # then the scores are no errors
             frame, suite = frame.assign(solved=0.0), None
-        chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite)
+        chosen, on_choice = choosing.select(frame, named, self.dims, self.functions, suite, control)
         analysis, groupings = None, None
         if len(with_errors(chosen)):
             analysis = self._analysed(reading, chosen, suite, options, named, names)

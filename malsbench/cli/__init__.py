@@ -10,9 +10,11 @@ from malsbench.cli.bias import bias
 from malsbench.cli.export import export
 from malsbench.cli.groups import groups
 from malsbench.cli.listing import list_command
+from malsbench.cli.merge import merge
 from malsbench.cli.paper import paper
 from malsbench.cli.run import run
 from malsbench.cli.stats import stats
+from malsbench.cli.status import status
 from malsbench.cli.tune import tune
 from malsbench.errors import InputError, Stopped
 from malsbench.options import naming_flags
@@ -54,7 +56,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[run, stats, groups, tune, bias, export, paper, list_command],
+    commands=[run, status, merge, stats, groups, tune, bias, export, paper, list_command],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="malsbench")

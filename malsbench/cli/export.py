@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, listed
 from malsbench.system.terminal import columns, say
 
 if TYPE_CHECKING:
@@ -22,18 +22,21 @@ if TYPE_CHECKING:
     help="For IOHanalyzer, for COCO, or a zip file for a reviewer.",
 )
 @click.option("--out", type=Path, metavar="PATH", required=True, help="A new folder or zip file.")
-def export(folder: Path, form: str, out: Path) -> None:
+@click.option("--alg", multiple=True, help="Only these.  [default: all but superseded revisions]")
+def export(folder: Path, form: str, out: Path, alg: tuple[str, ...]) -> None:
     """Write a study in another tool's format, or pack it with your code for a reviewer."""
-    from malsbench.store.manifest import MANIFEST
-    from malsbench.store.stored import read_study
+    from malsbench.export.choosing import chosen_runs
+    from malsbench.store.stored import check_is_study, read_study
 
-    if not (folder / MANIFEST).exists():
-        raise InputError(f"{folder} is no study. Name the folder that has its {MANIFEST}.")
+    check_is_study(folder)
     if out.is_file() or (out.exists() and (form == "archive" or any(out.iterdir()))):
         raise InputError(f"{out} exists already. Choose another --out, or delete it.")
     study = read_study(folder)
     if not study.rows:
         raise InputError(f"{folder} has no runs yet. Make some with `malsbench run`.")
+    study, superseded = chosen_runs(study, alg)
+    if superseded:
+        say(f"Note: {listed(superseded)}: superseded, so left out. --alg can name that.")
     if form == "archive":
         _write_archive(study, out)
     else:

@@ -10,6 +10,7 @@ from malsbench.notes import Weight
 from malsbench.system.terminal import say
 
 _WIDTHS = (50, 17, 13, 13, 13, 13, 13)  # characters, of the grid's columns
+_LINE = 100  # characters
 _MOST_NOTES = 3  # the page has them all
 
 
@@ -35,7 +36,10 @@ def paper(paths: tuple[Path, ...], out: Path | None) -> None:
     out = out or default_out(paths[0], "comparison")
     make_folder(out)
     verdicts = judge(evidence)
-    say(textwrap.fill(" ".join(answer(evidence, verdicts)), sum(_WIDTHS), break_on_hyphens=False))
+    paragraphs = (
+        textwrap.fill(x, _LINE, break_on_hyphens=False) for x in answer(evidence, verdicts)
+    )
+    say("\n\n".join(paragraphs))
     show_table(verdict_grid(verdicts), _WIDTHS)
     if failed := failures_in_words(evidence.analysis, evidence.analysis.labels):
         say(f"\nNote:{failed}")

@@ -15,7 +15,9 @@ from malsbench.system.terminal import duration, say
 
 @click.command()
 @click.option(
-    "--alg", multiple=True, help="Ours, LIBRARY.NAME, or your file.py:name.  [default: ma-ssw]"
+    "--alg",
+    multiple=True,
+    help="Ours, LIBRARY.NAME, or your [LABEL=]file.py:name.  [default: ma-ssw]",
 )
 @click.option("--func", multiple=True, help="Functions, such as 1,4,12-19 or f4.  [default: all]")
 @click.option("--runs", type=int, help="Runs of each function.  [default: the suite's]")

@@ -61,7 +61,7 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
     from malsbench.api.comparing import compare
     from malsbench.api.offers import OpenQuestion
     from malsbench.cli.summary import show_analyses, show_groupings
-    from malsbench.files.writing import file_stem, make_folder
+    from malsbench.files.writing import make_folder
     from malsbench.sources.gathering import parse_source
 
     if not paths and not options["published"]:
@@ -81,11 +81,9 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
             verbose or not analysis or (len(results.parts) == 1 and groupings.typical)
         ):
             show_groupings(groupings)
-    pages = [
-        results.write(out),
-        *(out / file_stem(x) / "report.html" for x in results.other_suites),
-    ]
-    say(f"\nWrote {' and '.join(map(str, pages))}, with CSV files, figures and LaTeX tables.")
+    page = results.write(out)
+    others = ", which links to the other suites' pages" if results.other_suites else ""
+    say(f"\nWrote {page}{others}, with CSV files, figures and LaTeX tables.")
 
 
 def _this_command_with(answer: Answer) -> str:

@@ -65,7 +65,7 @@ def _with_shifts(part: Part, name: str, scratch: Path) -> Part:
 def _mean_logarithms(study: Study) -> dict[str, float]:
     """For each algorithm, the logarithm of the geometric mean of its floored mean errors."""
     rows, errors = read_study(study.folder).rows, dict[str, dict[str, list[float]]]()
-    for key in study.tasks:
+    for key in study.runs:
         error = rows[key].error if rows[key].status == OK else math.nan
         errors.setdefault(key.algorithm, {}).setdefault(key.function, []).append(error)
     return {

@@ -48,7 +48,7 @@ class TrialSearch:
         self._study, self._ranges, self._runner = study, ranges, runner
         self._harmless = harmless
         (self._start,) = study.variants.values()
-        self._places = list(study.tasks)
+        self._places = study.runs
         self._trials: list[Trial] = []
         self._scores: list[float] = []
 
@@ -85,8 +85,11 @@ class TrialSearch:
         study, stored = self._study, folder.writer.study
         variants = [self._variant_with(values) for values in batch]
         study.variants = {one.label: one for one in variants if one}
-        tasks = (study.task_like(x, key) for x in study.variants.values() for key in self._places)
-        study.tasks = {task.key: task._replace(keep_curve=False) for task in tasks if task}
+        study.runs = {
+            key._replace(algorithm=str(label)): wanted._replace(variant=variant)
+            for label, variant in study.variants.items()
+            for key, wanted in self._places.items()
+        }
         folder.admit(study)
         for event in self._runner.make(study.missing(stored), folder.writer):
             bar.update(isinstance(event.what, Finished))

@@ -104,7 +104,8 @@ def _parts(flags: Mapping[str, Any], test_functions: Sequence[str]) -> tuple[Par
             f"{option('func', '1-6')} and {option('test-func', '7-14')}."
         )
     protocol = replace(part.protocol, seed=part.protocol.seed ^ _SEED_BIT)
-    return replace(part, functions=others, protocol=protocol), replace(part, functions=held_out)
+    tuning = replace(part, functions=others, protocol=protocol, keep_curves=False)
+    return tuning, replace(part, functions=held_out)
 
 
 def _names(part: Part) -> str:
@@ -114,7 +115,7 @@ def _names(part: Part) -> str:
 def _check_held_out(of_test: Study, of_trials: Study, harmless: bool) -> None:
     """Refuse a folder that the test's runs cannot join, or that has runs on a tuning function."""
     stored = {key.function for key in of_test.load(harmless).rows}
-    if both := list(dict.fromkeys(x.function for x in of_trials.tasks if x.function in stored)):
+    if both := list(dict.fromkeys(x.function for x in of_trials.runs if x.function in stored)):
         raise InputError(
             f"{of_test.folder} has runs on {listed(both)}, which you now want to tune on. Choose "
             f"another folder with {option('out')}, so that it holds only the test."

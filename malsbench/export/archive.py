@@ -3,8 +3,11 @@
 import io
 import re
 import stat
+import tempfile
 import zipfile
 from collections import Counter
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from malsbench.algorithms.registry import REGISTRY, is_rival
@@ -14,13 +17,14 @@ from malsbench.export.checking import CONFIG, PERMISSIONS, check_archive
 from malsbench.export.packing import Packed, pack_code
 from malsbench.export.study_config import config_text
 from malsbench.files.contents import Contents
-from malsbench.store.attachments import ATTACHMENTS, POINTS
+from malsbench.files.origin import Origin, path_from
+from malsbench.store.attachments import POINTS
+from malsbench.store.copying import Taken, write_copy
 from malsbench.store.labels import Label
-from malsbench.store.manifest import MANIFEST, Record, latest_revisions
-from malsbench.store.migration import parts_of
-from malsbench.store.origins import Origin, path_from, read_origins
+from malsbench.store.manifest import Record, latest_revisions
+from malsbench.store.origins import read_origins
 from malsbench.store.protocol import BUILT_IN_SHIFTS
-from malsbench.store.stored import RUNS, StoredStudy
+from malsbench.store.stored import StoredStudy
 from malsbench.suites.function import instances_of
 from malsbench.user.snapshot import Snapshot
 
@@ -96,13 +100,14 @@ class Archive:
             return None
         packed = pack_code(name, origin, self._study.folder, contents, self._origins.elsewhere)
         self._add(packed.files)
-        self._contents[name] = contents
+        label = packed.label if ":" in name else name  # they differ after `merge --rename`
+        self._contents[label] = contents
         self._too_large |= packed.too_large
         self._missing += [
             f"{path}, which {name} reads. It is too large." for path in packed.too_large
         ]
         if packed.depends_on:
-            self._top["depends_on"][name] = packed.depends_on
+            self._top["depends_on"][label] = packed.depends_on
         for path in (path for path, data in packed.files.items() if _ABSOLUTE_PATH.search(data)):
             self._notes.append(f"{path} names an absolute path, which a reviewer will not have.")
         return packed
@@ -143,6 +148,9 @@ class Archive:
         return spec and str(Label(spec, label.settings))
 
     def _add_algorithm(self, name: str, record: Record) -> str | None:
+        if record.made_as in REGISTRY or is_rival(record.made_as):
+            self._notes.append(f"The runs of {name} are those of {record.made_as}.")
+            name = record.made_as
         if name in REGISTRY and record.revision != revision(name):
             self._notes.append(f"The runs of {name} need the release that requirements.txt names.")
         if name in REGISTRY or is_rival(name):
@@ -150,7 +158,9 @@ class Archive:
         packed = self._pack(name, self._origins.algorithms.get(name), record.contents)
         if packed and packed.command:
             self._top["program"][name] = packed.command
-        return (packed.spec or name) if packed else None
+        if not (packed and packed.spec):
+            return name if packed else None
+        return packed.spec if ":" in name else f"{name}={packed.spec}"
 
     def _add_config(self, specs: dict[str, str]) -> None:
         study = self._study
@@ -182,8 +192,9 @@ class Archive:
         )
 
     def _add_results(self) -> None:
-        folder = self._study.folder
-        names = [RUNS, *(attachment.file_name for attachment in ATTACHMENTS)]
-        paths = [folder / MANIFEST, *(part for name in names for part in parts_of(folder / name))]
-        paths += sorted(folder.glob("errors*.csv"))
-        self._add({f"{_RESULTS}/{path.name}": path.read_bytes() for path in paths})
+        with tempfile.TemporaryDirectory(prefix="malsbench-") as folder:
+            copy = replace(self._study, folder=Path(folder), is_tidy=False)
+            write_copy(copy, [Taken(self._study, {key: key for key in copy.rows})])
+            self._add(
+                {f"{_RESULTS}/{x.name}": x.read_bytes() for x in sorted(copy.folder.iterdir())}
+            )

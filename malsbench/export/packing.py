@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from malsbench.errors import InputError, listed
 from malsbench.files.contents import Contents, differing_files
-from malsbench.store.origins import Origin, path_from
+from malsbench.files.origin import Origin, path_from
 from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.user.code import Code, code_named
 from malsbench.user.files_read import name_of
@@ -23,6 +23,7 @@ class Packed:
     """Some of the user's code, as an archive holds it. All paths are the archive's."""
 
     spec: str = ""  # for `alg` or `suite`
+    label: str = ""  # that the spec gives
     command: list[str] = field(default_factory=list)  # for `program`
     depends_on: list[str] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
@@ -57,6 +58,7 @@ def pack_code(
     too_large, place_of = snapshot.copy_files_read(), _places(folder, snapshot)
     packed = Packed(depends_on=[place_of(path_key(path)) for path in depends_on])
     packed.files = {place_of(path): x for path, x in (snapshot.sources | snapshot.others).items()}
+    packed.label = code.label if code else name
     packed.too_large = {place_of(path): path for path in too_large}
     if code is None:
         packed.command = [_without_folders(word, folder, snapshot) for word in origin.command]

@@ -1,29 +1,40 @@
 """What reproduces, in a few plain sentences that are computed from the runs."""
 
+from collections import defaultdict
+
 from malsbench.errors import listed
-from malsbench.paper.claims import CENTRAL, GA_SHARE, LS_SHARE, Claim, Grade
+from malsbench.paper.claims import BY_HOLM, CENTRAL, GA_SHARE, LS_SHARE, Claim, Grade
 from malsbench.paper.evidence import FLOOR, Evidence
 from malsbench.paper.readings import AUTHORS
 from malsbench.paper.verdicts import ClaimVerdict
 
 _PROPOSAL = (
-    "The paper proposed MA-SSW-Chains, in which a genetic algorithm (GA) takes turns with a local "
-    "search called Subgrouping Solis-Wets (SSW), and compared it with four other local searches, "
-    "with the evolutionary algorithm CHC (cross-generational elitist selection, heterogeneous "
-    "recombination and cataclysmic mutation) and with differential evolution (DE)."
+    "The paper proposes MA-SSW-Chains. In it, a genetic algorithm (GA) takes turns with a local "
+    "search called Subgrouping Solis-Wets (SSW). The rivals are four other local searches, "
+    "differential evolution (DE), the genetic algorithm CHC and IPOP-CMA-ES. Our code is "
+    f"independent, and has other shift vectors. What follows is from {AUTHORS.name}."
 )
-_WHOSE = (
-    "This is an independent implementation with other shift vectors, and what follows is from "
-    f"{AUTHORS.name}."
+_WHY_HOLM_DIFFERS = (
+    "Holm's procedure looks only at mean ranks, whereas Wilcoxon's test weighs the differences "
+    "within each pair."
 )
+_IN_OUR_RUNS = {
+    Grade.HOLDS: "that holds",
+    Grade.NO_DIFFERENCE: "no difference shows",
+    Grade.UNDECIDED: "the test is undecided",
+    Grade.OPPOSITE: "the opposite holds",
+}
 
 
 def answer(evidence: Evidence, verdicts: list[ClaimVerdict]) -> list[str]:
-    """The sentences with which the page and the terminal begin."""
+    """The short paragraphs with which the page and the terminal begin, one for each claim."""
     ours = {verdict.claim: verdict for verdict in verdicts if verdict.reading is AUTHORS}
-    sentences = [_PROPOSAL, _WHOSE, _on_errors(evidence), _on_central_claim(ours[CENTRAL])]
-    sentences += [_on_other_claims(ours), _on_the_share(ours)]
-    return [sentence for sentence in sentences if sentence]
+    others = [one for claim, one in ours.items() if claim.finds and one.graded]
+    paragraphs = [_PROPOSAL, _on_errors(evidence), _on_central_claim(ours), _on_the_share(ours)]
+    paragraphs += [f"The paper finds {x.claim.finds}. In our runs, {_results(x)}." for x in others]
+    if not others:
+        paragraphs.append("There are not enough runs to test its other claims.")
+    return [paragraph for paragraph in paragraphs if paragraph]
 
 
 def _on_errors(evidence: Evidence) -> str:
@@ -34,47 +45,46 @@ def _on_errors(evidence: Evidence) -> str:
     near = (above["log10_median_over_paper"].abs() <= 1).sum()
     return (
         f"Of the {len(cells)} errors of MA-SSW-Chains that can be compared, "
-        f"{len(cells) - len(above)} are below 1e-8 both there and here, and our median is within a "
+        f"{len(cells) - len(above)} are below 1e-8 both there and here. Our median is within a "
         f"factor of ten of {near} of the other {len(above)}."
     )
 
 
-def _on_central_claim(verdict: ClaimVerdict) -> str:
-    start = "Its central claim is that SSW beats the four other local searches"
-    dims_by_result: dict[str, list[int]] = {}
+def _dims_by_result(verdict: ClaimVerdict) -> dict[str, list[int]]:
+    """The dimensions with enough runs, by what was found there."""
+    found = defaultdict(list)
     for dim, finding in verdict.findings.items():
         if finding.grade is not Grade.OPEN:
-            dims_by_result.setdefault(finding.brief, []).append(dim)
-    if not dims_by_result:
-        return f"{start}, and there are not enough runs to test that."
-    results = [f"{brief} at D = {listed(dims)}" for brief, dims in dims_by_result.items()]
-    return f"{start}. Pair by pair, it {'; it '.join(results)}."
+            found[finding.brief or _IN_OUR_RUNS[finding.grade]].append(dim)
+    return found
 
 
-def _on_other_claims(verdicts: dict[Claim, ClaimVerdict]) -> str:
-    """The claims that hold wherever they could be tested, and how the rest have fared."""
-    tested = [x for claim, x in verdicts.items() if claim.topic and x.graded]
-    if not tested:
-        return "There are not enough runs to test its other claims."
-    holding = [x for x in tested if set(x.graded) == {Grade.HOLDS}]
-    others = [f"that {x.claim.topic} ({x.summary})" for x in tested if x not in holding]
-    clauses = []
-    if holding:
-        topics = listed(f"that {verdict.claim.topic}" for verdict in holding)
-        clauses.append(f"we confirm {topics}, at every dimension tested")
-    if others:
-        clauses.append(f"we cannot fully confirm {listed(others, last='or')}")
-    return f"Of its other claims, {'; '.join(clauses)}."
+def _results(verdict: ClaimVerdict) -> str:
+    """As in "the test is undecided at D = 50, and that holds at D = 100"."""
+    clauses = [f"{text} at D = {listed(dims)}" for text, dims in _dims_by_result(verdict).items()]
+    return ", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+
+
+def _on_central_claim(verdicts: dict[Claim, ClaimVerdict]) -> str:
+    by_pairs, by_holm = verdicts[CENTRAL], verdicts[BY_HOLM]
+    start = "Its central claim is that SSW beats the four other local searches."
+    if not by_pairs.graded:
+        return f"{start} There are not enough runs to test that."
+    text = f"{start} Pair by pair, it {_results(by_pairs)}."
+    if _dims_by_result(by_holm) == _dims_by_result(by_pairs):
+        return f"{text} Holm's procedure agrees."
+    return f"{text} By Holm's procedure, it {_results(by_holm)}. {_WHY_HOLM_DIFFERS}"
 
 
 def _on_the_share(verdicts: dict[Claim, ClaimVerdict]) -> str:
     theirs, reversed_share = verdicts[LS_SHARE], verdicts[GA_SHARE]
     if not theirs.graded:
         return ""
-    start = "The paper says that 80% of the evaluations are best spent on local search"
-    if Grade.OPPOSITE in theirs.graded and Grade.HOLDS in reversed_share.graded:
-        return (
-            f"{start}, but that share seems to be reversed: the same claim for the GA "
-            f"{reversed_share.summary}."
-        )
-    return f"{start} ({theirs.summary})."
+    text = (
+        "The paper finds it best to spend 80% of the evaluations on local search. In our runs, "
+        f"{_results(theirs)}."
+    )
+    holding = _dims_by_result(reversed_share).get(_IN_OUR_RUNS[Grade.HOLDS])
+    if Grade.OPPOSITE in theirs.graded and holding:
+        text += f" The share seems to be reversed: 80% for the GA is best at D = {listed(holding)}."
+    return text

@@ -16,6 +16,7 @@ from malsbench.stats.nonparametric import Duel, duels
 from malsbench.store.labels import Label
 
 MIN_RUNS = 5
+_SHORT_NAMES = {"ma-ssw": "SSW", "de": "DE", "chc": "CHC", "ipop-cmaes": "IPOP-CMA-ES"}
 
 
 class Grade(StrEnum):
@@ -45,7 +46,7 @@ class Claim(NamedTuple):
     text: str
     dims: Sequence[int]
     rule: Rule
-    topic: str = ""  # its words in the sentence on the other claims
+    finds: str = ""  # completes "The paper finds", unless the claim has a paragraph of its own
 
 
 def _finding(
@@ -156,9 +157,12 @@ def _wilcoxon(first: str, second: str, measure: str = "mean", level: bool = Fals
         (test,) = comparison.wilcoxon
         ahead, runs = test.r_plus > test.r_minus, evidence.runs(labels, dim)
         text = f"R+ {test.r_plus:g}, p = {p_value(test.p, evidence.analysis.options.alpha)}"
-        if level:
-            return _finding(False, bool(test.significant), runs, text, Grade.NO_DIFFERENCE)
-        return _finding(bool(test.significant and ahead), bool(test.significant), runs, text)
+        otherwise = Grade.NO_DIFFERENCE if level else Grade.UNDECIDED
+        holds = bool(test.significant and ahead and not level)
+        finding = _finding(holds, bool(test.significant), runs, text, otherwise)
+        if finding.grade is Grade.OPPOSITE:
+            return finding._replace(brief=f"{_SHORT_NAMES[first if ahead else second]} is better")
+        return finding
 
     return rule
 
@@ -169,40 +173,41 @@ GA_SHARE = Claim("Our reading: 80% for the GA is best (Wilcoxon)", PAPER_DIMS, _
 CENTRAL = Claim(
     "SSW beats the other four, pair by pair (Wilcoxon)", PAPER_DIMS, _ssw_beats_each_other
 )
+BY_HOLM = Claim("SSW beats the other four local searches (Holm)", PAPER_DIMS, _ssw_beats_the_others)
 CLAIMS = (
     LS_SHARE,
     GA_SHARE,
-    Claim("SSW beats the other four local searches (Holm)", PAPER_DIMS, _ssw_beats_the_others),
+    BY_HOLM,
     CENTRAL,
     Claim(
         "CMA-ES's extra cost grows, to over twice the others' (time)",
         (500,),
         _cma_scales_worst,
-        topic="CMA-ES scales worst in time",
+        finds="that the time of CMA-ES grows fastest with D",
     ),
-    Claim("SSW beats CHC (Wilcoxon)", PAPER_DIMS, _wilcoxon("ma-ssw", "chc"), "SSW beats CHC"),
+    Claim("SSW beats CHC (Wilcoxon)", PAPER_DIMS, _wilcoxon("ma-ssw", "chc"), "that SSW beats CHC"),
     Claim(
         "SSW beats IPOP-CMA-ES (Wilcoxon)",
         (50, 100),
         _wilcoxon("ma-ssw", "ipop-cmaes"),
-        topic="SSW beats IPOP-CMA-ES",
+        finds="that SSW beats IPOP-CMA-ES",
     ),
     Claim(
         "SSW is level with DE by the mean (Wilcoxon)",
         (50, 100),
         _wilcoxon("ma-ssw", "de", level=True),
-        topic="SSW is level with DE by the mean at low dimensions",
+        finds="SSW level with DE by the mean at D = 50 and 100",
     ),
     Claim(
         "DE beats SSW by the mean (Wilcoxon)",
         (200, 500, 1000),
         _wilcoxon("de", "ma-ssw"),
-        topic="DE beats SSW by the mean from D = 200 up",
+        finds="that DE beats SSW by the mean from D = 200 up",
     ),
     Claim(
         "SSW is level with DE by the median (Wilcoxon)",
         PAPER_DIMS,
         _wilcoxon("ma-ssw", "de", "median", level=True),
-        topic="SSW is level with DE by the median",
+        finds="SSW level with DE by the median",
     ),
 )

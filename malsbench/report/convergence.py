@@ -189,7 +189,7 @@ class Convergence:
         times = times[[target in self._shown_targets[dim, name] for name, target in pairs]]
         if not times["successes"].any():
             return [f"No run has reached a target. Choose easier ones with {option('targets')}."]
-        labels = [x for x in self._analysis.by_rank(stage) if x in set(times["algorithm"])]
+        labels = self._analysis.in_order(set(times["algorithm"]))
         failed, rows = self._analysis.failures.get(stage, {}), list[list[Cell | str]]()
         by_function = dict(list(times.groupby("function")))
         for function in (name for name in self._analysis.pool.functions if name in by_function):

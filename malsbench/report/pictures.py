@@ -28,7 +28,7 @@ def boxes(analysis: Analysis, styles: Mapping[str, Look]) -> list[Section]:
     """The box plots, at the last milestone of each dimension."""
     sections: list[Section] = []
     for stage in analysis.last_stages.values():
-        ranked = analysis.by_rank(stage)
+        ranked = analysis.in_order(analysis.entered[stage])
         samples = {k: x for k, x in analysis.samples.get(stage, {}).items() if k[0] in ranked}
         with_runs, run_on = {label for label, _ in samples}, {name for _, name in samples}
         labels = [label for label in ranked if label in with_runs]

@@ -22,6 +22,7 @@ from malsbench.report.user_style import UserStyle
 from malsbench.report.usual_table import usual_table
 from malsbench.stats.analysis import Analysis
 from malsbench.stats.comparison import ALL, Comparison
+from malsbench.stats.per_function import per_function_of
 from malsbench.stats.replication import replication
 from malsbench.stats.verdict import verdict_of
 from malsbench.suites.suite import Suite
@@ -178,8 +179,9 @@ class Report:
         section = Section(analysis.score_noun.replace(" or ", "s and ").capitalize() + "s")
         first = next(iter(analysis.last_stages.values()))
         for stage in analysis.entered:
-            plain = tables.score_table(analysis, stage, analysis.by_rank(stage), "errors", digits)
-            usual = usual_table(analysis, per_function, stage, digits)
+            plain = tables.score_table(analysis, stage, analysis.entered[stage], "errors", digits)
+            whole = analysis.whole_at(stage)
+            usual = usual_table(analysis, "per-function", per_function, stage, whole, digits)
             blocks: list[Any] = [usual, Section("The scores alone", [plain], True)]
             section.blocks.append(Section(str(stage), blocks, folded=stage != first))
         return section
@@ -206,7 +208,9 @@ class Report:
             family = Section(name, [*findings(whole), ranks], folded=True)
             family.blocks += [x for key, x in self._variant_pictures.items() if key == name]
             family.blocks += [
-                tables.score_table(analysis, c.stage, list(c.ranks.index), errors, self._digits)
+                usual_table(
+                    analysis, errors, per_function_of(analysis, c), c.stage, c, self._digits
+                )
                 for c in whole
             ]
             section.blocks.append(family)

@@ -4,14 +4,14 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import count, cycle
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib
 import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import to_hex, to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 
 from malsbench.algorithms.registry import REGISTRY
@@ -22,12 +22,15 @@ WIDTH = 6.85  # inches: 174 mm, a journal's page
 COLUMN_WIDTH = 3.31  # 84 mm, one of its two columns
 SMALL = 7  # points, the smallest type
 # From Paul Tol's and from Okabe and Ito's palettes for colour-blind readers
-_COLOURS = (
+_COLOURS = (  # the first are those of the registry's algorithms, in its order
     *("#0072B2", "#88CCEE", "#44AA99", "#117733", "#999933", "#DDCC77"),
     *("#D55E00", "#999999", "#AA4499", "#444444", "#332288", "#882255"),
-    *("#E69F00", "#CC6677", "#6699CC", "#661100", "#000000"),
+    *("#E69F00", "#EE8866", "#225555", "#666633", "#FFAABB"),
+    *("#CC6677", "#6699CC", "#661100", "#000000"),
+    *("#EE3377", "#CC3311", "#33BBEE", "#009988", "#BBCC33"),
 )
-_MARKERS = "osD^v<>PX*hpdH8ov"
+_EYES_WEIGHTS = np.array([2, 4, 3])  # of red, green and blue, in a usual measure of distance
+_MARKERS = "osD^v<>PX*hpdosD^H8ov<>PX*"
 _HATCHES = (
     "",
     "/////",
@@ -74,6 +77,16 @@ def tint(colour: str) -> str:
     return to_hex((red, green, blue))
 
 
+def _most_distinct(taken: list[int]) -> int:
+    """The slot whose colour is the farthest from all that are taken. In the end, colours repeat."""
+    if not 0 < len(taken) < len(_COLOURS):
+        return len(taken)
+    palette = to_rgba_array(list(_COLOURS))[:, :3]
+    others = np.vstack([palette[taken], to_rgb("white")])  # a pale line is lost on the page
+    distances = np.square(palette[:, None] - others) @ _EYES_WEIGHTS
+    return int(distances.min(axis=1).argmax())
+
+
 def looks(
     families: Mapping[str, str],
     main: Sequence[str],
@@ -83,16 +96,18 @@ def looks(
 ) -> dict[str, Look]:
     """Give each algorithm the look that it has in every figure of a report.
 
-    Ours keep their colour from report to report. A variant is a tint of its default, or has a
+    Ours keep their colour from report to report, and any other gets the most distinct that is
+    left. A variant is a tint of its default, or has a
     colour of its own if `tinted` is false, since thin lines in one tint cannot be told apart.
     Hatches, markers and dashes repeat what the colours say, so that a figure reads in grey.
     """
-    slots = {name: slot for slot, name in enumerate(REGISTRY) if name in families}
-    free = (slot for slot in count() if slot not in set(slots.values()))
     aside = [x for x, name in families.items() if x not in main and x != name and name in families]
     result, colours = {}, colours or {}
+    slots = {name: slot for slot, name in enumerate(REGISTRY) if name in families}
     for label in sorted(families, key=lambda label: label in aside):
-        lap, slot = divmod(slots[label] if label in slots else next(free), len(_COLOURS))
+        if label not in slots:
+            slots[label] = _most_distinct(list(slots.values()))
+        lap, slot = divmod(slots[label], len(_COLOURS))
         hatch, line = _HATCHES[(slot + lap) % len(_HATCHES)], _LINES[(slot + lap) % len(_LINES)]
         colour = colours.get(label, _COLOURS[slot])
         result[label] = Look(colour, _MARKERS[slot], hatch, line, label in leaders)

@@ -28,10 +28,10 @@ def rank_table(
         aside = ""
         if intervals and label in comparison.ranks.index:
             low, high = comparison.intervals.loc[label]
-            aside = "" if math.isnan(low) else f"{low:.1f}–{high:.1f}"
+            aside = "" if math.isnan(low) else f"{number(low)}–{number(high)}"
         return Cell(number(rank), rank == comparison.ranks.min(), aside)
 
-    labels = _by_last_rank(comparisons)
+    labels = _labels_of(comparisons)
     table = Table(name, caption, ["algorithm", *stage_titles(comparisons)], [])
     table.rows = [[label, *(cell(c, label) for c in comparisons)] for label in labels]
     if any(cell.aside for row in table.cells() for cell in row):
@@ -50,9 +50,11 @@ def stage_titles(comparisons: Sequence[Comparison]) -> list[str]:
     return list(map(str, stages))
 
 
-def _by_last_rank(comparisons: Sequence[Comparison]) -> list[str]:
-    """The algorithms, best first, as the last comparison ranks them."""
-    return list(dict.fromkeys(label for c in reversed(comparisons) for label in c.ranks.index))
+def _labels_of(comparisons: Sequence[Comparison]) -> list[str]:
+    """The algorithms of all the comparisons, in the report's order or else as the last has them."""
+    found = list(dict.fromkeys(label for c in reversed(comparisons) for label in c.labels))
+    order = comparisons[0].order if comparisons else ()
+    return sorted(found, key=order.index) if order else found
 
 
 def control_table(name: str, comparisons: Sequence[Comparison]) -> Table:
@@ -70,7 +72,7 @@ def control_table(name: str, comparisons: Sequence[Comparison]) -> Table:
         return Cell(f"{duel.losses}/{duel.ties}/{duel.wins}", aside=p, sign=sign)
 
     controls = list(dict.fromkeys(c.control for c in comparisons))
-    labels = [label for label in _by_last_rank(comparisons) if [label] != controls]
+    labels = [label for label in _labels_of(comparisons) if [label] != controls]
     pairs = "these pairs" if all(c.has_named_control for c in comparisons) else "all pairs"
     caption = (
         f"Each rival against {CONTROL if len(controls) == 1 else 'the control'}: the rival's "
@@ -93,7 +95,7 @@ def _rows_of_ranks(
     """A row for each algorithm, with its rank in each column and the best of a column marked."""
     return [
         [label, *(Cell(number(ranks[label]), ranks[label] == ranks.min()) for ranks in columns)]
-        for label in comparison.ranks.index
+        for label in comparison.labels
     ]
 
 
@@ -155,7 +157,7 @@ def holm_table(comparison: Comparison, alpha: float) -> Table:
         f"{comparison.title}: mean ranks, and Holm's test against {CONTROL}. + marks an "
         "algorithm that is significantly better, and − one that is worse.",
         ["algorithm", "rank", "z", "p", "threshold", "adjusted p", "significant"],
-        [[label, number(rank), *tests[label]] for label, rank in ranks.items()],
+        [[label, number(ranks[label]), *tests[label]] for label in comparison.labels],
         control=control,
     )
 
@@ -197,6 +199,7 @@ def score_table(
     """The scores, with a row for each function and a column for each algorithm."""
     options = analysis.options
     given = analysis.digits(stage, labels)
+    labels = analysis.in_order(labels)
     scores = rounded(analysis.table(stage, options.measure, labels), given)
     runs = analysis.table(stage, "runs", labels).reindex(scores.index)
     usual = ScoreFormat.of(scores.stack(), analysis.score_noun == "error", digits).at_most(given)
@@ -237,7 +240,9 @@ def time_tables(analysis: Analysis, labels: Sequence[str]) -> list[Table]:
         ):
             table = rows[rows[column] > 0].pivot(index="algorithm", columns="dim", values=column)
             body: list[list[Cell | str]] = [
-                [label, *map(text_of, table.loc[label])] for label in labels if label in table.index
+                [label, *map(text_of, table.loc[label])]
+                for label in analysis.in_order(labels)
+                if label in table.index
             ]
             header = ["algorithm", *(str(Stage(dim)) for dim in table.columns)]
             caption = f"{what}, {kind}, in {clock} on {cpus_by_dim(rows)}."

@@ -10,7 +10,7 @@ from malsbench.report.digits import ScoreFormat
 from malsbench.report.document import CONTROL, Cell, Table, number
 from malsbench.report.tables import best_scores
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Stage
+from malsbench.stats.comparison import Comparison, Stage
 from malsbench.stats.per_function import BETTER, RANK_SUM, SAME, WELCH, WORSE
 from malsbench.stats.rounding import rounded
 
@@ -19,14 +19,19 @@ _TOO_FEW = "?"
 
 
 def usual_table(
-    analysis: Analysis, per_function: pd.DataFrame, stage: Stage, digits: int | None
+    analysis: Analysis,
+    name: str,
+    per_function: pd.DataFrame,
+    stage: Stage,
+    whole: Comparison | None,
+    digits: int | None,
 ) -> Table:
-    """Each function's mean and deviation, marked by its test against the control."""
-    measure, whole = analysis.options.measure, analysis.whole_at(stage)
+    """Each function's mean and deviation, marked by its test against the control of `whole`."""
     here = (per_function["dim"] == stage.dim) & (per_function["milestone"] == stage.milestone)
-    given, results = analysis.digits(stage, analysis.entered[stage]), per_function[here]
+    measure, results = analysis.options.measure, per_function[here]
+    labels = analysis.in_order(set(results["algorithm"]))
+    given = analysis.digits(stage, labels)
     results = results.assign(score=rounded(results[measure], given))
-    labels = [label for label in analysis.by_rank(stage) if label in set(results["algorithm"])]
     usual = ScoreFormat.of(results["score"], analysis.score_noun == "error", digits).at_most(given)
     scores = rounded(analysis.table(stage, measure, labels), given)
     best = best_scores(scores, analysis.options.maximize)
@@ -49,7 +54,7 @@ def usual_table(
         footer.append(["mean rank", *(Cell(number(r), r == ranks.min()) for r in ranks)])
     caption, header = _caption(analysis, stage, results), ["function", *labels]
     return Table(
-        f"per-function {stage}",
+        f"{name} {stage}",
         caption,
         header,
         rows + footer,

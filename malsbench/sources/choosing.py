@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -11,34 +12,66 @@ from malsbench.lists import split_list
 from malsbench.notes import Note, left_out
 from malsbench.options import option
 from malsbench.sources.observations import NO_DIM
+from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
 from malsbench.suites.registry import DEFAULT
 from malsbench.suites.selection import function_range, parse_dims
 from malsbench.suites.suite import Suite
+from malsbench.validation import value_of
 
 
 class NothingChosen(InputError):
     """The results of one suite have nothing of what was asked for."""
 
 
-def match_label(wanted: str, labels: Sequence[str]) -> list[str]:
-    """The labels that a name on the command line stands for, in any of its spellings."""
+Parameters: TypeAlias = Mapping[str, Mapping[str, Any]]  # their values, by the label
 
-    def plain(label: str) -> Label:
-        read = Label.read(label.lower().replace(".py:", ":"))
-        name = read.name.strip().rpartition("/")[2] if ":" in read.name else read.name.strip()
-        settings = sorted(setting.replace(" ", "") for setting in read.settings)
-        return Label(built_in_name(name) or name, tuple(settings), read.revision, read.tag)
+
+def parameters_in(reading: Reading) -> Parameters:
+    """The values of all the parameters of each of the studies' algorithms."""
+    records = (item for one in reading.studies.values() for item in one.manifest.algorithms.items())
+    return {label: record.parameters for label, record in records}
+
+
+def _plain(label: str) -> Label:
+    """A label in the one form that all its spellings share."""
+    read = Label.read(label.lower().replace(".py:", ":"))
+    name = read.name.strip()
+    if ":" in name:
+        name = name.partition("=")[0] if "=" in name else name.rpartition("/")[2]
+    settings = sorted(_plain_setting(*text.partition("=")[::2]) for text in read.settings)
+    return Label(built_in_name(name) or name, tuple(settings), read.revision, read.tag)
+
+
+def _plain_setting(name: str, value: object) -> str:
+    read = value_of(str(value).strip())
+    read = int(read) if isinstance(read, float) and read.is_integer() else read
+    return f"{name.strip().replace('-', '_')}={read}".lower()
+
+
+def match_label(
+    wanted: str, labels: Sequence[str], parameters: Parameters | None = None
+) -> list[str]:
+    """The labels that a name on the command line stands for, in any of its spellings.
+
+    The name may also spell out defaults, which only the algorithms' `parameters` show.
+    """
+
+    def without_defaults(label: str) -> Label:
+        known = (parameters or {}).get(label, {}).items()
+        defaults = {_plain_setting(*item) for item in known} - set(_plain(label).settings)
+        settings = tuple(x for x in _plain(wanted).settings if x not in defaults)
+        return replace(_plain(wanted), settings=settings)
 
     for found in (
         [label for label in labels if label == wanted],
-        [label for label in labels if plain(label) == plain(wanted)],
+        [label for label in labels if _plain(label) == without_defaults(label)],
         [
             label
             for label in labels
-            if replace(plain(label), settings=()) == Label(built_in_name(wanted) or wanted)
+            if replace(_plain(label), settings=()) == Label(built_in_name(wanted) or wanted)
         ],
-        [label for label in labels if replace(plain(label), tag="") == plain(wanted)],
+        [label for label in labels if replace(_plain(label), tag="") == _plain(wanted)],
         [label for label in labels if label.endswith(f":{wanted}")],
     ):
         if found:
@@ -51,6 +84,7 @@ def named_algorithms(
     given: Sequence[str],
     new_names: Mapping[str, str],
     tags: Sequence[str] = (),
+    parameters: Parameters | None = None,
 ) -> list[str]:
     """A name may be the one that --rename gives. It also stands for its namesakes with a tag."""
     old = {new: label for label, new in new_names.items()}
@@ -58,7 +92,7 @@ def named_algorithms(
     for name in (
         name for item in given for name in ([item] if item in known else split_list([item]))
     ):
-        found += [old[name]] if name in old else match_label(name, labels)
+        found += [old[name]] if name in old else match_label(name, labels, parameters)
     for label in list(map(Label.read, labels)):  # SHADE-ILS (published), for our shade-ils
         untagged = str(replace(label, tag=""))
         if label.tag in filter(None, tags) and {untagged, built_in_name(untagged)} & set(found):
@@ -72,12 +106,13 @@ def select(
     dims: Sequence[str],
     functions: Sequence[str],
     suite: Suite | None,
+    control: str | None = None,
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """The chosen observations. An algorithm that is named alone brings its variants."""
+    """The chosen observations, and the control's. An algorithm named alone brings its variants."""
     notes: list[Note] = []
     if algorithms:
         variants = frame["family"].isin(algorithms if len(algorithms) == 1 else [])
-        frame = frame[frame["algorithm"].isin(algorithms) | variants]
+        frame = frame[frame["algorithm"].isin([*algorithms, control]) | variants]
         if frame.empty:
             raise NothingChosen(f"There are no results of {listed(algorithms)}.")
     if wanted := parse_dims(dims):

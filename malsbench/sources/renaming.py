@@ -14,7 +14,7 @@ def new_names(given: Iterable[str] | Mapping[str, str], labels: Sequence[str]) -
     """By the old label. No two algorithms may end with one name."""
     names = {}
     for old, new in (
-        given.items() if isinstance(given, Mapping) else (_pair(x, labels) for x in given)
+        given.items() if isinstance(given, Mapping) else (old_and_new(x, labels) for x in given)
     ):
         found = match_label(old, labels)
         if len(found) > 1:
@@ -28,8 +28,8 @@ def new_names(given: Iterable[str] | Mapping[str, str], labels: Sequence[str]) -
     return names
 
 
-def _pair(item: str, labels: Sequence[str]) -> tuple[str, str]:
-    """A label may have a = of its own."""
+def old_and_new(item: str, labels: Sequence[str]) -> tuple[str, str]:
+    """The two sides of OLD=NEW. A label may have a = of its own."""
     known = max((label for label in labels if item.startswith(f"{label}=")), key=len, default="")
     first_sign = re.search(r"=(?![^\[]*\])", item)  # outside brackets
     cut = len(known) or (first_sign.start() if first_sign else len(item))

@@ -1,4 +1,4 @@
-"""One revision of each algorithm has the plain name. The others are its variants, as ma-ssw@1."""
+"""One revision of each algorithm has the plain name. The others are marked, as in ma-ssw@1."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -12,7 +12,9 @@ from malsbench.algorithms.registry import REGISTRY, is_rival, library_of
 from malsbench.algorithms.revisions import released, revision
 from malsbench.errors import Flag, Unfair, Way, listed
 from malsbench.files.contents import differing_files, joint_digest, revision_with
-from malsbench.notes import Note
+from malsbench.notes import Note, left_out
+from malsbench.options import option
+from malsbench.sources.observations import from_studies
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
 from malsbench.store.protocol import OK
@@ -42,7 +44,10 @@ def label_revisions(studies: Reading) -> Reading:
             labels[others.index] = [str(read[text].at(old)) for text, old in pairs]
             aside = listed(labels[others.index].unique(), most=3)
             notes.append(
-                Note(f"Another revision of {name} made the runs of {aside}. They stand apart.")
+                left_out(
+                    f"Another revision of {name} made the runs of {aside}. They are left "
+                    f"out, unless {option('alg')} names them."
+                )
             )
     if outdated:
         notes.append(
@@ -53,6 +58,13 @@ def label_revisions(studies: Reading) -> Reading:
         )
     runs = runs.assign(algorithm=labels)
     return replace(studies, observations=runs, notes=studies.notes + notes, undecided=undecided)
+
+
+def without_superseded(runs: pd.DataFrame, named: Collection[str]) -> pd.DataFrame:
+    """The observations without the studies' other revisions, but for those that are named."""
+    ours = from_studies(runs)
+    labels = [x for x in runs["algorithm"][ours].unique() if Label.read(x).revision]
+    return runs[~(ours & runs["algorithm"].isin(set(labels) - set(named)))]
 
 
 def _why_outdated(name: str, leading: str) -> str | None:

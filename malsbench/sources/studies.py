@@ -80,7 +80,7 @@ def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
         suite_code=protocol.contents.digest if protocol.contents else "",
         suite_files=json.dumps(protocol.contents.read if protocol.contents else {}),
         origin=Origin.STUDY,
-        shipped=any(name.startswith("reference") for name in study.folder.resolve().parts[-2:]),
+        shipped=study.manifest.shipped,
         source=source,
         line=[study.lines[key] for key in keys],
         milestone="",

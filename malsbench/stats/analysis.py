@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -51,6 +51,7 @@ class Analysis:
     main: list[Comparison] = field(default_factory=list)
     variants: dict[str, list[Comparison]] = field(default_factory=dict)
     studies: Mapping[str, Any] = field(default_factory=dict)  # as read, for their runs' curves
+    order: tuple[str, ...] = ()  # of all the labels, as the report shows them
 
     def table(self, stage: Stage, column: str, labels: Sequence[str]) -> pd.DataFrame:
         """A row per function and a column per algorithm, of those that have anything there."""
@@ -79,6 +80,10 @@ class Analysis:
     def last_stages(self) -> dict[int, Stage]:
         """Each dimension's stage at its last milestone."""
         return {stage.dim: stage for stage in self.entered}
+
+    def in_order(self, labels: Iterable[str]) -> list[str]:
+        """Some algorithms in the one order that all the tables of a report have."""
+        return sorted(labels, key=(self.order or self.labels).index)
 
     def by_rank(self, stage: Stage) -> list[str]:
         """The algorithms of the main comparison there: the control, and then the best first."""
@@ -153,7 +158,20 @@ def analyse(pool: Pool, options: Options, named: Sequence[str]) -> Analysis:
     """All the comparisons of a pool. `named` are the labels that --alg asked for."""
     analysis = tabulate(pool, options)
     _add_comparisons(analysis, [*named, *filter(None, [options.control])])
+    analysis.order = _order(analysis, named)
+    for comparisons in (analysis.main, *analysis.variants.values()):
+        comparisons[:] = [replace(one, order=analysis.order) for one in comparisons]
     return analysis
+
+
+def _order(analysis: Analysis, named: Sequence[str]) -> tuple[str, ...]:
+    """As --alg has named them. Then the control, and the others by their last ranks."""
+    variants = [one for found in analysis.variants.values() for one in reversed(found)]
+    whole = [one for one in (*reversed(analysis.main), *variants) if one.group == ALL]
+    ranked = [label for one in whole for label in (one.control, *one.ranks.index)]
+    return tuple(
+        x for x in dict.fromkeys([*named, *ranked, *analysis.labels]) if x in analysis.labels
+    )
 
 
 def tabulate(pool: Pool, options: Options) -> Analysis:

@@ -82,6 +82,12 @@ class Comparison:
     are_values: bool = False  # some of the functions have no minimum, so their scores are no errors
     digits: int | None = None  # to which all scores are rounded, if some were typed with no more
     informed: tuple[str, ...] = ()  # the algorithms that were given the true groups
+    order: tuple[str, ...] = ()  # in which its report shows all algorithms, if it has one
+
+    @property
+    def labels(self) -> list[str]:
+        """Its algorithms in the report's order, or else the best first."""
+        return [label for label in self.order or self.ranks.index if label in self.scores.columns]
 
     @property
     def functions(self) -> int:

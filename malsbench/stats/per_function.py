@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from malsbench.stats.analysis import Analysis
-from malsbench.stats.comparison import Options
+from malsbench.stats.comparison import Comparison, Options, Stage
 from malsbench.stats.rank_sum import can_reach, rank_sum
 from malsbench.stats.rounding import rounded
 
@@ -38,27 +38,39 @@ COLUMNS = [
 
 def per_function(analysis: Analysis) -> pd.DataFrame:
     """The rows of per_function.csv, for the algorithms of the main comparisons."""
-    rows, options = [], analysis.options
-    cells = {(x.algorithm, x.function, x.dim, x.milestone): x for x in analysis.cells.itertuples()}
+    rows = []
     for stage, labels in analysis.entered.items():
-        whole, samples = analysis.whole_at(stage), analysis.samples.get(stage, {})
-        for function in analysis.pool.functions:
-            control = cells.get((whole.control, function, *stage)) if whole else None
-            for cell in filter(None, (cells.get((x, function, *stage)) for x in labels)):
-                judgement = Judgement()
-                if control and cell is not control:
-                    digits = analysis.digits(stage, (cell.algorithm, control.algorithm))
-                    runs = [samples.get((one.algorithm, function)) for one in (cell, control)]
-                    if runs[0] is not None and runs[1] is not None:
-                        own, other = rounded(runs[0], digits), rounded(runs[1], digits)
-                        judgement = _by_runs(own, other, options)
-                    elif options.assume_runs:
-                        judgement = _by_means(cell, control, options)
-                summary = cell.algorithm, cell.runs, cell.mean, cell.std, cell.median
-                rows.append(
-                    (stage.dim, function, *summary, *judgement, stage.milestone, cell.failed)
-                )
+        whole = analysis.whole_at(stage)
+        rows += _rows_at(analysis, stage, labels, whole.control if whole else "")
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def per_function_of(analysis: Analysis, comparison: Comparison) -> pd.DataFrame:
+    """The same rows for any one comparison, such as that of an algorithm's variants."""
+    rows = _rows_at(analysis, comparison.stage, comparison.labels, comparison.control)
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _rows_at(
+    analysis: Analysis, stage: Stage, labels: list[str], control_label: str
+) -> list[tuple[Any, ...]]:
+    rows, options, samples = [], analysis.options, analysis.samples.get(stage, {})
+    here = (analysis.cells["dim"] == stage.dim) & (analysis.cells["milestone"] == stage.milestone)
+    cells = {(x.algorithm, x.function): x for x in analysis.cells[here].itertuples()}
+    for function in analysis.pool.functions:
+        control = cells.get((control_label, function))
+        for cell in filter(None, (cells.get((label, function)) for label in labels)):
+            judgement = Judgement()
+            if control and cell is not control:
+                digits = analysis.digits(stage, (cell.algorithm, control.algorithm))
+                own, other = (samples.get((one.algorithm, function)) for one in (cell, control))
+                if own is not None and other is not None:
+                    judgement = _by_runs(rounded(own, digits), rounded(other, digits), options)
+                elif options.assume_runs:
+                    judgement = _by_means(cell, control, options)
+            summary = cell.algorithm, cell.runs, cell.mean, cell.std, cell.median
+            rows.append((stage.dim, function, *summary, *judgement, stage.milestone, cell.failed))
+    return rows
 
 
 def _by_runs(own: NDArray[np.float64], control: NDArray[np.float64], options: Options) -> Judgement:

@@ -8,10 +8,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from malsbench.files.writing import AsTyped, csv_text, remove_file, write_file
-from malsbench.store.migration import parts_of
+from malsbench.files.writing import AsTyped, csv_text
 from malsbench.store.protocol import RunKey
-from malsbench.store.sheets import KeyReader, Sheet, read_sheet
+from malsbench.store.sheets import KeyReader, Sheet, has_sheet, read_sheets, write_sheet
 from malsbench.store.stored import StoredStudy
 
 _TEXT_COLUMN = "name"  # any other column after the key holds numbers
@@ -28,7 +27,7 @@ class Attachment(NamedTuple):
         return *RunKey._fields, *self.values
 
     def exists_in(self, study: StoredStudy) -> bool:
-        return bool(parts_of(study.folder / self.file_name))
+        return has_sheet(study.folder / self.file_name)
 
     def by_run(self, study: StoredStudy) -> dict[RunKey, list[list[str]]]:
         """The values on each run's lines."""
@@ -46,15 +45,12 @@ class Attachment(NamedTuple):
         lines = list(self._lines(study, sheets))
         kept = [(key, cells) for key, cells in lines if key not in dropped]
         kept += [(copied[key], cells) for key, cells in lines if key and key in copied]
-        if kept != lines or len(sheets) > 1 or not all(sheet.is_as_written for sheet in sheets):
+        if kept != lines or not all(sheet.is_as_written for sheet in sheets):
             rows = ([*(key or ()), *map(AsTyped, cells[len(key or ()) :])] for key, cells in kept)
-            path = study.folder / self.file_name
-            write_file(path, csv_text([self.columns, *rows]), durable=True)
-            for other in parts_of(path)[1:]:
-                remove_file(other)
+            write_sheet(study.folder / self.file_name, csv_text([self.columns, *rows]))
 
     def _sheets(self, study: StoredStudy) -> list[Sheet]:
-        return [read_sheet(path, self.columns) for path in parts_of(study.folder / self.file_name)]
+        return read_sheets(study.folder / self.file_name, self.columns)
 
     def _lines(
         self, study: StoredStudy, sheets: Sequence[Sheet]

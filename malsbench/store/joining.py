@@ -7,10 +7,12 @@ import msgspec
 
 from malsbench.errors import InputError, listed
 from malsbench.files.contents import differing_files
+from malsbench.files.origin import path_from
 from malsbench.options import option
 from malsbench.store.manifest import MANIFEST, Manifest, read_manifest
 from malsbench.store.migration import with_stop_rule_of
-from malsbench.store.protocol import OK, Protocol
+from malsbench.store.origins import read_origins
+from malsbench.store.protocol import BUILT_IN_SHIFTS, OK, Protocol
 from malsbench.store.stored import RUNS, StoredStudy, read_study
 from malsbench.suites.own import Description, Descriptions, own_suite
 
@@ -58,13 +60,39 @@ def functions_with_results(study: StoredStudy) -> set[tuple[int, str]]:
 
 
 def _check_protocol(study: StoredStudy, protocol: Protocol) -> None:
-    stored, wanted = study.protocol.described(), protocol.described()
-    for name in stored:
-        if name != "contents" and stored[name] != wanted[name]:
-            raise InputError(
-                f"{study.folder} holds runs with {name} = {stored[name]}, not {wanted[name]}. "
-                f"Choose another folder with {option('out')}."
-            )
+    if difference := study.protocol.difference_from(protocol):
+        raise InputError(
+            f"{study.folder} holds runs with {difference}. To add to it, "
+            f"{_how_to_match(study, protocol)}. Or choose another folder with {option('out')}."
+        )
+
+
+def _how_to_match(study: StoredStudy, wanted: Protocol) -> str:
+    """The flags that give a study's protocol, and those of the user's that would not."""
+    stored, origins = study.protocol, read_origins(study.folder)
+    suite = stored.suite.name
+    if origins.suite and origins.suite.spec:
+        suite = origins.suite.spec
+    give = [option("suite", suite), option("seed", stored.seed)]
+    leave = []
+    if stored.evals or stored.evals_per_dim:
+        name = "evals" if stored.evals else "evals-per-dim"
+        give.append(option(name, stored.evals or stored.evals_per_dim))
+    elif wanted.evals or wanted.evals_per_dim != wanted.suite.evals_per_dim:
+        leave.append(option("evals" if wanted.evals else "evals-per-dim"))
+    if not stored.early_stop:
+        give.append(option("no-early-stop", True))
+    elif not wanted.early_stop:
+        leave.append(option("no-early-stop"))
+    if stored.shifts != BUILT_IN_SHIFTS:
+        path = path_from(Path.cwd(), study.folder / origins.shifts) if origins.shifts else "PATH"
+        give.append(option("shifts", path))
+    elif wanted.shifts != BUILT_IN_SHIFTS:
+        leave.append(option("shifts"))
+    text = f"give {' '.join(give)}" + (f", and leave out {listed(leave)}" if leave else "")
+    if stored.until_groups != wanted.until_groups:
+        return f"use `malsbench {'groups' if stored.until_groups else 'run'}`, and {text}"
+    return text
 
 
 def _has_same_contents(study: StoredStudy, protocol: Protocol) -> bool:

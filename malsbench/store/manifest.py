@@ -34,6 +34,7 @@ class Record(msgspec.Struct, frozen=True, omit_defaults=True):
     last_used: float = 0.0  # in seconds since 1970. The revision used last is the newest.
     timeout: float | None = None  # in seconds, of its latest runs
     given_true_groups: bool = False  # one of its runs has asked for them
+    made_as: str = ""  # the algorithm's name when the runs were made, if `merge` has changed it
 
 
 class Manifest(msgspec.Struct):
@@ -46,6 +47,7 @@ class Manifest(msgspec.Struct):
     stalled: list[RunKey] = []  # runs that have hung. A resumed study makes them last.
     # Functions that the suite has since defined otherwise. Their runs here meet no newer ones.
     redefined: list[str] = []
+    shipped: bool = False  # the study is one of those that come with malsbench
 
 
 def latest_revisions(manifest: Manifest) -> dict[str, str]:

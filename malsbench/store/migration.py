@@ -107,6 +107,6 @@ def with_stop_rule_of(stored: Protocol, wanted: Protocol) -> Protocol:
     return replace(wanted, solved=stored.solved, early_stop=stored.early_stop and wanted.early_stop)
 
 
-def parts_of(path: Path) -> list[Path]:
-    """A CSV file of a study, and the one in which format 3 kept new lines while Excel held it."""
-    return [part for part in (path, path.with_suffix(".waiting.csv")) if part.exists()]
+def waiting_part(path: Path) -> Path:
+    """Where format 3 kept the new lines of a CSV file while Excel held that."""
+    return path.with_suffix(".waiting.csv")

@@ -3,28 +3,15 @@
 It is kept in a hidden file, so that study.json names none of the user's folders.
 """
 
-import os
 from pathlib import Path
 
 import msgspec
 
+from malsbench.files.origin import Origin
 from malsbench.files.text import MEGABYTE, read_bytes
 from malsbench.files.writing import write_file
 
 ORIGINS = ".origins.json"
-
-
-class Origin(msgspec.Struct, frozen=True, omit_defaults=True):
-    """How to find one algorithm or suite again. Its paths start from `folder`."""
-
-    folder: str  # in which the study was started, from the study's own
-    spec: str = ""  # file.py:name or module:name. A notebook's function has none.
-    search_path: list[str] = []  # of a module
-    command: list[str] = []  # of a program
-    depends_on: list[str] = []
-    packages: dict[str, str] = {}  # the version of each that it imports
-    files: list[str] | None = None  # of Python code: all that count before any run
-    modules: dict[str, str] = {}  # the path of each local module
 
 
 class Origins(msgspec.Struct, omit_defaults=True):
@@ -33,9 +20,8 @@ class Origins(msgspec.Struct, omit_defaults=True):
     algorithms: dict[str, Origin] = {}  # by name
     suite: Origin | None = None
     shifts: str = ""  # from the study's folder
-    elsewhere: dict[
-        str, str
-    ] = {}  # the paths of files that runs have read, where their keys lack them
+    # The paths of files that runs have read, where their keys lack them
+    elsewhere: dict[str, str] = {}
 
 
 def read_origins(study: Path) -> Origins:
@@ -55,11 +41,3 @@ def add_places(study: Path, elsewhere: dict[str, str]) -> None:
     if not elsewhere.items() <= origins.elsewhere.items():
         origins.elsewhere |= elsewhere
         write_origins(study, origins)
-
-
-def path_from(start: str | Path, path: str | Path) -> str:
-    """A path as it is written from a folder. On another of Windows's drives it stays absolute."""
-    try:
-        return Path(os.path.relpath(path, start)).as_posix()
-    except ValueError:
-        return Path(path).absolute().as_posix()

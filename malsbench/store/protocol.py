@@ -49,6 +49,12 @@ class Protocol:
         """As study.json has it."""
         return vars(self) | {"suite": self.suite.name}
 
+    def difference_from(self, other: "Protocol") -> str | None:
+        """The first setting that differs, as in "seed = 0, not 1". A suite's code is none."""
+        ours, theirs = self.described(), other.described()
+        names = (name for name in ours if name != "contents" and ours[name] != theirs[name])
+        return next((f"{name} = {ours[name]}, not {theirs[name]}" for name in names), None)
+
     @property
     def columns(self) -> tuple[str, ...]:
         """Of runs.csv."""

@@ -8,15 +8,16 @@ import io
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from operator import itemgetter
 from pathlib import Path
 
 from malsbench.errors import InputError
 from malsbench.files.text import MEGABYTE, decode, read_bytes
-from malsbench.files.writing import as_text, csv_text
+from malsbench.files.writing import as_text, csv_text, remove_file, write_file
 from malsbench.store.manifest import Manifest
+from malsbench.store.migration import waiting_part
 from malsbench.store.protocol import RunKey
 
 _MAX_BYTES = 4000 * MEGABYTE
@@ -54,7 +55,25 @@ class Sheet:
         return [titles.index(name) for name in columns]
 
 
-def read_sheet(path: Path, columns: Sequence[str]) -> Sheet:
+def read_sheets(path: Path, columns: Sequence[str]) -> list[Sheet]:
+    """All the lines of one of a study's files, which `write_sheet` joins if they lie apart."""
+    sheets = [_read_sheet(path, columns)] if path.exists() else []
+    if waiting_part(path).exists():
+        sheets.append(replace(_read_sheet(waiting_part(path), columns), is_as_written=False))
+    return sheets
+
+
+def write_sheet(path: Path, text: str) -> None:
+    """Replace all that `read_sheets` finds."""
+    write_file(path, text, durable=True)
+    remove_file(waiting_part(path))
+
+
+def has_sheet(path: Path) -> bool:
+    return path.exists() or waiting_part(path).exists()
+
+
+def _read_sheet(path: Path, columns: Sequence[str]) -> Sheet:
     """Read a file that we wrote with these columns."""
     data, ours = read_bytes(path, _MAX_BYTES), csv_text([columns]).encode()
     is_ours = data.startswith(ours)

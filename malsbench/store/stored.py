@@ -12,9 +12,9 @@ import msgspec
 from malsbench.errors import InputError
 from malsbench.numerics.summary import is_solved
 from malsbench.store.manifest import MANIFEST, Manifest, read_manifest
-from malsbench.store.migration import SPARSE_CURVES, migrated_runs, parts_of
+from malsbench.store.migration import SHARED_NOISE, SPARSE_CURVES, migrated_runs
 from malsbench.store.protocol import FAILED, OK, Protocol, Row, RunKey
-from malsbench.store.sheets import KeyReader, Sheet, read_sheet
+from malsbench.store.sheets import KeyReader, Sheet, read_sheets
 from malsbench.suites.own import Description
 
 RUNS = "runs.csv"
@@ -52,6 +52,18 @@ class StoredStudy:
         described = self.manifest.problems.get(key.dim, ())
         return next((one for one in described if one.name == key.function), None)
 
+    def is_noisy(self, key: RunKey) -> bool:
+        description = self.description_of(key)
+        return description is not None and description.noisy
+
+    def can_be_repeated(self, row: Row) -> bool:
+        """Whether the same algorithm would make the same run again today."""
+        has_own_noise = SHARED_NOISE not in self.manifest.environments[row.environment]
+        is_same_function = row.key.function not in self.manifest.redefined
+        return (
+            row.status == OK and is_same_function and (has_own_noise or not self.is_noisy(row.key))
+        )
+
     def counted_error(self, row: Row) -> float:
         """A run's error as the tables count it, which is 0 if the run has solved its function."""
         solved = is_solved(row.error, self.protocol.solved) and self.has_minimum(row.key)
@@ -67,19 +79,30 @@ class StoredStudy:
         return {*own, *((None, suite.label(number)) for number in numbers)}
 
 
+def studies_in(folder: Path) -> list[Path]:
+    """The folders with a study, in this one and below it. Hidden ones are left out."""
+    found = sorted(path.parent for path in folder.rglob(MANIFEST))
+    return [
+        x for x in found if not any(name.startswith(".") for name in x.relative_to(folder).parts)
+    ]
+
+
+def check_is_study(folder: Path) -> None:
+    if not (folder / MANIFEST).exists():
+        raise InputError(f"{folder} is no study. Name the folder that has its {MANIFEST}.")
+
+
 def read_study(folder: Path) -> StoredStudy:
     """Read a study of any released format."""
     manifest, its_format = read_manifest(folder / MANIFEST)
-    study, parts = StoredStudy(folder, manifest), parts_of(folder / RUNS)
-    for path in parts:
-        sheet = read_sheet(path, study.protocol.columns)
+    study = StoredStudy(folder, manifest)
+    for sheet in read_sheets(folder / RUNS, study.protocol.columns):
         sheet.header, sheet.rows = migrated_runs(
             sheet.header, sheet.rows, its_format, study.protocol.suite
         )
         for line, row in _rows(study, sheet):
-            _take(study, row, line, path)
-        has_all_once = len(parts) == 1 and len(study.rows) == len(sheet.rows)
-        study.is_tidy = sheet.is_as_written and has_all_once
+            _take(study, row, line, sheet.path)
+        study.is_tidy = sheet.is_as_written and len(study.rows) == len(sheet.rows)
     if manifest.redefined:
         functions = {key.function for key in study.rows}
         manifest.redefined = [name for name in manifest.redefined if name in functions]

@@ -14,16 +14,14 @@ from malsbench.files.writing import (
     append_to_file,
     csv_text,
     make_folder,
-    remove_file,
-    write_file,
 )
 from malsbench.options import option
 from malsbench.store.attachments import ATTACHMENTS, Attachment
 from malsbench.store.labels import Label
 from malsbench.store.manifest import MANIFEST, Record, write_manifest
-from malsbench.store.migration import parts_of
 from malsbench.store.protocol import Row, RunKey
 from malsbench.store.relabelling import Move, plan_moves
+from malsbench.store.sheets import write_sheet
 from malsbench.store.stored import RUNS, StoredStudy
 from malsbench.suites.own import Description
 from malsbench.system.locks import lock_at
@@ -168,9 +166,7 @@ class StudyWriter:
         return csv_text([*row.cells(), *map(AsTyped, row.extras or blanks)] for row in rows)
 
     def _save_rows(self) -> None:
-        write_file(self._path, self._header() + self._lines(self.study.rows.values()), durable=True)
-        for other in parts_of(self._path)[1:]:
-            remove_file(other)
+        write_sheet(self._path, self._header() + self._lines(self.study.rows.values()))
         self.study.is_tidy = True
 
     def _save_manifest(self) -> None:

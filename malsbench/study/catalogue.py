@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,13 +10,16 @@ from malsbench.algorithms.registry import LIBRARIES, REGISTRY, built_in_name, is
 from malsbench.errors import InputError, unknown_name
 from malsbench.lists import as_list, parse_settings
 from malsbench.options import option
-from malsbench.study.variants import Variant, check_settings, our_variant, users_variant
+from malsbench.study.built_in import built_in
+from malsbench.study.variants import Variant, check_settings, variant_of
 from malsbench.user.algorithm import user_algorithm
 from malsbench.user.code import Code, code_named, code_of
 from malsbench.user.parameters import check_name
 from malsbench.user.programs.program import program
 from malsbench.user.rivals.rival import rival_named
 from malsbench.user.suite import UserSuite, user_suite
+
+_NAMED = re.compile(r"(?P<label>[^=:/\\]+?)\s*=\s*(?P<function>.+)")  # as in LLSO=llso.py:search
 
 
 class Spec(NamedTuple):
@@ -42,13 +46,15 @@ class Catalogue:
         self._owners: list[str] = []  # the names under which the user's code was loaded
 
     def variant(self, spec: Spec) -> Variant:
-        """From a function, `ma-ssw`, `file.py:name` or a program's name, and perhaps `[a=0.8]`."""
+        """From a function, `ma-ssw`, `[NAME=]file.py:name` or a program, and perhaps `[a=0.8]`."""
         if callable(spec.given):
             return self._once((id(spec.given), spec.name), Path(), lambda: self._callable(spec))
         bracket = re.search(r"\[([^\[\]]*)\]$", spec.given)
         name = spec.given[: bracket.start()].strip() if bracket else spec.given
-        folder = Path() if name in self._programs else spec.folder
-        plain = self._once(name, folder, lambda: self._named(name, folder))
+        folder, label = Path() if name in self._programs else spec.folder, spec.name
+        if (named := _NAMED.fullmatch(name)) and not (folder / name.rpartition(":")[0]).exists():
+            label, name = named["label"], named["function"]
+        plain = self._once((label, name), folder, lambda: self._named(name, folder, label))
         settings = parse_settings([bracket[1]] if bracket else [])
         check_settings(settings, [plain])
         return plain.with_settings(settings)
@@ -58,27 +64,30 @@ class Catalogue:
             self._variants[key, folder] = make()
         return self._variants[key, folder]
 
-    def _named(self, name: str, folder: Path) -> Variant:
+    def _named(self, name: str, folder: Path, label: str) -> Variant:
         """The program, the user's function or our algorithm that has this name."""
+        if label and ":" not in name:
+            raise InputError(
+                f"Only a function of yours can be given a name, as in {label}=file.py:search. To "
+                f"show {name} under another name, give {option('rename')} to `stats`."
+            )
         if name in self._programs:
             _check_free(name)
             command, home, _ = self._programs[name]
-            return users_variant(program(name, command, home, self._files_of([name])))
+            return variant_of(program(name, command, home, self._files_of([name])))
         if is_rival(name):
-            return users_variant(rival_named(name))
+            return variant_of(rival_named(name))
         if ":" in name:
-            return self._python(code_named(name, folder))
+            return self._python(replace(code_named(name, folder), given_name=label))
         if name.lower().endswith(".py"):
             raise InputError(f"Name the function in the file too, as in {name}:my_algorithm.")
         if not built_in_name(name):
             rivals = [f"{key}.{x}" for key, library in LIBRARIES.items() for x in library.examples]
             raise unknown_name("algorithm", name, [*REGISTRY, *self._programs, *rivals])
-        return our_variant(name)
+        return variant_of(built_in(name))
 
     def _callable(self, spec: Spec) -> Variant:
         """A function that was handed to `malsbench.run`. No two may have one name."""
-        if spec.name:
-            check_name("An algorithm", spec.name)
         code = code_of(spec.given, spec.name)
         if code.label in self._callables:
             raise InputError(
@@ -89,8 +98,10 @@ class Catalogue:
         return self._python(code)
 
     def _python(self, code: Code) -> Variant:
+        if code.given_name:
+            check_name("An algorithm", code.given_name)
         _check_free(code.label)
-        return users_variant(user_algorithm(code, self._files_of(_spellings(code))))
+        return variant_of(user_algorithm(code, self._files_of(_spellings(code))))
 
     def own_suite(self, spec: Spec) -> UserSuite | None:
         """The user's suite that a spec stands for. None if it should be one of ours."""

@@ -16,9 +16,10 @@ from malsbench.lists import as_list, split_list
 from malsbench.options import option
 from malsbench.store.labels import Label
 from malsbench.store.protocol import CHOICES, Protocol
+from malsbench.study.built_in import built_in
 from malsbench.study.catalogue import Catalogue, Spec, parse_dependencies, parse_programs
 from malsbench.study.part import Part, expand_variants
-from malsbench.study.variants import Variant, check_settings, our_variant
+from malsbench.study.variants import Variant, check_settings, variant_of
 from malsbench.suites.registry import DEFAULT, suite_named
 from malsbench.suites.selection import parse_dims, parse_functions
 from malsbench.suites.suite import Suite
@@ -71,7 +72,7 @@ def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     given = _Table(flags)
     catalogue = _catalogue([top, *tables, given])
     chosen = _variants(given, catalogue)
-    defaults = () if chosen and config is None else (our_variant(_DEFAULT_ALGORITHM),)
+    defaults = () if chosen and config is None else (variant_of(built_in(_DEFAULT_ALGORITHM)),)
     parts = [_resolve(top, table, given, catalogue, defaults) for table in tables or [_Table({})]]
     every = [*chosen, *(variant for part in parts for variant in part.variants)]
     check_settings([name for part in parts for name in (*part.settings, *part.grid)], every)
@@ -210,7 +211,7 @@ def _specs(item: object, folder: Path) -> list[Spec]:
     if not isinstance(item, Mapping):
         return [Spec(name, folder) for name in split_list([item])]
     for name, function in item.items():
-        if not callable(function):
+        if not (callable(function) or isinstance(function, str)):
             raise InputError(f"A dict in alg names functions, but {name} is {function!r:.60}.")
     return [Spec(function, folder, str(name)) for name, function in item.items()]
 

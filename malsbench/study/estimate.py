@@ -16,7 +16,6 @@ from malsbench.study.runner import Runner
 from malsbench.study.task import Task
 from malsbench.suites.function import SuiteFunction
 from malsbench.system.terminal import columns, duration
-from malsbench.user.algorithm import UserAlgorithm
 
 _SAMPLE_NANOSECONDS = 3e7  # that a sample of an algorithm should take
 _LEAST_SAMPLE = 5000  # evaluations: two whole cycles of the paper's Fig. 1
@@ -31,7 +30,7 @@ def describe_plan(
     """What is left to do in each study, and then an estimate of the time."""
     estimator, times = _Estimator(runner), []
     for study, tasks in missing:
-        yield f"{study.folder}: {len(tasks)} of {len(study.tasks)} runs are left."
+        yield f"{study.folder}: {len(tasks)} of {len(study.runs)} runs are left."
         groups: dict[tuple[int, str], list[Task]] = defaultdict(list)
         for task in tasks:
             groups[task.dim, task.key.algorithm].append(task)
@@ -51,12 +50,7 @@ def describe_plan(
 
 def _advice_on_numba(tasks: list[Task], estimator: "_Estimator", total: float) -> Iterator[str]:
     """A sentence, if most of a long study's time goes into the user's algorithms in Python."""
-    in_python = [
-        task
-        for task in tasks
-        if isinstance(task.variant.algorithm, UserAlgorithm)
-        and not task.variant.algorithm.is_compiled
-    ]
+    in_python = [task for task in tasks if task.variant.algorithm.could_be_compiled()]
     own = sum(map(estimator.own_seconds, in_python))
     if total > _LONG_SECONDS and own > total / 2:
         names = listed(dict.fromkeys(task.variant.name for task in in_python), 3)

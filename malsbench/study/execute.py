@@ -85,11 +85,9 @@ class Executor:
             return 0
         self._checked.add(place)
         with FreshProcess(partial(_probe, own, self._folders)) as process:
-            while (reply := process.receive()) is None:
-                pass
-            if isinstance(reply, Death):
-                return 0  # its runs will crash too, and say so
-            process.let_exit()
+            reply = process.answer()
+        if isinstance(reply, Death):
+            return 0  # its runs will crash too, and say so
         if isinstance(reply, Refused):
             raise CannotRun(reply.reason)
         return int(reply)

@@ -7,7 +7,6 @@ from malsbench.study.outcomes import FilesUsed
 from malsbench.study.task import Task
 from malsbench.user.code import Code
 from malsbench.user.files_read import digest_of, is_elsewhere, name_of, path_of
-from malsbench.user.programs.program import Program
 from malsbench.user.snapshot import MAX_FILES, FileRead
 
 MISSING = "missing"  # in place of a digest
@@ -68,8 +67,7 @@ class Inputs:
     def _note_reading(self, code: Code, key: str, seen: FileRead, task: Task) -> None:
         read = code.snapshot.read
         path = path_of(key, code.snapshot.working_folder, code.home, {key: seen.path})
-        algorithm = task.variant.algorithm
-        if isinstance(algorithm, Program) and path in algorithm.snapshot.others:
+        if not task.algorithms_code and path in task.variant.algorithm.files().others:
             return  # we have opened it ourselves, to start the program
         if not seen.digest or read.get(key, seen).digest != seen.digest:
             raise changed_meanwhile(seen.path)

@@ -29,6 +29,7 @@ class Part:
     folder: str = ""  # inside the output folder
     remember: bool = True  # the functions redo only the parts of a point that changed
     keep_points: bool = False
+    keep_curves: bool = True  # and what the runs log and note
     timeout: float | None = None  # seconds for one run
 
     @property
@@ -46,7 +47,7 @@ def expand_variants(part: Part) -> Part:
         points = math.prod(len(x) for name, x in part.grid.items() if one.parameter_named(name))
         check_size(points * replace(part, variants=(one,)).size)
         for variant in one.with_settings(part.settings).on_grid(part.grid):
-            variants[variant.label] = variant
+            variants[variant.label, variant.digest] = variant
     return replace(part, variants=tuple(variants.values()))
 
 

@@ -1,11 +1,16 @@
-"""From the parts of a config to the runs of each folder, in the order in which they are made."""
+"""From the parts of a config to the runs of each folder, in the order in which they are made.
 
+`plan` says which runs are wanted, and `Study.load` opens the folder. Only then does
+`Study.missing` make the tasks, under the protocol that the folder has.
+"""
+
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import msgspec
 
@@ -25,9 +30,7 @@ from malsbench.study.variants import Variant
 from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction, instances_of
 from malsbench.suites.registry import SUITES
-from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.code import Code
-from malsbench.user.rivals.rival import Rival
 from malsbench.user.suite import OwnFunction, UserSuite
 
 STALL_SECONDS = 60.0  # without an evaluation. No sound search thinks for so long.
@@ -36,6 +39,13 @@ STALL_SECONDS = 60.0  # without an evaluation. No sound search thinks for so lon
 FunctionMaker: TypeAlias = Callable[
     [str, int], SuiteFunction | BorrowedFunction | OwnFunction | None
 ]
+
+
+class Wanted(NamedTuple):
+    """Who is to make a run, and which part asks for it."""
+
+    variant: Variant
+    part: Part
 
 
 @dataclass
@@ -49,17 +59,18 @@ class Study:
     timeout: float | None = None  # for replays and trials
     shifts: Path | None = None
     variants: dict[Label, Variant] = field(default_factory=dict)
-    tasks: dict[RunKey, Task] = field(default_factory=dict)
+    runs: dict[RunKey, Wanted] = field(default_factory=dict)
 
     def users_algorithms(self) -> list[Variant]:
         """One variant of each of the user's algorithms."""
-        return list({one.name: one for one in self.variants.values() if one.users}.values())
+        others = (one for one in self.variants.values() if not one.algorithm.is_ours)
+        return list({one.name: one for one in others}.values())
 
     def load(self, harmless: bool, on_cluster: bool = False) -> StoredStudy:
-        """What the folder holds. This study then takes over its rule for stopping early."""
+        """What the folder holds. It is refused if this study's runs cannot join that."""
         problems = self.own_suite.descriptions if self.own_suite else {}
         stored = load_for(self.folder, self._with_suites_files(on_cluster), problems, harmless)
-        if mixed := {key.function for key in self.tasks}.intersection(stored.manifest.redefined):
+        if mixed := {key.function for key in self.runs}.intersection(stored.manifest.redefined):
             names = listed(name for name in stored.manifest.redefined if name in mixed)
             raise InputError(
                 f"The runs in {self.folder} had an earlier form of {names}, which was not the "
@@ -69,8 +80,6 @@ class Study:
         if self.own_suite:
             check_same_problems(self.own_suite, stored)
             stored.set_suites_files(self.own_suite.code.snapshot.digests_read())
-        rule = stored.protocol
-        self.protocol = replace(self.protocol, early_stop=rule.early_stop, solved=rule.solved)
         return stored
 
     def _with_suites_files(self, on_cluster: bool) -> Protocol:
@@ -96,11 +105,22 @@ class Study:
         """
         done = {key for key, row in stored.rows.items() if row.status == OK}
         stalled = set(stored.manifest.stalled)
-        waiting = (task for key, task in self.tasks.items() if key not in done)
-        waiting = (task._replace(protocol=self.protocol) for task in waiting)
+        waiting = (self.task(key, stored.protocol) for key in self.runs if key not in done)
         return sorted(waiting, key=lambda task: (task.key in stalled, task.run, task.dim))
 
-    def task_like(self, variant: Variant, key: RunKey) -> Task | None:
+    def task(self, key: RunKey, protocol: Protocol) -> Task:
+        """The task of one of the wanted runs."""
+        variant, part = self.runs[key]
+        task = self.task_like(variant, key, protocol)
+        assert task is not None
+        return task._replace(
+            remember=part.remember,
+            keep_point=part.keep_points,
+            keep_curve=part.keep_curves,
+            timeout=part.timeout,
+        )
+
+    def task_like(self, variant: Variant, key: RunKey, protocol: Protocol) -> Task | None:
         """A variant's task for the function, the dimension and the run of a key."""
         if (function := self.function_at(key.function, key.dim)) is None:
             return None
@@ -110,7 +130,7 @@ class Study:
             function=function,
             dim=key.dim,
             run=key.run,
-            protocol=self.protocol,
+            protocol=protocol,
             timeout=self.timeout,
             stall_seconds=STALL_SECONDS,
         )
@@ -141,15 +161,12 @@ def plan(parts: list[Part], out: Path, is_debugged: bool = False) -> list[Study]
         digests = {one.name: one.digest for one in study.variants.values()}
         for one in part.variants:
             one.algorithm.settings()  # refuses a parameter that has no value
-            if isinstance(one.algorithm, UserAlgorithm) and not is_debugged:
-                one.algorithm.check_compiles()
             if digests.setdefault(one.name, one.digest) != one.digest:
                 raise InputError(f"Two algorithms are both called {one.name}. Rename one.")
             study.variants.setdefault(one.label, replace(one, timeout=part.timeout))
-        _add_tasks(study, part)
-    if not is_debugged:
-        for study in studies.values():
-            _try_rivals(study)
+        _add_runs(study, part)
+    for study in studies.values():
+        _check_algorithms_run(study, is_debugged)
     return list(studies.values())
 
 
@@ -170,33 +187,28 @@ def _check_groups_can_be_scored(part: Part) -> None:
             f"{suite.title} has no true groups. Choose {fitting} with {option('suite')}."
         )
     for one in part.variants:
-        if not one.algorithm.notes_groups:
+        if not one.algorithm.may_note_groups():
             fitting = listed((x for x in REGISTRY if default_algorithm(x).notes_groups), last="or")
             raise InputError(f"{one.name} notes no groups. Choose {fitting}, or one of your own.")
 
 
-def _try_rivals(study: Study) -> None:
-    """Refuse another library's algorithm that cannot start at one of its dimensions."""
+def _check_algorithms_run(study: Study, is_debugged: bool) -> None:
+    """Refuse an algorithm that cannot start at one of its dimensions."""
+    budgets: dict[str, dict[int, int]] = defaultdict(dict)
+    for label, name, dim in dict.fromkeys(key[:3] for key in study.runs):
+        if function := study.function_at(name, dim):
+            budgets[label][function.dim] = study.protocol.budget(dim)
     for variant in study.variants.values():
-        if isinstance(variant.algorithm, Rival):
-            own = (task for task in study.tasks.values() if task.variant.label == variant.label)
-            variant.algorithm.check_runs({task.function.dim: task.budget for task in own})
+        variant.algorithm.check_runs(budgets[str(variant.label)], is_debugged)
 
 
-def _add_tasks(study: Study, part: Part) -> None:
+def _add_runs(study: Study, part: Part) -> None:
     suite = part.protocol.suite
     for usual_dim, variant, number in product(part.dims or [0], part.variants, part.functions):
         name, dim = suite.label(number), suite.functions[number].dim or usual_dim
-        if first := study.task_like(variant, RunKey(str(variant.label), name, dim, 1)):
-            variant.algorithm.check_dim(first.function.dim)
-            for run in range(1, part.runs + 1):
-                task = first._replace(
-                    run=run,
-                    remember=part.remember,
-                    keep_point=part.keep_points,
-                    timeout=part.timeout,
-                )
-                study.tasks[task.key] = task
+        if study.function_at(name, dim):
+            keys = (RunKey(str(variant.label), name, dim, run + 1) for run in range(part.runs))
+            study.runs |= dict.fromkeys(keys, Wanted(variant, part))
 
 
 def _our_functions(part: Part) -> tuple[Protocol, FunctionMaker]:

@@ -86,7 +86,7 @@ def remarks_on_calls(studies: Sequence[Study], runner: Runner) -> Iterator[str]:
 
 def remarks(study: Study, stored: StoredStudy, endings: Mapping[RunKey, Ending]) -> Iterator[str]:
     """The warnings after a study. `endings` are those of this command's runs."""
-    for label in (str(label) for label, one in study.variants.items() if one.users):
+    for label in (str(label) for label, one in study.variants.items() if not one.algorithm.is_ours):
         rows = [x for x in stored.rows.values() if x.key.algorithm == label and x.status == OK]
         unsolved = [row for row in rows if _may_go_on(stored, row)]
         yield from _unspent_budget(label, unsolved, len(rows), stored)
@@ -150,7 +150,7 @@ def _below_minimum(stored: StoredStudy) -> Iterator[str]:
 
 def _lacking_points(study: Study, stored: StoredStudy) -> Iterator[str]:
     """--keep-points does not reach the runs that were made without it."""
-    wanted = {key for key, task in study.tasks.items() if task.keep_point}
+    wanted = {key for key, run in study.runs.items() if run.part.keep_points}
     if wanted:
         pairs = zip(stored.rows.values(), read_points(stored), strict=True)
         if lacking := sum(x is None and row.key in wanted and row.status == OK for row, x in pairs):

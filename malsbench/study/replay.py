@@ -22,8 +22,7 @@ from malsbench.store.curves import (
 )
 from malsbench.store.labels import Label
 from malsbench.store.manifest import MACHINE_KIND
-from malsbench.store.migration import SHARED_NOISE
-from malsbench.store.protocol import OK, Row, RunKey
+from malsbench.store.protocol import Row, RunKey
 from malsbench.store.stored import StoredStudy
 from malsbench.study.outcomes import Finished
 from malsbench.study.plan import Study
@@ -110,25 +109,17 @@ class Replayer:
             if record.revision == revision and Label.read(label).name == name
         }
         rows = [row for row in self._stored.rows.values() if row.key.algorithm in labels]
-        rows = [row for row in rows if row.key.function not in self._stored.manifest.redefined]
-        rows = [row for row in rows if row.status == OK and not self._had_shared_noise(row)]
+        rows = list(filter(self._stored.can_be_repeated, rows))
         return sorted(
             rows, key=lambda x: (x.error == math.inf, x.key.algorithm not in planned, x.seconds)
         )
-
-    def _had_shared_noise(self, row: Row) -> bool:
-        is_old = SHARED_NOISE in self._stored.manifest.environments[row.environment]
-        return is_old and self._is_noisy(row.key)
-
-    def _is_noisy(self, key: RunKey) -> bool:
-        description = self._stored.description_of(key)
-        return description is not None and description.noisy
 
     def _task(self, variant: Variant, row: Row) -> Task | None:
         """The task that repeats a stored run. None if today's suite or parameters cannot."""
         settings = parse_settings(Label.read(row.key.algorithm).settings)
         try:
-            task = self._study.task_like(variant.with_defaults().with_settings(settings), row.key)
+            as_then = variant.with_defaults().with_settings(settings)
+            task = self._study.task_like(as_then, row.key, self._stored.protocol)
         except InputError:
             return None
         if task is None:
@@ -158,7 +149,7 @@ class Replayer:
         counts = (
             stored[:, 0] if whole is None else np.r_[stored[:, 0], known_counts(self._stored, row)]
         )
-        if self._is_noisy(row.key):  # its curve was raised to its final error, and ends with that
+        if self._stored.is_noisy(row.key):  # its curve was raised to its final error
             counts = counts[counts < row.evaluations]
             replayed[:, 1] = replayed[:, 1].clip(min=row.error)
         now, then = (errors_after(counts[counts <= end], curve) for curve in (replayed, stored))

@@ -3,25 +3,17 @@
 import math
 import uuid
 import zlib
-from collections import deque
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cached_property
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 import numpy as np
-from numba.extending import is_jitted
 
-from malsbench.algorithms.base import Algorithm
-from malsbench.algorithms.registry import default_algorithm
-from malsbench.algorithms.revisions import revision
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.code_cache import turn_to_compile
-from malsbench.problem.batches import OfRows, RowEvaluator, compiled_calls
+from malsbench.problem.batches import OfRows
 from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import Objective, new_problem
-from malsbench.problem.direct import direct_evaluate
 from malsbench.problem.groups import Groups, NotedGroups
 from malsbench.problem.user_objective import UserObjective
 from malsbench.store.curves import counts_for
@@ -32,47 +24,22 @@ from malsbench.study.task import Task
 from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction
 from malsbench.suites.own import NOISY_SAMPLES, Probe
-from malsbench.user.algorithm import UserAlgorithm
-from malsbench.user.black_box import BlackBox, Calls
-from malsbench.user.failures import CannotRun, Ending, failure_of
+from malsbench.user.black_box import Calls
+from malsbench.user.failures import Ending, failure_of
 from malsbench.user.function import Function
 from malsbench.user.group_notes import GroupNotes
-from malsbench.user.imported import import_for_run, seed_numba
-from malsbench.user.jitted import compile_search
+from malsbench.user.imported import Imported, import_for_run, seed_numba
+from malsbench.user.kind import Arena, Preparation
 from malsbench.user.probing import Prober, are_equal
-from malsbench.user.programs.library import run_library
-from malsbench.user.programs.program import Program
-from malsbench.user.programs.protocol import run_program
-from malsbench.user.rivals.rival import Rival
-from malsbench.user.state import seed_global_generators
-from malsbench.user.supervision import supervise
-
-_WARM_UP_DIM, _WARM_UP_EVALS = 8, 10_000  # enough to reach each of an algorithm's kernels
 
 
 def load_kernels(task: Task) -> None:
     """Load or compile all that a run needs of ours, so that no run's time holds that."""
-    if task.variant.users:
-        compiled_calls()
-        direct_evaluate()
-    elif revision(task.variant.name) != task.variant.digest:
-        raise CannotRun(f"A worker has other code for {task.variant.name}. Install ours there.")
-    else:
-        warm_up(task.variant.name)
+    task.variant.algorithm.load_kernels()
     if task.algorithms_code or task.own_function:
         seed_numba(0)
     if task.needs_own_process and isinstance(task.function, SuiteFunction):
         task.function.of_run(task.run).new_objective(task.remember)
-
-
-@cache
-def warm_up(name: str) -> None:
-    """Load or compile the kernels of one of our algorithms."""
-    upper = np.ones(_WARM_UP_DIM)
-    bowl = UserObjective(lambda x: float(x @ x + x[0] * x[1]), (), upper, np.arange(len(upper)))
-    problem = new_problem(bowl.objective, -upper, upper, _WARM_UP_EVALS)
-    with turn_to_compile(name):
-        deque(default_algorithm(name).search(problem, np.random.default_rng(0)), maxlen=0)
 
 
 def _run_generator(task: Task) -> np.random.Generator:
@@ -95,10 +62,16 @@ class Run:
         self._ours = (
             task.function.of_run(task.run) if isinstance(task.function, SuiteFunction) else None
         )
+        self._seed = int(self._rng.spawn(1)[0].integers(2**32))
+        self._function: Function | None = None
         self._of_rows: OfRows | None = None
-        # For code that ignores `rng`, so that it repeats too
-        seed = int(self._rng.spawn(1)[0].integers(2**32))
-        self._search, self._function = self._import(seed)
+        if isinstance(task.function, BorrowedFunction):
+            fun, bounds, minimum, self._of_rows = task.function.load(task.run)
+            self._function = Function(task.function_name, fun, bounds, minimum)
+        preparation = Preparation(lambda: self._imported.search, self._seed, task.is_debugged)
+        self._search = task.variant.algorithm.prepare(preparation)
+        if task.own_function:
+            self._function = self._imported.function
         self._users_objective: UserObjective | None = None
         objective, lower, upper = self._make_objective()
         counts = counts_for(task.protocol, task.dim)
@@ -110,24 +83,13 @@ class Run:
         if task.stop_after:
             self._problem.tally.remaining = min(task.stop_after, task.budget)
 
-    def _import(self, seed: int) -> tuple[Callable[..., object] | None, Function | None]:
-        """The algorithm with its parameters, and the function, as far as they are not ours."""
-        task, algorithm = self._task, self._task.variant.algorithm
-        search, function = None, None
-        if isinstance(task.function, BorrowedFunction):
-            fun, bounds, minimum, self._of_rows = task.function.load(task.run)
-            function = Function(task.function_name, fun, bounds, minimum)
-        if isinstance(algorithm, Rival):
-            search = algorithm.load()
-            seed_global_generators(seed)
-        if task.algorithms_code or task.own_function:
-            imported = import_for_run(
-                task.algorithms_code, task.own_function, task.run, seed, self._scratch
-            )
-            function = imported.function or function
-            if isinstance(algorithm, UserAlgorithm):
-                return _with_parameters(imported.search, algorithm, task.is_debugged), function
-        return search, function
+    @cached_property
+    def _imported(self) -> Imported:
+        """The user's algorithm and suite, which are imported together."""
+        task = self._task
+        return import_for_run(
+            task.algorithms_code, task.own_function, task.run, self._seed, self._scratch
+        )
 
     def _make_objective(self) -> tuple[Objective, Floats, Floats]:
         """The objective and its bounds. Only a user's algorithm sees variables that are fixed."""
@@ -136,7 +98,7 @@ class Run:
             return ours.new_objective(task.remember), ours.lower, ours.upper
         assert function is not None
         lower, upper = checked_bounds(function.bounds)
-        is_users = isinstance(task.variant.algorithm, UserAlgorithm | Program)
+        is_users = task.variant.algorithm.is_users
         free = np.arange(len(lower)) if is_users else np.flatnonzero(lower < upper)
         fun, of_rows = function.fun, self._of_rows
         if function.batch:
@@ -160,31 +122,18 @@ class Run:
 
     def make(self, give_up: Callable[[Findings], None] | None = None) -> Findings:
         """Search. If that cannot be expected to return, `give_up` gets the findings instead."""
-        algorithm, problem, task = self._task.variant.algorithm, self._problem, self._task
-        if isinstance(algorithm, Algorithm):
-            started = perf_counter()
-            for groups in algorithm.search(problem, self._rng):
-                if groups is not None:
-                    self._groups.note(groups)
-            return self._findings(Ending(perf_counter() - started))
-        all_at_once = self._users_objective.all_at_once if self._users_objective else None
-        if isinstance(algorithm, Program) and not algorithm.is_library:
-            evaluate = RowEvaluator(problem, all_at_once)
-            ending = run_program(
-                algorithm, evaluate, self._groups, self._rng, task.name, self._scratch
-            )
-            return self._findings(ending)
-        in_python = bool(self._users_objective and not math.isnan(self._users_objective.seconds))
-        box, calls = BlackBox(problem, self._calls, task.name, in_python, all_at_once), self._calls
-        report = (lambda ending: give_up(self._findings(ending))) if give_up else None
-        if isinstance(algorithm, Program):
-            assert report is not None, "a library may exit, so it needs a process of its own"
-            calls.remedy = "Clip it to them."
-            return self._findings(
-                run_library(algorithm, box, calls, self._rng, self._scratch, report)
-            )
-        assert self._search is not None
-        return self._findings(supervise(partial(self._search, box, self._rng), box, calls, report))
+        objective = self._users_objective
+        arena = Arena(
+            self._problem,
+            self._rng,
+            self._calls,
+            self._task.name,
+            self._scratch,
+            in_python=bool(objective and not math.isnan(objective.seconds)),
+            all_at_once=objective.all_at_once if objective else None,
+            give_up=(lambda ending: give_up(self._findings(ending))) if give_up else None,
+        )
+        return self._findings(self._search(arena))
 
     def _findings(self, ending: Ending) -> Findings:
         """What is known once the search has ended. A user's objective may yet fail it."""
@@ -217,17 +166,6 @@ class Run:
             found = [objective.free[group].tolist() for group in found]
             variables = objective.dim
         return Grouping(noted.evaluations, variables, found, self._true_groups())
-
-
-def _with_parameters(
-    search: Any, algorithm: UserAlgorithm, is_debugged: bool
-) -> Callable[..., object]:
-    """A user's algorithm as a function of `(problem, rng)` alone, which is ready to be timed."""
-    if not is_jitted(search):
-        return partial(search, **algorithm.changes)
-    if is_debugged:
-        return partial(search.py_func, **algorithm.changes)
-    return compile_search(search, algorithm.name, algorithm.changes)
 
 
 def _recheck(

@@ -15,6 +15,7 @@ from malsbench.files.writing import AsTyped, FileInUse
 from malsbench.options import option
 from malsbench.store.attachments import CURVES, GROUPS, LOGS, POINTS
 from malsbench.store.origins import add_places
+from malsbench.store.outlook import at_work
 from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
 from malsbench.study.inputs import Inputs, changed_meanwhile, places_elsewhere
@@ -87,7 +88,11 @@ class Runner:
     def make_with_bar(self, tasks: list[Task], writer: StudyWriter) -> None:
         """Make the runs under a progress bar."""
         pace, done = Pace(tasks), 0
-        with Bar(sum(round(task.cost) for task in tasks), f"0/{len(tasks)} runs") as bar:
+        seconds = None
+        with (
+            Bar(sum(round(task.cost) for task in tasks), f"0/{len(tasks)} runs") as bar,
+            at_work(writer.study.folder) as heartbeat,
+        ):
             for event in self.make(tasks, writer):
                 pace.note(event)
                 for line in pace.slow_runs():
@@ -99,6 +104,7 @@ class Runner:
                         bar.set_postfix_str(f"{Bar.format_interval(seconds)} left", refresh=False)
                     bar.n += round(event.task.cost)
                 bar.update(0)
+                heartbeat.beat(seconds)
 
     def make(self, tasks: list[Task], writer: StudyWriter) -> Iterator[Event]:
         """Make and save the runs until a signal comes, and yield all that happens."""

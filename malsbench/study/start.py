@@ -10,6 +10,7 @@ from malsbench.errors import InputError, Stopped, listed
 from malsbench.files.writing import file_stem
 from malsbench.store.labels import Label
 from malsbench.store.origins import read_origins
+from malsbench.store.outlook import add_wanted
 from malsbench.store.protocol import Protocol
 from malsbench.store.relabelling import Move, plan_moves
 from malsbench.store.stored import StoredStudy
@@ -30,7 +31,6 @@ from malsbench.study.workers import LocalWorkers, Workers
 from malsbench.suites.registry import DEFAULT
 from malsbench.system.processes import usable_cores
 from malsbench.system.terminal import remark, say
-from malsbench.user.programs.program import Program
 from malsbench.validation import checked, whole_number
 
 MAX_JOBS = 4096
@@ -136,9 +136,11 @@ def complete(studies: list[Study], runner: Runner, harmless: bool = False) -> No
     left = 0
     with ExitStack() as stack:
         folders = [stack.enter_context(open_folder(study, runner, harmless)) for study in studies]
+        for study in studies:
+            add_wanted(study.folder, study.runs)
         for study, (writer, _) in zip(studies, folders, strict=True):
             tasks = study.missing(writer.study)
-            done = len(study.tasks) - len(tasks)
+            done = len(study.runs) - len(tasks)
             remark(f"{study.folder}: {len(tasks)} runs to make, {done} already done.")
             if tasks and not runner.signal:
                 runner.make_with_bar(tasks, writer)
@@ -153,7 +155,7 @@ def _wind_up(study: Study, stored: StoredStudy, runner: Runner) -> None:
     """Write and show the tables, and say what the user should know of the runs."""
     summaries, held = write_tables(stored)
     labels, suite = list(map(str, study.variants)), stored.protocol.suite
-    nouns = {"error" if stored.has_minimum(key) else "value" for key in study.tasks}
+    nouns = {"error" if stored.has_minimum(key) else "value" for key in study.runs}
     if table := error_table(summaries, labels, suite.has_fixed_dims, " or ".join(sorted(nouns))):
         say(f"\n{table}")
     if not held:
@@ -193,11 +195,11 @@ def _no_replay(variant: Variant, revision: str) -> Replayed:
 def debug_run(flags: Mapping[str, Any], config: str | None) -> None:
     """Make the study's first run in this process, and store nothing."""
     studies = plan(load_parts(config, flags), Path(), is_debugged=True)
-    tasks = [task for study in studies for task in study.tasks.values()]
-    task = next((task for task in tasks if task.variant.users), tasks[0])
+    tasks = [study.task(key, study.protocol) for study in studies for key in study.runs]
+    task = next((task for task in tasks if not task.variant.algorithm.is_ours), tasks[0])
     remark(f"Debugging {task.key}. Nothing is stored.")
-    task, algorithm = task._replace(name_prefix="debug-", is_debugged=True), task.variant.algorithm
-    if isinstance(algorithm, Program) and algorithm.is_library:  # it would end this process
+    task = task._replace(name_prefix="debug-", is_debugged=True)
+    if task.variant.algorithm.may_exit():
         with start_runner(jobs=1) as runner:
             (outcome,) = runner.make_unsaved([task])
     else:

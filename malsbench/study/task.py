@@ -8,9 +8,7 @@ from malsbench.store.protocol import Protocol, RunKey
 from malsbench.study.variants import Variant
 from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction
-from malsbench.user.algorithm import UserAlgorithm
 from malsbench.user.code import Code
-from malsbench.user.programs.program import Program
 from malsbench.user.snapshot import Snapshot
 from malsbench.user.suite import OwnFunction
 
@@ -32,9 +30,7 @@ class Task(NamedTuple):
     stall_seconds: float = math.inf  # without an evaluation, after which the run is named
     stop_after: int = 0  # evaluations. It is set for a replay, which still sees the whole budget.
     is_debugged: bool = False  # an algorithm under numba.njit then runs in its Python form
-    name_prefix: str = (
-        ""  # of a run that is not stored, so that it overwrites no stored run's files
-    )
+    name_prefix: str = ""  # keeps a run that is not stored from overwriting a stored run's files
 
     @property
     def key(self) -> RunKey:
@@ -65,9 +61,7 @@ class Task(NamedTuple):
 
     @property
     def has_users_code(self) -> bool:
-        return bool(self.own_function) or isinstance(
-            self.variant.algorithm, UserAlgorithm | Program
-        )
+        return bool(self.own_function) or self.variant.algorithm.is_users
 
     def python_code(self) -> dict[str, Code]:
         """The user's algorithm and suite by their labels, as far as they are in Python."""
@@ -77,10 +71,10 @@ class Task(NamedTuple):
     @property
     def needs_own_process(self) -> bool:
         """Whether it runs other code than ours, or may have to be killed."""
-        is_all_ours = not self.variant.users and isinstance(self.function, SuiteFunction)
+        is_all_ours = self.variant.algorithm.is_ours and isinstance(self.function, SuiteFunction)
         return not is_all_ours or self.timeout is not None
 
     def snapshots(self) -> list[Snapshot]:
         """The copies of the user's files that it uses."""
-        found = [self.variant.users.snapshot] if self.variant.users else []
+        found = [self.variant.algorithm.files()]
         return found + ([self.own_function.code.snapshot] if self.own_function else [])

@@ -12,7 +12,9 @@ from malsbench.system.processes import (
     CAN_FORK,
     POLL_SECONDS,
     end_group,
+    end_session,
     lead_group,
+    lead_session,
     start_child,
     wait_for_exit,
 )
@@ -29,26 +31,29 @@ class Death(NamedTuple):
 class FreshProcess:
     """A process that calls `work(send)` and exits. The end of `with` kills all that is left of it.
 
-    On Linux it is a copy of this process. Elsewhere it is a new Python, and `work` must pickle.
+    A worker's child is a copy of the worker on Linux. Any other is started as a worker is, in a
+    session of its own, and then `work` must pickle.
     """
 
-    def __init__(self, work: Callable[[Send], None]) -> None:
+    def __init__(self, work: Callable[[Send], None], in_worker: bool = True) -> None:
         self._process: Any
-        if CAN_FORK:
+        self._end = end_group if in_worker else end_session
+        lead = lead_group if in_worker else lead_session
+        if CAN_FORK and in_worker:
             self._pipe, theirs = multiprocessing.Pipe(duplex=False)
             self._process = multiprocessing.get_context("fork").Process(
-                target=_work_and_exit, args=(theirs, work)
+                target=_work_and_exit, args=(theirs, lead, work)
             )
             self._process.start()
             theirs.close()
         else:
-            self._process, self._pipe = start_child(_work_and_exit, work)
+            self._process, self._pipe = start_child(_work_and_exit, lead, work)
 
     def __enter__(self) -> "FreshProcess":
         return self
 
     def __exit__(self, *exception: object) -> None:
-        end_group(self._process)
+        self._end(self._process)
         self._pipe.close()
 
     def receive(self) -> Any:
@@ -62,6 +67,14 @@ class FreshProcess:
         exit_code = wait_for_exit(self._process, POLL_SECONDS)
         return None if exit_code is None else Death(exit_code)
 
+    def answer(self) -> Any:
+        """Wait for its one message, or its Death, and then for its exit."""
+        while (reply := self.receive()) is None:
+            pass
+        if not isinstance(reply, Death):
+            self.let_exit()
+        return reply
+
     def let_exit(self) -> int | None:
         """Wait until its files are whole. Returns its exit code, or None if it takes too long."""
         deadline = monotonic() + EXIT_SECONDS
@@ -71,8 +84,8 @@ class FreshProcess:
         return None
 
 
-def _work_and_exit(pipe: Any, work: Callable[[Send], None]) -> None:
-    lead_group()
+def _work_and_exit(pipe: Any, lead: Callable[[], None], work: Callable[[Send], None]) -> None:
+    lead()
     begin_like_a_script(at_end=lambda: pipe.send(Death(0)))  # the system takes longer to tell
     one_at_a_time = threading.Lock()
 

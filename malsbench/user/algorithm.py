@@ -1,8 +1,9 @@
 """A user's algorithm in Python: a function of `(problem, rng, …)`."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from inspect import Parameter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,11 +12,14 @@ from numba.extending import is_jitted
 
 from malsbench.errors import InputError
 from malsbench.files.contents import Contents
+from malsbench.files.origin import Origin
 from malsbench.user.code import Code
 from malsbench.user.failures import CannotRun
 from malsbench.user.inspection import inspect_code
 from malsbench.user.jitted import compile_search
+from malsbench.user.kind import Preparation, Search, through_black_box
 from malsbench.user.loading import LoadedCode
+from malsbench.user.origins import origin_of
 from malsbench.user.parameters import REQUIRED, Parametrised, plain_default
 from malsbench.user.snapshot import Snapshot
 from malsbench.user.state import seeded_states
@@ -29,16 +33,35 @@ class UserAlgorithm(Parametrised):
     is_compiled: bool = False  # it is under numba.njit
     compile_fault: str = ""  # why numba cannot compile it. Only its Python form can run then.
 
-    @property
-    def snapshot(self) -> Snapshot:
-        return self.code.snapshot
+    def prepare(self, preparation: Preparation) -> Search:
+        function = preparation.import_search()
+        ready: Callable[..., object]
+        if not is_jitted(function):
+            ready = partial(function, **self.changes)
+        elif preparation.is_debugged:
+            ready = partial(function.py_func, **self.changes)
+        else:
+            ready = compile_search(function, self.name, self.changes)
+        return partial(through_black_box, ready)
 
-    def check_compiles(self) -> None:
-        if self.compile_fault:
+    def check_runs(self, budgets: Mapping[int, int], is_debugged: bool) -> None:
+        if self.compile_fault and not is_debugged:
             raise InputError(self.compile_fault)
 
     def contents(self) -> Contents:
         return self.code.contents()
+
+    def origin(self, home: Path) -> Origin:
+        return origin_of(self.code, home)
+
+    def files(self) -> Snapshot:
+        return self.code.snapshot
+
+    def python_code(self) -> Code:
+        return self.code
+
+    def could_be_compiled(self) -> bool:
+        return not self.is_compiled
 
 
 def user_algorithm(code: Code, depends_on: Sequence[Path] = ()) -> UserAlgorithm:

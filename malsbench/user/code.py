@@ -67,7 +67,9 @@ class Code:
         main = self.file or self.modules.get(self.module)
         parts = self.snapshot.digests(path for path in self.snapshot.counted() if path != main)
         files = joint_digest([own, *parts]) if parts else own
-        return Contents(source=own, files=files, referred=self.referred)
+        # A label of the user's choice does not say which of the file's functions is meant.
+        which = joint_digest([self.function_name]) if self.given_name else ""
+        return Contents(source=own, files=files, referred=self.referred or which)
 
 
 def code_at(location: str, function_name: str, folder: Path) -> Code:

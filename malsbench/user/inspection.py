@@ -3,20 +3,14 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from malsbench.errors import InputError
 from malsbench.files.text import read_bytes
 from malsbench.system.cache import compiled_folder
-from malsbench.system.exiting import EXIT_SECONDS, begin_like_a_script, exit_like_a_script
-from malsbench.system.processes import (
-    POLL_SECONDS,
-    end_session,
-    lead_session,
-    start_child,
-    wait_for_exit,
-)
+from malsbench.system.fresh import Death, FreshProcess, Send
 from malsbench.user.callers_globals import check_unchanged, globals_of
 from malsbench.user.code import Code
 from malsbench.user.compile_once import share_compiled_code
@@ -38,20 +32,13 @@ def inspect_code(
     """
     code.snapshot.add_others(depends_on)
     code.depends_on = list(dict.fromkeys([*code.depends_on, *map(path_key, depends_on)]))
-    process, pipe = start_child(_answer_and_exit, code, question, compiled_folder())
-    try:
-        while not pipe.poll(POLL_SECONDS) and process.is_alive():
-            pass
-        reply = pipe.recv() if pipe.poll() else None
-        wait_for_exit(process, EXIT_SECONDS)
-    except (EOFError, OSError):
-        reply = None
-    finally:
-        end_session(process)
-        pipe.close()
-    if reply is None:
+    with FreshProcess(
+        partial(_answer, code, question, compiled_folder()), in_worker=False
+    ) as process:
+        reply = process.answer()
+    if isinstance(reply, Death):
         raise InputError(
-            f"Loading {code.location} ended Python (exit code {process.exitcode}). Mend that first."
+            f"Loading {code.location} ended Python (exit code {reply.exit_code}). Mend that first."
         )
     if isinstance(reply, str):
         raise InputError(reply)
@@ -60,13 +47,11 @@ def inspect_code(
     return completed, finding
 
 
-def _answer_and_exit(
-    pipe: Any, code: Code, question: Callable[[LoadedCode], object], compiled: Path
+def _answer(
+    code: Code, question: Callable[[LoadedCode], object], compiled: Path, send: Send
 ) -> None:
     """The child's work. It sends the code and the answer, or the text of what went wrong."""
-    lead_session()
     share_compiled_code(compiled)
-    begin_like_a_script()
     protect_files()
     sys.breakpointhook = lambda *args, **keywords: None  # there is no terminal here
     before, loaded = loaded_local_modules(), LoadedCode(code, Place(None))
@@ -78,12 +63,11 @@ def _answer_and_exit(
             fresh_globals = globals_of(names if code.is_imported_here else ())
             finding = question(loaded)
             _add_modules(code, before)
-        pipe.send((code, finding, fresh_globals))
+        send((code, finding, fresh_globals))
     except InputError as error:
-        pipe.send(str(error))
+        send(str(error))
     except Exception as error:
-        pipe.send(f"Cannot load {code.location}: {describe(error)}. Mend that first.")
-    exit_like_a_script()
+        send(f"Cannot load {code.location}: {describe(error)}. Mend that first.")
 
 
 def _add_modules(code: Code, before: dict[str, str]) -> None:

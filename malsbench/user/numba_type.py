@@ -166,7 +166,7 @@ def _tell(address: int, event: int, numbers: Any, count: int) -> int:
     return answer if len(numbers) >= 0 else 0  # `len` keeps the numbers alive during the call
 
 
-@overload_method(ProblemType, "note_groups", strict=False)
+@overload_method(PROBLEM_TYPE, "note_groups", strict=False)
 def _note_groups(problem: Any, groups: Any) -> Any:
     def note_groups(problem: Any, groups: Any) -> None:
         numbers = [0.0 for _ in range(0)]
@@ -178,7 +178,7 @@ def _note_groups(problem: Any, groups: Any) -> Any:
     return note_groups
 
 
-@overload_method(ProblemType, "true_groups", strict=False)
+@overload_method(PROBLEM_TYPE, "true_groups", strict=False)
 def _true_groups(problem: Any) -> Any:
     def true_groups(problem: Any) -> Any:
         length = _tell(_address_of(problem), WANTS_GROUPS, np.empty(0), 0)

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from malsbench.errors import InputError, listed
+from malsbench.user.kind import AlgorithmKind
 from malsbench.validation import TRUTH, checked, described, value_of
 
 _NUMBER = described(int | float, "a number")
@@ -23,10 +24,8 @@ REQUIRED = Opaque("(required)")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Parametrised:
-    """What users' algorithms and programs share. It has the same methods as our `Algorithm`."""
-
-    notes_groups: ClassVar[bool] = True  # it may
+class Parametrised(AlgorithmKind):
+    """What all the kinds of algorithm share that are not ours."""
 
     name: str
     defaults: Mapping[str, Any]  # plain values, or Opaque
@@ -51,8 +50,8 @@ class Parametrised:
             )
         return {name: value for name, value in values.items() if not isinstance(value, Opaque)}
 
-    def check_dim(self, dim: int) -> None:
-        """Any dimension may be tried."""
+    def with_defaults(self) -> Self:
+        return replace(self, changes={})
 
     def evaluation_cost(self, dim: int) -> float:
         return _PYTHON_COST + dim

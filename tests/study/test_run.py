@@ -171,7 +171,7 @@ def test_bad_configs(tmp_path, text, message):
 
 def planned(config, **flags):
     studies = plan(load_parts(config, flags), ROOT)
-    return {(study.folder.name, *key) for study in studies for key in study.tasks}
+    return {(study.folder.name, *key) for study in studies for key in study.runs}
 
 
 def test_flags_narrow_or_override_a_config():

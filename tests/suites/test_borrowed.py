@@ -98,7 +98,7 @@ def test_cec_2011_has_its_own_dimensions_and_is_one_comparison(tmp_path):
 def test_the_competitions_protocols_are_the_defaults(tmp_path, suite, dims, budget, runs):
     need_package("minionpy"), need_package("cocoex")
     (study,) = plan(load_parts(None, {"alg": "de", "suite": suite, "func": 1}), tmp_path)
-    assert Counter(key.dim for key in study.tasks) == dict.fromkeys(dims, runs)
+    assert Counter(key.dim for key in study.runs) == dict.fromkeys(dims, runs)
     assert (study.protocol.budget(dims[-1]), study.protocol.solved) == (budget, 1e-8)
 
 

@@ -29,7 +29,7 @@ def outcome():
     def of(name, evals_per_dim=50):
         flags = {"dim": [8], "func": [9], "runs": 1, "evals_per_dim": evals_per_dim}
         (study,) = plan(load_parts(None, flags | {"alg": [f"{FILE}:{name}"]}), ROOT)
-        return list(workers.run(list(study.tasks.values())))[-1].what
+        return list(workers.run([study.task(key, study.protocol) for key in study.runs]))[-1].what
 
     with closing(LocalWorkers(1)) as workers:
         yield of

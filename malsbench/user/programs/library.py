@@ -7,14 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
 
-import numpy as np
-
 from malsbench.errors import InputError
 from malsbench.problem.groups import unflattened
-from malsbench.user.black_box import BlackBox, Calls, link_of
+from malsbench.user.black_box import link_of
 from malsbench.user.failures import CannotRun, Ending
+from malsbench.user.kind import Arena
 from malsbench.user.linking import numbers_at
-from malsbench.user.programs.program import Program
 from malsbench.user.programs.protocol import draw_seed
 from malsbench.user.supervision import ending_of, supervise
 
@@ -44,18 +42,12 @@ class _Direct(ctypes.Structure):
     )
 
 
-def run_library(
-    program: Program,
-    box: BlackBox,
-    calls: Calls,
-    rng: np.random.Generator,
-    scratch: Path,
-    report: Callable[[Ending], None],
-) -> Ending:
-    """Call a library's `main`. If that exits the process or hangs, `report` gets its ending."""
-    place = program.snapshot.place(scratch)
-    os.chdir(place.of(program.snapshot.working_folder))
-    words, linked = program.command(place), link_of(box)
+def run_library(words: list[str], folder: Path, arena: Arena) -> Ending:
+    """Call a library's `main` in a folder. If that exits the process or hangs, the run gives up."""
+    box, calls, report = arena.black_box(), arena.calls, arena.give_up
+    assert report is not None, "a library may exit, so it needs a process of its own"
+    calls.remedy, linked = "Clip it to them.", link_of(box)
+    os.chdir(folder)
     has_returned = False
 
     def at_exit() -> None:
@@ -78,7 +70,7 @@ def run_library(
         at_exit=_AT_EXIT(at_exit),
         dim=box.dim,
         max_evals=box.max_evals,
-        seed=draw_seed(rng),
+        seed=draw_seed(arena.rng),
         lower=box.lower.ctypes.data,
         upper=box.upper.ctypes.data,
         note_groups=_NOTE_GROUPS(note_groups),

@@ -2,16 +2,22 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from malsbench.errors import InputError
 from malsbench.files.contents import Contents, joint_digest
+from malsbench.files.origin import Origin, path_from
 from malsbench.system.shell import split_command
+from malsbench.user.failures import Ending
 from malsbench.user.files_read import is_users_file
 from malsbench.user.imports import is_local
+from malsbench.user.kind import Arena, Preparation, Search
+from malsbench.user.origins import packages_of
 from malsbench.user.parameters import Parametrised, check_name
+from malsbench.user.programs.library import run_library
+from malsbench.user.programs.protocol import run_program
 from malsbench.user.snapshot import MAX_BYTES, Place, Snapshot, files_in, path_key
 from malsbench.validation import value_of
 
@@ -32,10 +38,36 @@ class Program(Parametrised):
     named: Sequence[str]  # of its files, those that the command, a script or the user has named
     scripts: Sequence[str]  # all of the same languages, in the scripts' folders and below
 
-    @property
-    def is_library(self) -> bool:
-        """Whether it is a shared library, which runs in our process."""
+    def prepare(self, preparation: Preparation) -> Search:
+        return self._search
+
+    def _search(self, arena: Arena) -> Ending:
+        place = self.snapshot.place(arena.scratch)
+        run = run_library if self.may_exit() else run_program
+        return run(self.command(place), place.of(self.snapshot.working_folder), arena)
+
+    def may_exit(self) -> bool:
+        """Only a shared library runs in our process."""
         return self.words[0].lower().endswith((".so", ".dylib", ".dll"))
+
+    def check_runs(self, budgets: Mapping[int, int], is_debugged: bool) -> None:
+        """Only a run can show whether a program works."""
+
+    def files(self) -> Snapshot:
+        return self.snapshot
+
+    def origin(self, home: Path) -> Origin:
+        folder, files = self.snapshot.working_folder, self.snapshot.others
+        scripts = [source for path, source in files.items() if path.endswith(".py")]
+        return Origin(
+            folder=path_from(home, folder),
+            command=list(self.words),
+            depends_on=[path_from(folder, path) for path in self.depends_on],
+            packages=packages_of(scripts, [Path(path).stem for path in files]),
+        )
+
+    def how_to_add(self, parameter: str) -> str:
+        return f"Put {{{parameter}=DEFAULT}} into its command, where the value is to go."
 
     def contents(self) -> Contents:
         """The digest of the command and of its files, wherever those lie."""

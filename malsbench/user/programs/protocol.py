@@ -19,7 +19,7 @@ from malsbench.problem.groups import MAX_GROUP_MEMBERS, unflattened
 from malsbench.user.black_box import LateCalls, fault_of
 from malsbench.user.failures import Ending, Failure
 from malsbench.user.group_notes import GroupNotes
-from malsbench.user.programs.program import Program
+from malsbench.user.kind import Arena
 from malsbench.user.programs.session import Hangup, Session
 
 VERSION = 1
@@ -33,19 +33,11 @@ def draw_seed(rng: np.random.Generator) -> int:
     return int(rng.integers(1, _SEED_LIMIT))
 
 
-def run_program(
-    program: Program,
-    evaluate: RowEvaluator,
-    groups: GroupNotes,
-    rng: np.random.Generator,
-    name: str,
-    scratch: Path,
-) -> Ending:
-    """Start the program, and serve it until its run is over."""
-    place = program.snapshot.place(scratch)
-    folder = place.of(program.snapshot.working_folder)
-    problem, server = evaluate.problem, _Server(evaluate, groups, draw_seed(rng))
-    with Session(program.command(place), folder, {"MALSBENCH_NAME": name}, scratch) as session:
+def run_program(words: list[str], folder: Path, arena: Arena) -> Ending:
+    """Start a program in a folder, and serve it until its run is over."""
+    problem, groups = arena.problem, arena.calls.groups
+    server = _Server(RowEvaluator(problem, arena.all_at_once), groups, draw_seed(arena.rng))
+    with Session(words, folder, {"MALSBENCH_NAME": arena.name}, arena.scratch) as session:
         try:
             server.serve(session)
         except Hangup:

@@ -10,15 +10,17 @@ from typing import Any
 from malsbench.algorithms.registry import LIBRARIES
 from malsbench.errors import InputError, unknown_name
 from malsbench.files.contents import Contents
+from malsbench.files.origin import Origin
 from malsbench.system.optional import require
 from malsbench.user.code import code_at
 from malsbench.user.failures import Failure
 from malsbench.user.inspection import inspect_code
+from malsbench.user.kind import Preparation, Search, through_black_box
 from malsbench.user.loading import LoadedCode
 from malsbench.user.parameters import Opaque, Parametrised
 from malsbench.user.rivals.attempts import search_with
 from malsbench.user.rivals.trial import failure_in_trial
-from malsbench.user.snapshot import Snapshot
+from malsbench.user.state import seed_global_generators
 from malsbench.validation import value_of
 
 _LIBRARYS_DEFAULT = Opaque("(the library's default)")
@@ -28,16 +30,11 @@ _LIBRARYS_DEFAULT = Opaque("(the library's default)")
 class Rival(Parametrised):
     """One of a library's algorithms, with the options that were set."""
 
-    notes_groups = False
+    is_users = False
 
     library: str
     method: str
     version: str  # of the library
-
-    @property
-    def snapshot(self) -> Snapshot:
-        """It has no files of the user's."""
-        return Snapshot("")
 
     @property
     def options(self) -> dict[str, Any]:
@@ -47,8 +44,21 @@ class Rival(Parametrised):
     def contents(self) -> Contents:
         return Contents(files=self.version + LIBRARIES[self.library].end_of_revision)
 
-    def check_runs(self, budgets: Mapping[int, int]) -> None:
-        """Refuse it if a short trial fails. `budgets` has the study's budget at each dimension."""
+    def origin(self, home: Path) -> Origin:
+        return Origin("", packages={LIBRARIES[self.library].distribution: self.version})
+
+    def may_note_groups(self) -> bool:
+        return False
+
+    def prepare(self, preparation: Preparation) -> Search:
+        function = self.load()
+        seed_global_generators(preparation.seed)
+        return partial(through_black_box, function)
+
+    def check_runs(self, budgets: Mapping[int, int], is_debugged: bool) -> None:
+        """Refuse it if a short trial fails."""
+        if is_debugged:
+            return
         if found := _ask_adapter(self.library, partial(_first_failure, self, budgets)):
             dim, failure = found
             raise InputError(
