@@ -8,7 +8,7 @@ from benchmarks.timing import Job
 from malsbench.algorithms.registry import default_algorithm
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.numerics.compiler import kernel
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 from malsbench.study.built_in import warm_up
 from malsbench.study.estimate import evaluate_repeatedly, problem_of
 from malsbench.suites.function import SuiteFunction
@@ -36,7 +36,7 @@ def our_function(f: SuiteFunction, count: int) -> Job:
 
 
 @kernel
-def _move_each_variable(problem: Problem, point: Floats, count: int) -> None:
+def _move_each_variable(problem: CountedProblem, point: Floats, count: int) -> None:
     for step in range(count):
         i = step % len(point)
         before = point[i]

@@ -10,9 +10,9 @@ import numpy as np
 
 from benchmarks.timing import Job, Line, microseconds_each
 from malsbench import run, soco_function
+from malsbench.algorithms.groups.shrinking import evaluate_rows
 from malsbench.numerics.arrays import Floats
-from malsbench.numerics.compiler import kernel
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem
 from malsbench.study.estimate import problem_of
 from malsbench.suites.soco.definition import SOCO
 from malsbench.user.black_box import BlackBox, Calls
@@ -23,13 +23,7 @@ _CALLS = 20_000
 _EXAMPLE = Path(__file__).parent.parent / "examples" / "compiled_de.py"
 
 
-@kernel
-def _evaluate_each(problem: Problem, points: Floats) -> None:
-    for row in range(len(points)):
-        evaluate(problem, points[row])
-
-
-def _black_box(problem: Problem) -> BlackBox:
+def _black_box(problem: CountedProblem) -> BlackBox:
     return BlackBox(problem, Calls(Path(), GroupNotes(problem)))
 
 
@@ -52,7 +46,9 @@ def user_calls() -> list[Line]:
         problem = problem_of(f, 2**60, remember=False)
         box = _black_box(problem)
         rows = np.random.default_rng(0).uniform(f.lower, f.upper, (_POINTS, f.dim))
-        jobs["compiled", number] = _job(partial(_evaluate_each, problem), [rows])
+        jobs["compiled", number] = _job(
+            partial(evaluate_rows, problem, values=np.empty(_POINTS)), [rows]
+        )
         jobs["batch", number], jobs["single", number] = _job(box, [rows]), _job(box, list(rows))
     each = microseconds_each(jobs, repeats=7)
     compiled, batch, single = (

@@ -46,10 +46,12 @@ def need_package(name):
     return importlib.import_module(name)
 
 
-def shared(name):
-    path = ROOT.parent / "shared" / "data" / name
+def shared(name, folder="data"):
+    """A file that is not ours to ship. In CI, a ../shared that lacks it is a fault."""
+    path = ROOT.parent / "shared" / folder / name
     if not path.exists():
-        pytest.skip(f"{name} is not ours to ship, and ../shared/data is absent")
+        is_fault = os.environ.get("MALSBENCH_TEST_ALL_TOOLS") and (ROOT.parent / "shared").exists()
+        (pytest.fail if is_fault else pytest.skip)(f"../shared/{folder}/{name} is absent")
     return path
 
 

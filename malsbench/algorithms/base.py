@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from malsbench.errors import InputError, unknown_name
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import Groups
 from malsbench.validation import TRUTH, checked, real_number, whole_number
 
@@ -40,7 +40,7 @@ class Algorithm(ABC):
             object.__setattr__(self, name, value)
 
     @abstractmethod
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[Groups | None]:
         """Work until the problem is finished, yielding after each stretch of evaluations.
 
         If the problem has been evaluated before, its best point joins the start. An algorithm

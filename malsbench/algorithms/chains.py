@@ -20,7 +20,7 @@ from malsbench.algorithms.operators.population import (
 )
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.streams import Stream, new_stream
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 CHAIN_MEMORY = 400 * 2**20  # bytes for all stored chains together
 
@@ -29,7 +29,7 @@ class Chain(Protocol):
     """A local search under way. It holds all of its state, so n calls equal one n times as long."""
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         """Spend `evals` evaluations. Leave the best point so far in `point`; return its value."""
 
@@ -37,7 +37,9 @@ class Chain(Protocol):
 class PopulationMethod(Protocol):
     """The global search that takes turns with the local one, such as a GA or DE."""
 
-    def evolve(self, problem: Problem, stream: Stream, population: Population, evals: int) -> None:
+    def evolve(
+        self, problem: CountedProblem, stream: Stream, population: Population, evals: int
+    ) -> None:
         """Spend `evals` evaluations. Count a birth for each member whose chain must end."""
 
 
@@ -51,10 +53,12 @@ class ChainAlgorithm(Algorithm):
     min_gain: float = parameter(0.0, "a chain goes on while a stretch gains more (δ_min)", 0, 1e300)
 
     @abstractmethod
-    def population_method(self, problem: Problem) -> PopulationMethod: ...
+    def population_method(self, problem: CountedProblem) -> PopulationMethod: ...
 
     @abstractmethod
-    def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+    def start_chain(
+        self, problem: CountedProblem, point: Floats, value: float, spacing: float
+    ) -> Chain:
         """The default state. `spacing` is the distance to the nearest member, or inf."""
 
     def stretch_evals(self, dim: int) -> int:
@@ -64,7 +68,7 @@ class ChainAlgorithm(Algorithm):
         """The size of a chain, for those that are large enough to matter."""
         return 1
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         """Alternate between the population's method and a stretch of one member's chain."""
         stream = new_stream(rng)
         method = self.population_method(problem)
@@ -81,7 +85,9 @@ class ChainAlgorithm(Algorithm):
                 self.refine(problem, stream, store, member)
             yield
 
-    def refine(self, problem: Problem, stream: Stream, store: "ChainStore", member: int) -> None:
+    def refine(
+        self, problem: CountedProblem, stream: Stream, store: "ChainStore", member: int
+    ) -> None:
         """Steps 5 to 11: one stretch of local search on a member."""
         started = perf_counter()
         points, values, _ = store.population
@@ -138,7 +144,7 @@ class GeneticChains(ChainAlgorithm):
     mutation_rate: float = parameter(0.125, "chance that BGA mutates a child", 0, 1)
     mutation_range: float = parameter(0.1, "BGA's scale, as a share of the domain", 0, 1)
 
-    def population_method(self, problem: Problem) -> PopulationMethod:
+    def population_method(self, problem: CountedProblem) -> PopulationMethod:
         return SteadyStateGA(
             mates=self.mates,
             blx=Blx(self.blx_alpha, self.blx_cut),

@@ -22,7 +22,7 @@ from malsbench.numerics.arrays import (
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.intrinsics import count_ones
 from malsbench.numerics.streams import Stream, below, new_stream, uniform
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _GENERATIONS_PER_CALL = 20
 _STATE = record_type(threshold=np.int64)
@@ -54,7 +54,7 @@ class Chc(Algorithm):
     threshold_share: float = parameter(0.25, "first mating threshold, as a share of all bits", 0, 1)
     divergence: float = parameter(0.35, "share of the best's genes redrawn at a restart", 0, 1)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         """Evolve one pool of parents and children, which restarts when its threshold runs out."""
         stream, size, dim = new_stream(rng), self.population, problem.dim
         parents = random_population(problem, stream, size)
@@ -80,7 +80,7 @@ class Chc(Algorithm):
 
 
 @kernel
-def _generations(pool: Brood, problem: Problem, stream: Stream) -> None:
+def _generations(pool: Brood, problem: CountedProblem, stream: Stream) -> None:
     for _ in range(_GENERATIONS_PER_CALL):
         if _select(pool, problem, _breed(pool, problem, stream)):
             continue
@@ -90,7 +90,7 @@ def _generations(pool: Brood, problem: Problem, stream: Stream) -> None:
 
 
 @inline
-def _breed(pool: Brood, problem: Problem, stream: Stream) -> int:
+def _breed(pool: Brood, problem: CountedProblem, stream: Stream) -> int:
     """Pair the parents at random, and return how many children they had."""
     couples, size = pool.couples, len(pool.couples)
     for k in range(size):
@@ -111,7 +111,7 @@ def _breed(pool: Brood, problem: Problem, stream: Stream) -> int:
 
 
 @inline
-def _select(pool: Brood, problem: Problem, children: int) -> bool:
+def _select(pool: Brood, problem: CountedProblem, children: int) -> bool:
     """Keep the best of parents and children, parents first in a tie. Did any child stay?"""
     rows, size = pool.rows, len(pool.couples)
     stayed = False
@@ -126,7 +126,7 @@ def _select(pool: Brood, problem: Problem, children: int) -> bool:
 
 
 @inline
-def _restart(pool: Brood, problem: Problem, stream: Stream) -> None:
+def _restart(pool: Brood, problem: CountedProblem, stream: Stream) -> None:
     """Every other member becomes a copy of the best, with some genes drawn anew."""
     best = pool.points[pool.rows[0]]
     for k in range(1, len(pool.couples)):
@@ -143,7 +143,7 @@ def _restart(pool: Brood, problem: Problem, stream: Stream) -> None:
 
 
 @kernel
-def _encode(pool: Brood, problem: Problem, row: int) -> None:
+def _encode(pool: Brood, problem: CountedProblem, row: int) -> None:
     point, codes = pool.points[row], pool.codes[row]
     for i in range(len(point)):
         level = np.int32((point[i] - problem.lower[i]) * pool.levels[i] + 0.5)

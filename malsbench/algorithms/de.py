@@ -11,7 +11,7 @@ from malsbench.algorithms.operators.population import Population, random_gene, r
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, new_stream, other_than, uniform
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _GENERATIONS_PER_CALL = 10
 
@@ -32,7 +32,7 @@ class DifferentialEvolution(Algorithm):
     weight: float = parameter(0.5, "scale of the difference vector (F)", 0, 2)
     crossover_rate: float = parameter(0.9, "chance that a trial takes one more gene (CR)", 0, 1)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         stream, size = new_stream(rng), self.population
         population = random_population(problem, stream, size)
         trials = Trials(np.empty((size, problem.dim)), np.zeros(size, int), np.zeros(size, int))
@@ -43,7 +43,7 @@ class DifferentialEvolution(Algorithm):
 
 @kernel
 def _generations(
-    problem: Problem,
+    problem: CountedProblem,
     stream: Stream,
     population: Population,
     trials: Trials,
@@ -71,7 +71,7 @@ def _generations(
 
 @inline
 def mutant_run(
-    problem: Problem,
+    problem: CountedProblem,
     stream: Stream,
     points: Floats,
     member: int,

@@ -8,7 +8,7 @@ from malsbench.algorithms.operators.population import Population, replace_member
 from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, uniform
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _BGA_TERMS = 16
 
@@ -23,13 +23,15 @@ class SteadyStateGA(NamedTuple):
     child: Floats
     sketch: Sketch
 
-    def evolve(self, problem: Problem, stream: Stream, population: Population, evals: int) -> None:
+    def evolve(
+        self, problem: CountedProblem, stream: Stream, population: Population, evals: int
+    ) -> None:
         _evolve(self, problem, stream, population, evals)
 
 
 @kernel
 def _evolve(
-    ga: SteadyStateGA, problem: Problem, stream: Stream, population: Population, evals: int
+    ga: SteadyStateGA, problem: CountedProblem, stream: Stream, population: Population, evals: int
 ) -> None:
     """Breed one child at a time. It takes the place of the worst member if it is better."""
     points, values = population.points, population.values
@@ -60,7 +62,7 @@ def _worst(values: Floats) -> int:
 
 
 @inline
-def _mutate(problem: Problem, stream: Stream, child: Floats, mutation_range: float) -> None:
+def _mutate(problem: CountedProblem, stream: Stream, child: Floats, mutation_range: float) -> None:
     """BGA: one gene moves by ± range · Σ αₖ 2⁻ᵏ, where each αₖ is 1 with probability 1/16."""
     size, term = 0.0, 1.0
     for _ in range(_BGA_TERMS):

@@ -10,7 +10,7 @@ import numpy as np
 from malsbench.algorithms.base import MAX_MEMBERS, Algorithm, check_square_memory, parameter
 from malsbench.algorithms.operators.cma import Cma, default_offspring, sample_cost
 from malsbench.numerics.streams import new_stream
-from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate_one
 
 _EVALS_BETWEEN_CHECKS = 200
 _AXIS_CHECK_PERIOD = 50  # times D evaluations: the axes need an eigendecomposition
@@ -34,7 +34,7 @@ class IpopCmaes(Algorithm):
     def evaluation_cost(self, dim: int) -> float:
         return super().evaluation_cost(dim) + sample_cost(dim)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         """Run CMA-ES again and again, each time with more offspring."""
         stream, offspring = new_stream(rng), float(default_offspring(problem.dim))
         deviations = self.sigma_share * (problem.upper - problem.lower)

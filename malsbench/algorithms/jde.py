@@ -7,7 +7,7 @@ from malsbench.algorithms.operators.population import Population
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream, below, uniform
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 
 class SelfAdaptingDE(NamedTuple):
@@ -18,13 +18,15 @@ class SelfAdaptingDE(NamedTuple):
     renewal_rate: float  # τ
     genes: Floats
 
-    def evolve(self, problem: Problem, stream: Stream, population: Population, evals: int) -> None:
+    def evolve(
+        self, problem: CountedProblem, stream: Stream, population: Population, evals: int
+    ) -> None:
         _evolve(self, problem, stream, population, evals)
 
 
 @kernel
 def _evolve(
-    de: SelfAdaptingDE, problem: Problem, stream: Stream, population: Population, evals: int
+    de: SelfAdaptingDE, problem: CountedProblem, stream: Stream, population: Population, evals: int
 ) -> None:
     """A trial changes few genes, so a member that takes one counts as the same member."""
     points, values = population.points, population.values

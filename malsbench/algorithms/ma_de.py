@@ -11,7 +11,7 @@ from malsbench.algorithms.local.lbfgs import MEMORY
 from malsbench.algorithms.local.portfolio import COORDINATE, LBFGS, Portfolio
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,13 @@ class MaDe(ChainAlgorithm):
     def chain_bytes(self, dim: int) -> int:
         return 8 * dim * (2 * MEMORY + 6)
 
-    def population_method(self, problem: Problem) -> PopulationMethod:
+    def population_method(self, problem: CountedProblem) -> PopulationMethod:
         weights, crossover_rates = np.full((2, self.population), 0.5)
         return SelfAdaptingDE(weights, crossover_rates, self.renewal_rate, np.empty(problem.dim))
 
-    def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+    def start_chain(
+        self, problem: CountedProblem, point: Floats, value: float, spacing: float
+    ) -> Chain:
         searches = []
         if self.coordinate:
             searches.append(COORDINATE)

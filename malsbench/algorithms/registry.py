@@ -54,7 +54,7 @@ LIBRARIES = {
 }
 
 
-def is_rival(name: str) -> bool:
+def is_borrowed(name: str) -> bool:
     """Whether a name is of the form LIBRARY.NAME."""
     library, dot, method = name.partition(".")
     return bool(dot) and library.lower() in LIBRARIES and ":" not in method and method != "py"

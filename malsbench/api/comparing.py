@@ -21,7 +21,8 @@ from malsbench.options import option
 from malsbench.report.user_style import UserStyle, read_style
 from malsbench.sources import attachments, choosing, frames, pooling, renaming
 from malsbench.sources.digits import given_digits
-from malsbench.sources.hints import MARKS
+from malsbench.sources.gathering import Source, advising_on_layout
+from malsbench.sources.meeting import check_all_meet
 from malsbench.sources.observations import PAPER_TAG, Pool, from_studies, with_errors
 from malsbench.sources.reading import Reading
 from malsbench.sources.revisions import check_decided, without_superseded
@@ -110,6 +111,7 @@ def compare(
     harmless: bool = False,
     targets: Errors = (),
     at: Errors = (),
+    minimize: bool = False,
 ) -> Results:
     """Rank and test algorithms. This is the command `malsbench stats`, without its files.
 
@@ -138,6 +140,7 @@ def compare(
     harmless : the studies' own suites differ in their code, but not in their values.
     targets : the target errors of the expected running times and of their ECDF.
     at : compare the runs after so many evaluations, as in `[2e5, 1e6]`, and not at their ends.
+    minimize : lower scores are better, although a table's titles or marks suggest otherwise.
 
     Returns
     -------
@@ -150,6 +153,8 @@ def compare(
         raise InputError(
             f"{option('solved')} must be a number from 0 up, as 1e-8 is, not {solved}."
         )
+    if maximize and minimize:
+        raise InputError(f"Give {option('maximize')} or {option('minimize')}, but not both.")
     if solved and maximize:
         raise InputError(
             f"{option('solved')} is for errors, where lower is better. Leave out "
@@ -174,10 +179,19 @@ def compare(
         suite,
         maximize,
         bool(assume_runs),
+        minimize,
     )
     options = Options(measure, alpha, control, maximize, assume_runs, _parse_targets(targets))
     selection = _Selection(
-        texts(alg), texts(dim), texts(func), rename, solved, style, harmless, _parse_counts(at)
+        request.sources,
+        texts(alg),
+        texts(dim),
+        texts(func),
+        rename,
+        solved,
+        style,
+        harmless,
+        _parse_counts(at),
     )
 
     def attempt(answer: Answer) -> Results:
@@ -215,6 +229,7 @@ class _Choice(NamedTuple):
 class _Selection:
     """What the user wants to see of all that is read."""
 
+    sources: list[Source]
     algorithms: list[str]
     dims: list[str]
     functions: list[str]
@@ -232,10 +247,10 @@ class _Selection:
                 f"{option('maximize')} is for tables. A study has minimised its functions, so "
                 f"lower is better there. Leave out {option('maximize')}, or the study."
             )
-        if reading.maximising and not options.maximize:
+        if reading.maximising and not (request.maximize or request.minimize):
             source, why = next(iter(reading.maximising.items()))
-            answers = [[Flag("maximize")], [Flag("column", f"ignore={MARKS}")]]
-            raise Question(f"{source} says that higher scores are better, {why}.", answers)
+            doubt = f"{source} suggests that higher scores are better, {why}."
+            raise Question(doubt, [[Flag("maximize")], [Flag("minimize")]])
         labels, tags = (list(reading.observations[x].unique()) for x in ("algorithm", "tag"))
         given = self.rename if isinstance(self.rename, Mapping) else texts(self.rename)
         names = renaming.new_names(given, labels)
@@ -296,9 +311,11 @@ class _Selection:
         names: dict[str, str],
     ) -> Analysis:
         """The ranks and tests of the chosen observations."""
-        pool, on_pooling = pooling.pool(
-            chosen, suite, named, self.solved, self.harmless, self.at, reading.studies
-        )
+        with advising_on_layout(self.sources):
+            check_all_meet(chosen)
+            pool, on_pooling = pooling.pool(
+                chosen, suite, named, self.solved, self.harmless, self.at, reading.studies
+            )
         if options.assume_runs and pool.runs["spread"].isna().all():
             raise InputError(
                 f"{option('assume-runs')} needs typed means with deviations, and none were read."

@@ -10,16 +10,16 @@ import numpy as np
 from numba.extending import is_jitted
 
 from malsbench.algorithms.base import Algorithm
-from malsbench.algorithms.registry import default_algorithm, is_rival
+from malsbench.algorithms.registry import default_algorithm, is_borrowed
 from malsbench.api.types import Search
 from malsbench.errors import InputError, unknown_name
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import Groups
 from malsbench.user.black_box import OTHER_PROCESS, BlackBox, Calls, close, real_cause
+from malsbench.user.borrowed.algorithm import borrowed_named
 from malsbench.user.group_notes import GroupNotes
 from malsbench.user.jitted import compile_search
-from malsbench.user.rivals.rival import rival_named
 
 _STRETCH = 10  # evaluations for each variable between two reports of an algorithm that is not ours
 
@@ -30,7 +30,7 @@ Report: TypeAlias = Callable[[Groups | None], bool]
 class Method(NamedTuple):
     """An algorithm with its parameters."""
 
-    search: Callable[[Problem, np.random.Generator, Report], None]
+    search: Callable[[CountedProblem, np.random.Generator, Report], None]
     variables: Integers  # those that it sees
     first_groups: Groups | None = None  # for the result, until it has found some
 
@@ -46,8 +46,8 @@ def choose_method(
             function = partial(method, **options)
         return Method(partial(_search_black_box, function), np.arange(len(lower)))
     free = np.flatnonzero(lower < upper)
-    if is_rival(method):
-        rival = rival_named(method)
+    if is_borrowed(method):
+        rival = borrowed_named(method)
         for name in set(options) - set(rival.parameters()):
             raise unknown_name(f"option of {rival.name}:", name, rival.parameters())
         return Method(partial(_search_black_box, partial(rival.load(), **options)), free)
@@ -59,7 +59,7 @@ def choose_method(
 
 
 def _search_with_ours(
-    algorithm: Algorithm, problem: Problem, rng: np.random.Generator, report: Report
+    algorithm: Algorithm, problem: CountedProblem, rng: np.random.Generator, report: Report
 ) -> None:
     for groups in algorithm.search(problem, rng):
         if report(groups):
@@ -91,7 +91,10 @@ class _ReportingBox(BlackBox):
 
 
 def _search_black_box(
-    function: Callable[..., object], problem: Problem, rng: np.random.Generator, report: Report
+    function: Callable[..., object],
+    problem: CountedProblem,
+    rng: np.random.Generator,
+    report: Report,
 ) -> None:
     """Run a user's algorithm in this process. Its exceptions reach the caller unchanged."""
     with tempfile.TemporaryDirectory(prefix="malsbench-") as scratch:

@@ -1,13 +1,15 @@
 """Turns a doubt about a table into answers that settle it. Each is tried before it is offered."""
 
 import textwrap
-import time
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
+import numpy as np
 import pandas as pd
 
-from malsbench.errors import DATA, Answer, InputError, Question, Unfair, Way, listed
+from malsbench.errors import DATA, Answer, Flag, InputError, Question, Unfair, Way, listed
+from malsbench.files.text import MEGABYTE
 from malsbench.report.corner import corner_table
 from malsbench.sources.layouts import words
 from malsbench.system.terminal import columns
@@ -15,9 +17,11 @@ from malsbench.system.terminal import columns
 Result = TypeVar("Result")
 
 _MOST_OFFERS = 3
-_MOST_QUESTIONS = 4  # in a row, where one answer leads to the next question
+_MOST_QUESTIONS = 3  # in a row, where one answer leads to the next question
 _MOST_FOLLOW_UPS = 3  # answers that are tried for such a later question
-_SECONDS = 20.0  # after which no further answer is tried
+# Each try reads the tables again. So large ones get fewer, and no clock decides what is offered.
+_MOST_TRIES, _FEWEST_TRIES, _MOST_BYTES_READ = 60, 3, 100 * MEGABYTE
+_FEWEST_TO_BE_CONSTANT = 3  # scores. Fewer may be equal by chance.
 _FOUR_COLUMNS = """Save the results as CSV with these four columns, and a row for each run:
   algorithm,function,run,error
   DE,f1,1,0.5"""
@@ -44,6 +48,8 @@ class Offer(NamedTuple):
         scope = f"{verb} {listed(scores.columns, 4)} on {listed(scores.index, 3)}"
         if titles:
             scope += f", by {listed(map(repr, titles), 2)}"
+        for flag, end in (("maximize", "highest"), ("minimize", "lowest")):
+            scope += f", with the {end} first" if Flag(flag) in self.answer else ""
         corner = corner_table(scores, "")
         rows = [[cell.text for cell in row] for row in corner.cells()]
         return f"{scope}\n{columns([corner.header, *rows])}"
@@ -52,8 +58,8 @@ class Offer(NamedTuple):
 class OpenQuestion(InputError):
     """A doubt with its offers. Its text spells them for Python; the command spells its own."""
 
-    def __init__(self, doubt: str, offers: Sequence[Offer | Way]) -> None:
-        self.doubt, self.offers = doubt, offers
+    def __init__(self, doubt: str, offers: Sequence[Offer | Way], advice: str = "") -> None:
+        self.doubt, self.offers, self._advice = doubt, offers, advice
         super().__init__(self.spelled(_as_keywords))
 
     def spelled(self, spell: Callable[[Answer], str]) -> str:
@@ -62,7 +68,7 @@ class OpenQuestion(InputError):
         lines = [self.doubt + how if self.doubt.endswith("\n") else f"{self.doubt} {how}"]
         for offer in self.offers:
             lines += [f"  {spell(offer.answer)}", textwrap.indent(offer.effect, " " * 6)]
-        return "\n".join(lines)
+        return "\n".join(filter(None, [*lines, self._advice]))
 
 
 def _as_keywords(answer: Answer) -> str:
@@ -82,35 +88,38 @@ def ask_if_in_doubt(
     except Unfair as refusal:
         raise OpenQuestion(str(refusal), refusal.ways) from None
     except Question as doubt:
-        working = _working(doubt, [], attempt, _MOST_QUESTIONS, time.monotonic() + _SECONDS)
-        offers = _best_offers(Offer(answer, preview_of(result)) for answer, result in working)
-        if offers:
-            raise OpenQuestion(str(doubt), offers) from None
-        raise InputError(f"{doubt} {_FOUR_COLUMNS}") from None
+        tries = min(_MOST_TRIES, max(_FEWEST_TRIES, _MOST_BYTES_READ // (doubt.size + 1)))
+        tried = islice(_tried(doubt, [], attempt, _MOST_QUESTIONS), tries)
+        working = (
+            Offer(answer, preview_of(result)) for answer, result in tried if result is not None
+        )
+        if offers := _best_offers(working, doubt.about):
+            raise OpenQuestion(str(doubt), offers, doubt.advice) from None
+        raise InputError(f"{doubt} {_FOUR_COLUMNS}\n{doubt.advice}".rstrip()) from None
 
 
-def _working(
-    doubt: Question, given: Answer, attempt: Callable[[Answer], Result], depth: int, deadline: float
-) -> Iterator[tuple[Answer, Result]]:
-    """The answers that work, with their results. One that raises a new doubt is completed."""
+def _tried(
+    doubt: Question, given: Answer, attempt: Callable[[Answer], Result], depth: int
+) -> Iterator[tuple[Answer, Result | None]]:
+    """Each answer with its result, or with None. One that raises a new doubt is then completed."""
     answers = doubt.answers[:_MOST_FOLLOW_UPS] if given else doubt.answers
     for more in answers:
-        if time.monotonic() < deadline and not set(more) <= set(given) and _names_are_sound(more):
+        if not set(more) <= set(given) and _names_are_sound(more):
             try:
                 yield given + more, attempt(given + more)
-            except Question as next_doubt:
-                if depth > 1:
-                    yield from _working(next_doubt, given + more, attempt, depth - 1, deadline)
-            except InputError:
-                continue
+            except InputError as fault:
+                yield given + more, None
+                if isinstance(fault, Question) and depth > 1:
+                    yield from _tried(fault, given + more, attempt, depth - 1)
 
 
-def _best_offers(candidates: Iterator[Offer]) -> list[Offer]:
+def _best_offers(candidates: Iterator[Offer], in_doubt: str) -> list[Offer]:
     """The first few that a careful person might take. One that ranks nothing is a last resort."""
     ranking, others = list[Offer](), list[Offer]()
     for offer in candidates:
         scores, titles = offer.preview
-        if any(map(words.is_measure, [*scores.columns, *scores.index, *titles])):
+        has_measure = any(map(words.is_measure, [*scores.columns, *scores.index, *titles]))
+        if has_measure or _has_constant(scores.drop(columns=in_doubt, errors="ignore")):
             continue
         offers = ranking if scores.shape[1] > 1 else others
         if not any(_have_same_effect(offer, earlier) for earlier in offers):
@@ -118,6 +127,16 @@ def _best_offers(candidates: Iterator[Offer]) -> list[Offer]:
         if len(ranking) == _MOST_OFFERS:
             break
     return ranking or others[:_MOST_OFFERS]
+
+
+def _has_constant(scores: pd.DataFrame) -> bool:
+    """Whether all the scores are one number, or an algorithm's are. It may solve all, or none."""
+    own = (scores[label].dropna() for label in scores)
+    unusual = (x for x in own if x.any() and np.isfinite(x).all())
+    return any(
+        len(values) >= _FEWEST_TO_BE_CONSTANT and values.nunique() == 1
+        for values in (scores.stack().dropna(), *unusual)
+    )
 
 
 def _have_same_effect(first: Offer, second: Offer) -> bool:

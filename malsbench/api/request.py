@@ -34,6 +34,7 @@ class Request:
     suite: str | None
     maximize: bool = False
     tests_spreads: bool = False  # --assume-runs is given
+    minimize: bool = False
 
     def with_answer(self, answer: Answer) -> "Request":
         changes: dict[str, Any] = {name: True if x is None else x for name, x in answer}

@@ -28,9 +28,9 @@ class _Group(click.Group):
 
     def __call__(self, *args: Any, **keywords: Any) -> Any:
         """The entry of a process that is ours alone, so that workers may be copies of it."""
-        from malsbench.system.processes import Nursery
+        from malsbench.system.processes import ChildStarter
 
-        Nursery.is_our_command = True
+        ChildStarter.is_our_command = True
         try:
             return super().__call__(*args, **keywords)
         finally:

@@ -60,12 +60,13 @@ def _write_archive(study: "StoredStudy", out: Path) -> None:
 def _write_logs(study: "StoredStudy", form: str, out: Path) -> None:
     from malsbench.export.coco import coco_files
     from malsbench.export.ioh import ioh_files
-    from malsbench.export.runs import notes_on_curves
+    from malsbench.export.runs import notes_on_curves, runs_by_function
     from malsbench.files.writing import write_file
 
-    files = coco_files(study) if form == "coco" else ioh_files(study)
+    runs = runs_by_function(study)
+    files = coco_files(study, runs) if form == "coco" else ioh_files(study, runs)
     for name, text in files.items():
         write_file(out / name, text)
     say(f"Wrote {len(study.rows)} runs to {out}, with a folder for each algorithm.")
-    for note in notes_on_curves(study):
+    for note in notes_on_curves(study, runs):
         say(f"Note: {note}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from malsbench.algorithms.registry import LIBRARIES, is_rival
+from malsbench.algorithms.registry import LIBRARIES, is_borrowed
 from malsbench.system.terminal import columns, say
 
 _LONGEST_DEFAULT = 60  # characters
@@ -23,7 +23,7 @@ def list_command(files: tuple[str, ...], suite: str | None, dim: int) -> None:
     from malsbench.suites.registry import SUITES
 
     for file in files:
-        if file in LIBRARIES or is_rival(file):
+        if file in LIBRARIES or is_borrowed(file):
             _show_library(file)
         else:
             _show_file(file, dim)
@@ -99,12 +99,12 @@ def _show_libraries() -> None:
 
 def _show_library(name: str) -> None:
     """Show all the algorithms of a library, or the options of one of them."""
-    from malsbench.user.rivals.rival import names_in, rival_named
+    from malsbench.user.borrowed.algorithm import borrowed_named, names_in
 
     if name in LIBRARIES:
         say("\n".join(f"{name}.{method}" for method in names_in(name)))
     else:
-        rival = rival_named(name)
+        rival = borrowed_named(name)
         say(f"{rival.name}, version {rival.version}, with these options:")
         say(columns([[option] for option in rival.defaults] or [["none"]]))
 

@@ -32,6 +32,7 @@ from malsbench.system.terminal import say
 @click.option("--solved", type=float, metavar="ERROR", help="Errors below this count as 0.")
 @click.option("--targets", multiple=True, metavar="ERRORS", help="Of ERT and ECDF, as 1e2,1,1e-8.")
 @click.option("--maximize", is_flag=True, help="In a table, higher scores are better.")
+@click.option("--minimize", is_flag=True, help="Lower ones are, whatever their title says.")
 @click.option("--published", is_flag=True, help="Add the suite's published figures.")
 @click.option("--rename", multiple=True, metavar="OLD=NEW", help="The name to show.")
 @click.option(
@@ -56,7 +57,8 @@ def stats(paths: tuple[str, ...], verbose: bool, out: Path | None, **options: An
     """Rank and test algorithms, and write a report.
 
     A PATH is a folder of studies or tables, or a file of anybody's results: CSV, Excel, Markdown or
-    LaTeX. A TAG sets its algorithms apart, as `de (TAG)`.
+    LaTeX. It may be a pattern, as in 'runs/{algorithm}/f{function}_D{dim}.txt', which may also have
+    {run} and *. A TAG sets its algorithms apart, as `de (TAG)`.
     """
     from malsbench.api.comparing import compare
     from malsbench.api.offers import OpenQuestion

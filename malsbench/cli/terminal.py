@@ -11,7 +11,11 @@ from malsbench.system.terminal import columns, say
 
 
 def default_out(first: Path, name: str) -> Path:
-    """The folder `name`, inside the first folder that was given, or beside the first file."""
+    """The folder `name`, inside the first folder or pattern, or beside the first file."""
+    from malsbench.sources.patterns import base_of, is_pattern
+
+    if is_pattern(first):
+        return base_of(first) / name
     return (first if first.is_dir() else first.parent) / name
 
 

@@ -16,7 +16,7 @@ from malsbench.options import option
 from malsbench.store.labels import shown
 from malsbench.store.protocol import FAILED
 from malsbench.store.stored import StoredStudy
-from malsbench.study.outcomes import Finished
+from malsbench.study.outcomes import FinishedRun
 from malsbench.study.plan import Study
 from malsbench.study.runner import Runner
 from malsbench.study.start import OpenFolder, open_folder
@@ -92,7 +92,7 @@ class TrialSearch:
         }
         folder.admit(study)
         for event in self._runner.make(study.missing(stored), folder.writer):
-            bar.update(isinstance(event.what, Finished))
+            bar.update(isinstance(event.what, FinishedRun))
         self._runner.check_signal()
         return [self._trial(*pair, stored) for pair in zip(batch, variants, strict=True)]
 

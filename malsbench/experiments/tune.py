@@ -30,7 +30,7 @@ _SEED_BIT = 2**32  # the trials' seed is the study's with this bit flipped
 _HELD_OUT_EVERY = 3
 
 
-class Found(NamedTuple):
+class TuningOutcome(NamedTuple):
     """The outcome of a tuning."""
 
     best: dict[str, Any]  # the value of each tuned parameter
@@ -47,7 +47,7 @@ def search_and_judge(
     jobs: int | None,
     scheduler: str | None,
     harmless: bool,
-) -> Found:
+) -> TuningOutcome:
     """Make the trials, run the start and the best on the held-out functions, and give a verdict."""
     tuning, testing = _parts(flags, test_functions)
     (start,) = tuning.variants
@@ -75,7 +75,7 @@ def search_and_judge(
         say(f"\n{_conclusion(results, start.label, best.label)}")
         runner.check_none_failed()
     values = best.algorithm.settings()
-    return Found({name: values.get(name) for name in ranges}, search.table(), results)
+    return TuningOutcome({name: values.get(name) for name in ranges}, search.table(), results)
 
 
 def _parts(flags: Mapping[str, Any], test_functions: Sequence[str]) -> tuple[Part, Part]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from malsbench.algorithms.registry import REGISTRY, is_rival
+from malsbench.algorithms.registry import REGISTRY, is_borrowed
 from malsbench.algorithms.revisions import revision
 from malsbench.errors import InputError, listed
 from malsbench.export.checking import CONFIG, PERMISSIONS, check_archive
@@ -148,12 +148,12 @@ class Archive:
         return spec and str(Label(spec, label.settings))
 
     def _add_algorithm(self, name: str, record: Record) -> str | None:
-        if record.made_as in REGISTRY or is_rival(record.made_as):
+        if record.made_as in REGISTRY or is_borrowed(record.made_as):
             self._notes.append(f"The runs of {name} are those of {record.made_as}.")
             name = record.made_as
         if name in REGISTRY and record.revision != revision(name):
             self._notes.append(f"The runs of {name} need the release that requirements.txt names.")
-        if name in REGISTRY or is_rival(name):
+        if name in REGISTRY or is_borrowed(name):
             return name
         packed = self._pack(name, self._origins.algorithms.get(name), record.contents)
         if packed and packed.command:

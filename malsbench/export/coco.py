@@ -4,7 +4,7 @@ import re
 
 from malsbench import __version__
 from malsbench.errors import InputError
-from malsbench.export.runs import UNKNOWN, ExportedRun, runs_by_function
+from malsbench.export.runs import UNKNOWN, ByFunction, ExportedRun
 from malsbench.files.writing import file_stems
 from malsbench.store.protocol import FAILED
 from malsbench.store.stored import StoredStudy
@@ -16,7 +16,7 @@ _HEADER = (
 )
 
 
-def coco_files(study: StoredStudy) -> dict[str, str]:
+def coco_files(study: StoredStudy, exported: ByFunction) -> dict[str, str]:
     """The text of each file by its path. Each algorithm has a folder, as with COCO's observer."""
     suite, files = study.protocol.suite, {}
     if not (suite.has_instances and suite.library):
@@ -24,7 +24,7 @@ def coco_files(study: StoredStudy) -> dict[str, str]:
             f"COCO's files are for the BBOB suites, not {suite.title}. Use --format ioh."
         )
     folders = file_stems(study.manifest.algorithms)
-    for (label, number), by_dim in runs_by_function(study).items():
+    for (label, number), by_dim in exported.items():
         name, entries = re.sub(r"[,'=]", " ", label), []  # these would part the line
         for dim, runs in by_dim.items():
             stem = f"data_f{number}/bbobexp_f{number}_DIM{dim}"

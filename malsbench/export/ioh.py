@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from malsbench import __version__
-from malsbench.export.runs import UNKNOWN, ExportedRun, runs_by_function
+from malsbench.export.runs import UNKNOWN, ByFunction, ExportedRun
 from malsbench.files.writing import file_stem, file_stems
 from malsbench.sources.formats.iohprofiler import INFEASIBLE
 from malsbench.store.protocol import FAILED
@@ -14,11 +14,11 @@ from malsbench.store.stored import StoredStudy
 _FORMAT_VERSION = "0.4.2"  # of ioh, whose files these are like
 
 
-def ioh_files(study: StoredStudy) -> dict[str, str]:
+def ioh_files(study: StoredStudy, exported: ByFunction) -> dict[str, str]:
     """The text of each file by its path. Each algorithm has a folder, as with ioh's logger."""
     suite, files = study.protocol.suite, {}
     folders = file_stems(study.manifest.algorithms)
-    for (label, number), by_dim in runs_by_function(study).items():
+    for (label, number), by_dim in exported.items():
         name = suite.functions[number].name
         stem, scenarios = f"f{number}_{file_stem(name)}", []
         for dim, runs in by_dim.items():

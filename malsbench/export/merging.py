@@ -8,7 +8,7 @@ from pathlib import Path
 import msgspec
 import pandas as pd
 
-from malsbench.algorithms.registry import built_in_name, is_rival
+from malsbench.algorithms.registry import built_in_name, is_borrowed
 from malsbench.errors import InputError, listed
 from malsbench.files.contents import joint_digest
 from malsbench.files.origin import Origin, path_from
@@ -78,7 +78,7 @@ def _new_labels(runs: pd.DataFrame, renames: Sequence[str]) -> dict[str, str]:
         name = Label.read(name).name
         for part in name.split(":", 1):
             check_name("An algorithm", part)
-        if (built_in_name(name) or is_rival(name)) and (built_in_name(name) or name) != old.name:
+        if (built_in_name(name) or is_borrowed(name)) and (built_in_name(name) or name) != old.name:
             raise InputError(f"{name} is another algorithm, so it did not make the runs of {old}.")
         if Label.read(given) == Label.read(given).family:
             new |= {x: replace(one, name=name) for x, one in labels.items() if one.name == old.name}

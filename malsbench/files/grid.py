@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from malsbench.errors import InputError, NoTable
+from malsbench.errors import Flag, InputError, NoTable, Question
 from malsbench.files.emphasis import Emphasised, emphasised_places
-from malsbench.files.latex import is_latex, latex_tables
+from malsbench.files.latex import Line, is_latex, latex_tables
 from malsbench.files.markdown import is_markdown, markdown_tables
 from malsbench.files.text import MEGABYTE, decode, read_bytes
 
@@ -21,6 +21,8 @@ MAX_MARKUP_BYTES = 5 * MEGABYTE  # of LaTeX or Markdown, whose parsers are slow
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_REPLACEMENT = "\ufffd"  # stands for bytes that could not be decoded
+_USUAL_CODE_PAGES = "gbk", "cp932", "cp949", "big5", "cp1251", "cp1250"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060")) | {0xA0: " "}
 
 
@@ -38,6 +40,7 @@ class Grid:
     hidden: bool = False  # the workbook hides this sheet
     title: str = ""  # the sheet's name, also if it is the only one
     caption: str = ""  # that the markup gives the table
+    fault: str = ""  # why its cells cannot be trusted. That matters only if it is to be used.
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
@@ -67,7 +70,11 @@ def read_grids(path: Path, encoding: str | None = None, limit: int = MAX_TABLE_B
     if data.startswith((_ZIP, _OLD_EXCEL)):
         grids = _sheets(data, path, limit)
     else:
-        grids = _text_grids(*decode(data, path, encoding), str(path))
+        text, found = decode(data, path, encoding)
+        if _REPLACEMENT in text and _REPLACEMENT.encode() not in data:
+            doubt = f"{path} has characters that are not in Unicode or {encoding or 'cp1252'}."
+            raise Question(doubt, [[Flag("encoding", name)] for name in _USUAL_CODE_PAGES])
+        grids = _text_grids(text, found, str(path))
     grids = [replace(grid, path=path) for grid in grids if grid.rows]
     if not grids:
         raise NoTable(f"{path} is empty. Check that it is the right file.")
@@ -76,8 +83,9 @@ def read_grids(path: Path, encoding: str | None = None, limit: int = MAX_TABLE_B
 
 def _text_grids(text: str, encoding: str, name: str) -> list[Grid]:
     """A grid for each table of a document in Markdown or LaTeX, or one for any other text."""
+    tables: Iterable[tuple[str, list[Line], str]]
     if is_markdown(text):
-        form, tables = "Markdown", markdown_tables(_normal(text))
+        form, tables = "Markdown", ((*table, "") for table in markdown_tables(_normal(text)))
     elif is_latex(text):
         form, tables = "LaTeX", latex_tables(_normal(text), name)
     else:
@@ -86,10 +94,17 @@ def _text_grids(text: str, encoding: str, name: str) -> list[Grid]:
         limit = MAX_MARKUP_BYTES // MEGABYTE
         raise InputError(f"{name} passes the limit of {limit} MB for {form}. Save it as CSV.")
     grids = []
-    for caption, table in tables:
+    for caption, table, fault in tables:
         filled = [(line, cells) for line, cells in table if any(cells)]
         grids.append(
-            Grid(name, [x for _, x in filled], [x for x, _ in filled], form, caption=caption)
+            Grid(
+                name,
+                [x for _, x in filled],
+                [x for x, _ in filled],
+                form,
+                caption=caption,
+                fault=fault,
+            )
         )
     return grids
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from malsbench.errors import InputError
 from malsbench.files.emphasis import as_marked_up
 
 Line = tuple[int, list[str]]  # its number in the file, and its cells
@@ -55,8 +54,8 @@ def is_latex(text: str) -> bool:
     )
 
 
-def latex_tables(text: str, name: str) -> Iterator[tuple[str, list[Line]]]:
-    """Each tabular's caption, or else the title of its section, and its rows."""
+def latex_tables(text: str, name: str) -> Iterator[tuple[str, list[Line], str]]:
+    """Each tabular's caption or else its section's title, its rows, and why they may be wrong."""
     text = re.sub(r"(?<!\\)%.*", "", text)
     text = re.sub(r"(\\cmidrule(\[[^\]]*\])?)\(\w*\)", r"\1", text)  # the parser knows no (lr)
     walker, done = _walker(text), 0
@@ -64,12 +63,9 @@ def latex_tables(text: str, name: str) -> Iterator[tuple[str, list[Line]]]:
         if begin.start() >= done:
             table, start, length = walker.get_latex_environment(begin.start())
             done = start + length
-            yield (
-                _caption_around(walker, text, start, done),
-                list(_rows(walker, table.nodelist, name)),
-            )
+            yield _caption_around(walker, text, start, done), *_rows(walker, table.nodelist, name)
     if not done:
-        yield "", list(_rows(walker, walker.get_latex_nodes()[0], name))
+        yield "", *_rows(walker, walker.get_latex_nodes()[0], name)
 
 
 def plain_latex(cell: str) -> str:
@@ -117,8 +113,9 @@ def _caption_around(walker: Any, text: str, start: int, end: int) -> str:
     return _tidy(_text(nodes, strict=False))
 
 
-def _rows(walker: Any, nodes: Sequence[Any], name: str) -> Iterator[Line]:
-    """The rows among a tabular's nodes, each with its line."""
+def _rows(walker: Any, nodes: Sequence[Any], name: str) -> tuple[list[Line], str]:
+    """The rows among a tabular's nodes, each with its line, and the first fault in them."""
+    rows, fault = [], ""
     row: list[list[Any]] = [[]]
     for node in [*nodes, None]:
         macro = getattr(node, "macroname", "")
@@ -126,17 +123,19 @@ def _rows(walker: Any, nodes: Sequence[Any], name: str) -> Iterator[Line]:
             last = node or (nodes[-1] if nodes else None)
             line = walker.pos_to_lineno_colno(last.pos)[0] if last else 1
             try:
-                yield line, [text for cell in row for text in _cells(cell)]
+                rows.append((line, [text for cell in row for text in _cells(cell)]))
             except _UnknownMacro as unknown:
-                raise InputError(
+                rows.append((line, [_tidy(_text(cell, strict=False)) for cell in row]))
+                fault = fault or (
                     f"{name}, line {line}: malsbench does not know what the macro \\{unknown} does "
                     "with its arguments. Write those cells as plain numbers, such as 1.2e+01 (17)."
-                ) from None
+                )
             row = [[]]
         elif getattr(node, "specials_chars", "") == "&":
             row.append([])
         elif macro != "caption":
             row[-1].append(node)
+    return rows, fault
 
 
 def _cells(nodes: list[Any]) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+FAILED_MARK = "†"  # of a score with failed runs, in the terminal and in reports
 ROUNDING = 1e-8  # rounding may leave an error this far below 0
 
 

@@ -11,7 +11,7 @@ from numba import types
 from malsbench.numerics.arrays import Floats, aligned
 from malsbench.numerics.bundles import packed, unpacker
 from malsbench.numerics.compiler import inline, python_call
-from malsbench.problem.counting import Objective, Problem, count_value, evaluate, new_problem
+from malsbench.problem.counting import CountedProblem, Objective, count_value, evaluate, new_problem
 
 OfRows: TypeAlias = Callable[[Floats], Any]  # takes a point in each row, and gives their values
 
@@ -45,7 +45,7 @@ def compiled_calls() -> CompiledCalls:
 class RowEvaluator:
     """Evaluates a batch. Counts, curves and best points are those of as many single calls."""
 
-    def __init__(self, problem: Problem, all_at_once: OfRows | None = None) -> None:
+    def __init__(self, problem: CountedProblem, all_at_once: OfRows | None = None) -> None:
         """`all_at_once` gives the objective's values at many points. It is not called in vain."""
         self.problem, self._packed, self.all_at_once = problem, packed(problem), all_at_once
         self._calls = compiled_calls()
@@ -63,7 +63,7 @@ class RowEvaluator:
 class PointRoom:
     """A problem with the working space of `evaluate_point`, which takes its `address`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CountedProblem) -> None:
         self.last = np.full(1, math.nan)  # the score of the evaluation that finished the problem
         self._parts = problem, aligned(problem.dim), self.last
         self._packed = packed(self._parts)
@@ -116,7 +116,7 @@ def _evaluate_point(address: int, x: Floats) -> float:
 
 
 @inline
-def is_inside(problem: Problem, point: Floats) -> bool:
+def is_inside(problem: CountedProblem, point: Floats) -> bool:
     """Whether the point is within the bounds. NaN never is. A count vectorises, unlike `all`."""
     count = 0
     for i in range(len(point)):

@@ -48,7 +48,7 @@ class Objective(NamedTuple):
     owner: object  # whatever keeps the code at `address` alive
 
 
-class Problem(NamedTuple):
+class CountedProblem(NamedTuple):
     """All that an algorithm sees. It is a tuple so that kernels can take it whole."""
 
     lower: Floats
@@ -84,7 +84,7 @@ def new_problem(
     target: float = -math.inf,
     checkpoints: Sequence[int] = (),
     memory: Any = None,
-) -> Problem:
+) -> CountedProblem:
     """A problem that is finished after `max_evals` evaluations, or one at or below `target`.
 
     Its progress is kept in `memory`, a buffer of zeros, where `progress_in` finds it.
@@ -92,7 +92,7 @@ def new_problem(
     size = _TALLY.itemsize + 8 * len(checkpoints)
     tally, history = progress_in(memory or bytearray(size), len(checkpoints))
     tally.remaining, tally.best_score, tally.best_value = max_evals, math.inf, math.inf
-    problem = Problem(
+    problem = CountedProblem(
         lower=aligned_copy(lower),
         upper=aligned_copy(upper),
         max_evals=int(max_evals),
@@ -117,7 +117,7 @@ def progress_in(memory: Any, checkpoints: int) -> tuple[Record, Floats]:
 def _keep_alive(objective: Objective, as_long_as: Floats) -> None:
     """Keep an objective's code and data from being freed while a problem points to them.
 
-    A Problem holds only their bare addresses, because a kernel can take no Python object. So we
+    A problem holds only their bare addresses, because a kernel can take no Python object. So we
     register a finaliser that does nothing: it holds the objective until the problem's array goes.
     """
     weakref.finalize(as_long_as, lambda held: None, objective)
@@ -146,7 +146,7 @@ def call_c_function(typing_context: Any, function: Any, point: Any, dim: Any, da
 
 
 @inline
-def evaluate(problem: Problem, point: Floats) -> float:
+def evaluate(problem: CountedProblem, point: Floats) -> float:
     """Spend one evaluation on a contiguous point, and return a score that can be compared.
 
     The score is the objective's value, except that +inf becomes the largest float and NaN
@@ -162,7 +162,7 @@ def evaluate(problem: Problem, point: Floats) -> float:
 
 
 @inline
-def count_value(problem: Problem, point: Floats, value: float) -> float:
+def count_value(problem: CountedProblem, point: Floats, value: float) -> float:
     """Count one evaluation of a problem that is not finished, and return its score."""
     tally = problem.tally
     score = math.inf if math.isnan(value) else min(value, _LARGEST)
@@ -180,6 +180,6 @@ def count_value(problem: Problem, point: Floats, value: float) -> float:
 
 
 @kernel
-def evaluate_one(problem: Problem, point: Floats) -> float:
+def evaluate_one(problem: CountedProblem, point: Floats) -> float:
     """`evaluate`, for Python."""
     return evaluate(problem, point)

@@ -21,8 +21,8 @@ from malsbench.numerics.intrinsics import WORD
 from malsbench.problem.batches import is_inside
 from malsbench.problem.counting import (
     OBJECTIVE_SIGNATURE,
+    CountedProblem,
     Objective,
-    Problem,
     call_c_function,
     evaluate,
     new_problem,
@@ -44,7 +44,7 @@ _STATE = record_type(
 class Link(NamedTuple):
     """All that machine code needs of one run. It gets the address of this, `packed`."""
 
-    problem: Problem
+    problem: CountedProblem
     state: Record
     lock: Integers  # 1 while a thread is in a call
     lower: Floats  # the algorithm's own copies
@@ -58,12 +58,14 @@ class Link(NamedTuple):
     wait_address: int  # it lets other threads run, also those that need the GIL
 
 
-def new_link(problem: Problem, lower: Floats, upper: Floats, tell: int, wait: int) -> Link:
+def new_link(problem: CountedProblem, lower: Floats, upper: Floats, tell: int, wait: int) -> Link:
     """The link to a problem. `tell` and `wait` are the addresses of two callbacks."""
     return _link(problem, lower, upper, (direct_evaluate().address, tell, wait))
 
 
-def _link(problem: Problem, lower: Floats, upper: Floats, addresses: tuple[int, int, int]) -> Link:
+def _link(
+    problem: CountedProblem, lower: Floats, upper: Floats, addresses: tuple[int, int, int]
+) -> Link:
     state = np.ndarray(1, _STATE, bytearray(_STATE.itemsize))[0]
     state.pause_at = NEVER
     return Link(

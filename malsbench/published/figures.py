@@ -8,7 +8,12 @@ from malsbench.errors import InputError, listed
 from malsbench.files.numbers import parse_roundings
 from malsbench.notes import Account, Note, left_out
 from malsbench.options import option
-from malsbench.sources.observations import PUBLISHED_TAGS, UNKNOWN_IN_TABLES, Origin, from_studies
+from malsbench.sources.observations import (
+    PUBLISHED_TAGS,
+    UNKNOWN_IN_TABLES,
+    SourceKind,
+    from_studies,
+)
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
 from malsbench.suites.suite import Suite
@@ -55,7 +60,12 @@ def read_published(suite: Suite, measure: str, beside: pd.DataFrame) -> Reading:
             **{"algorithm": labels, "family": labels, "function": figures["function"]},
             **{"dim": suite.dims[0], "milestone": figures["milestone"].astype(str), "run": ""},
             **{"count": figures["runs"], "error": figures[measure], "spread": figures["std"]},
-            **{"origin": Origin.TABLE, "source": figures["source"], "line": 0, "suite": suite.name},
+            **{
+                "origin": SourceKind.TABLE,
+                "source": figures["source"],
+                "line": 0,
+                "suite": suite.name,
+            },
             **{"text": "", "tag": TAG, "rounding": figures[f"rounding of {measure}"]},
         }
     )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import listed
+from malsbench.numerics.summary import FAILED_MARK
 from malsbench.options import option
 from malsbench.report import failures
 from malsbench.report.curve_figures import convergence, is_drawn_as_distance, targets_reached
@@ -220,7 +221,7 @@ def _cells_of(results: pd.DataFrame, failed: Mapping[tuple[str, str], Any]) -> d
             f"{row.ert:.2e}" if row.successes else "never",
             marked=row.ert == best,
             aside=f"{row.success_rate:.0%}" if 0 < row.success_rate < 1 else "",
-            sign=failures.MARK if (row.algorithm, row.function) in failed else "",
+            sign=FAILED_MARK if (row.algorithm, row.function) in failed else "",
         )
         for row in results.itertuples()
     }

@@ -53,7 +53,7 @@ class Picture(NamedTuple):
     fits_column: bool = False  # it can be read at the width of one column too
 
 
-class Link(NamedTuple):
+class Hyperlink(NamedTuple):
     text: str
     target: str
 
@@ -63,7 +63,9 @@ class Section:
     """A titled list of paragraphs, lists, tables, pictures and further sections."""
 
     title: str
-    blocks: list["str | list[str] | Link | Table | Picture | Section"] = field(default_factory=list)
+    blocks: list["str | list[str] | Hyperlink | Table | Picture | Section"] = field(
+        default_factory=list
+    )
     folded: bool = False  # for a section inside another
 
 

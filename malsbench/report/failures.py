@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from malsbench.errors import listed
+from malsbench.numerics.summary import FAILED_MARK
 from malsbench.report.conclusions import on_true_groups
 from malsbench.report.document import Picture, Section, Table
 from malsbench.stats.analysis import Analysis
 
-MARK = "†"
 EXPLANATION = (
-    f" {MARK} marks a result with failed runs, which count with the best error that they reached."
+    f" {FAILED_MARK} marks a result with failed runs, which count with the best error that they "
+    "reached."
 )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from malsbench.errors import listed
-from malsbench.report import failures
+from malsbench.numerics.summary import FAILED_MARK
 from malsbench.report.conclusions import on_true_groups
 from malsbench.report.csv_files import frame_text
 from malsbench.report.document import Cell, Picture, Section, Table
@@ -53,7 +53,7 @@ def _table(scores: GroupingScores, dim: int, rows: pd.DataFrame) -> Table:
     caption = f"{Stage(dim)}: {what}"
     if any(place[0] == dim for place in scores.failed):
         caption += (
-            f" {failures.MARK} marks a result with failed runs. Those without groups are left out."
+            f" {FAILED_MARK} marks a result with failed runs. Those without groups are left out."
         )
     caption += "".join(f" {x}" for x in on_true_groups([x for x in labels if x in scores.informed]))
     header = ["function", *labels]
@@ -61,7 +61,7 @@ def _table(scores: GroupingScores, dim: int, rows: pd.DataFrame) -> Table:
 
 
 def _cell(row: Any, scores: GroupingScores) -> Cell:
-    sign = failures.MARK if (row.dim, row.function, row.algorithm) in scores.failed else ""
+    sign = FAILED_MARK if (row.dim, row.function, row.algorithm) in scores.failed else ""
     if not row.runs:
         return Cell("-", sign=sign)
     text = "/".join(map(_percent, (row.rho1, row.rho2, row.rho3)))

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from malsbench.report.document import Picture
 from malsbench.report.font import fonts
 from malsbench.report.style import COLUMN_WIDTH, WIDTH, drawing
-from malsbench.system.processes import Nursery, follow_parent, starting_children, usable_cores
+from malsbench.system.processes import ChildStarter, follow_parent, starting_children, usable_cores
 from malsbench.system.progress_bar import Bar
 
 _PICTURES_PER_PROCESS = 2  # fewer do not repay its start
@@ -36,7 +36,9 @@ class Images(NamedTuple):
 def draw_pictures(pictures: Mapping[str, Picture]) -> Iterator[Iterable[tuple[str, Images]]]:
     """The images by name. In the command, other processes draw them while `with` goes on."""
     processes = min(usable_cores(), _MOST_PROCESSES, len(pictures) // _PICTURES_PER_PROCESS)
-    if not Nursery.is_our_command or processes < 2:  # a script may not bear being started again
+    if (
+        not ChildStarter.is_our_command or processes < 2
+    ):  # a script may not bear being started again
         yield zip(pictures, map(_draw, pictures.values()), strict=True)
         return
     # The pool's thread would pickle the pictures later, while this one fills the caches in them.

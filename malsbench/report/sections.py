@@ -12,7 +12,7 @@ from malsbench.options import option
 from malsbench.report import pictures, tables
 from malsbench.report.conclusions import NO_PROOF, findings, paragraph
 from malsbench.report.convergence import Convergence
-from malsbench.report.document import Link, Picture, Section, pictures_in
+from malsbench.report.document import Hyperlink, Picture, Section, pictures_in
 from malsbench.report.failures import with_caveats
 from malsbench.report.logs import log_pictures
 from malsbench.report.parameters import parameter_pictures
@@ -58,7 +58,7 @@ class Report:
         """The sections of the page, without those that would be empty."""
         analysis, first = self._analysis, self.conclusion()
         for suite in other_suites:
-            link = Link(f"The report on {suite.title}", f"{file_stem(suite.name)}/report.html")
+            link = Hyperlink(f"The report on {suite.title}", f"{file_stem(suite.name)}/report.html")
             first.blocks.append(link)
         made_by = f"Made by malsbench {__version__}."
         sections = [

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
+from malsbench.numerics.summary import FAILED_MARK
 from malsbench.report import failures
 from malsbench.report.conclusions import VIEW_NAMES
 from malsbench.report.digits import ScoreFormat
@@ -213,7 +214,7 @@ def score_table(
                 shown.text(score),
                 marked=score == best,
                 aside="" if math.isnan(count) else f"{count:g}",
-                sign=failures.MARK if (label, function) in failed else "",
+                sign=FAILED_MARK if (label, function) in failed else "",
             )
             for label, score, count in zip(scores.columns, row, counts, strict=True)
         )

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from malsbench.numerics.summary import FAILED_MARK
 from malsbench.report import failures
 from malsbench.report.digits import ScoreFormat
 from malsbench.report.document import CONTROL, Cell, Table, number
@@ -76,7 +77,7 @@ def _cells(
         is_worse = is_control_beaten if x.algorithm == control else x.verdict == WORSE
         signs = [] if math.isnan(x.p) else [_MARKS.get(x.verdict, _TOO_FEW)]
         if x.failed:
-            signs.append(failures.MARK)
+            signs.append(FAILED_MARK)
         cells[x.algorithm] = Cell(
             shown.text(x.score),
             marked=x.score == best and not is_worse,

@@ -42,6 +42,8 @@ class Candidate(NamedTuple):
         return tuple(self.table.titles if isinstance(self.table, TypedTable) else self.grid.rows[0])
 
     def read(self, choices: Choices) -> Found:
+        if self.grid.fault:
+            raise InputError(self.grid.fault)
         return read_table(self.table, choices) if isinstance(self.table, TypedTable) else self.table
 
     def __str__(self) -> str:
@@ -55,7 +57,7 @@ def candidates_in(grids: Sequence[Grid], choices: Choices) -> list[Candidate]:
     found: list[Candidate] = []
     for grid in grids:
         named = None
-        if not choices.hints.are_given:
+        if not (choices.hints.are_given or grid.fault):
             named = (
                 read_platemo(grid, choices) or read_cec2013_output(grid) or read_niapy_sheet(grid)
             )
@@ -116,7 +118,15 @@ def _are_a_series(tables: Sequence[Candidate], choices: Choices) -> bool:
             return True
     if any(choices.hints.role(place) for place in ("title", "sheet")):
         return True
-    lacks_names = not {"algorithm", "function"} <= set(tables[0].read(choices).scores)
+    try:
+        lacks_names = not {"algorithm", "function"} <= {
+            *tables[0].read(choices).scores,
+            *choices.in_path,
+        }
+    except InputError as fault:
+        if isinstance(fault, Question):
+            raise
+        return False  # another of them may be the one that is wanted
     return lacks_names and len(set(headings)) == len(tables)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from malsbench.errors import InputError
 from malsbench.files.grid import Grid, cell_text
 from malsbench.sources.layouts import words
-from malsbench.sources.observations import NO_DIM, UNKNOWN_IN_TABLES, Origin, from_studies
+from malsbench.sources.observations import NO_DIM, UNKNOWN_IN_TABLES, SourceKind, from_studies
 from malsbench.store.labels import Label
 
 NAME = "the DataFrame"
@@ -45,7 +45,12 @@ def is_loaded(frame: pd.DataFrame) -> bool:
 
 def from_users(frame: pd.DataFrame) -> pd.DataFrame:
     """Turn a frame that `load` gave, and the user may have changed, back into observations."""
-    defaults = UNKNOWN_IN_TABLES | {"origin": Origin.TABLE, "source": NAME, "line": 0, "tag": ""}
+    defaults = UNKNOWN_IN_TABLES | {
+        "origin": SourceKind.TABLE,
+        "source": NAME,
+        "line": 0,
+        "tag": "",
+    }
     defaults |= {
         "dim": NO_DIM,
         "milestone": "",

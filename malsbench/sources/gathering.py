@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from malsbench.errors import InputError
+from malsbench.errors import InputError, Question, Unfair
 from malsbench.files.grid import Grid
 from malsbench.notes import Account
 from malsbench.sources import frames
 from malsbench.sources.hints import Choices
-from malsbench.sources.paths import TableFile, contents_of
+from malsbench.sources.paths import TableFile, advice_on_layout, contents_of
+from malsbench.sources.patterns import paths_like
 from malsbench.sources.reading import Reading, joined
 from malsbench.sources.revisions import label_revisions
 from malsbench.sources.studies import read_folder
@@ -35,7 +36,7 @@ def parse_source(given: str | os.PathLike[str] | pd.DataFrame) -> Source:
     if isinstance(given, pd.DataFrame):
         return Source(given)
     tag, equals, rest = os.fspath(given).partition("=")
-    if not equals or os.sep in tag or Path(given).exists():
+    if not equals or os.sep in tag or Path(given).exists() or paths_like(Path(given)):
         return Source(Path(given).expanduser())
     if not (tag.strip() and rest):
         raise InputError(f"Write TAG=PATH, as in theirs=results.csv, not {given}.")
@@ -47,13 +48,28 @@ def read_sources(sources: Sequence[Source], choices: Choices | None = None) -> R
     choices, by_tag = choices or Choices(), defaultdict(list)
     for source in sources:
         by_tag[source.tag].append(source.given)
-    reading = joined(_tagged(_read(given, choices), tag) for tag, given in by_tag.items())
+    with advising_on_layout(sources):
+        reading = joined(_tagged(_read(given, choices), tag) for tag, given in by_tag.items())
     choices.hints.check_all_used()
     if reading.observations.empty:
         raise InputError(
             f"{sources[0].given} has no finished runs yet. Make some with `malsbench run`."
         )
     return reading
+
+
+@contextmanager
+def advising_on_layout(sources: Sequence[Source]) -> Iterator[None]:
+    """If a folder of tables is not understood in here, let the message end with a pattern."""
+    try:
+        yield
+    except InputError as fault:
+        advice = advice_on_layout([one.given for one in sources if isinstance(one.given, Path)])
+        if isinstance(fault, Question):
+            fault.advice = advice
+        elif advice and not isinstance(fault, Unfair):
+            fault.args = (f"{fault}\n{advice}",)
+        raise
 
 
 @contextmanager
@@ -90,7 +106,11 @@ def _read(given: list[Path | pd.DataFrame], choices: Choices) -> Reading:
             parts.append(Reading(frames.from_users(frame), [account]))
         else:
             tables.append(frames.as_grid(frame))
-    return joined([*parts, read_tables(tables, others, choices)])
+    try:
+        return joined([*parts, read_tables(tables, others, choices)])
+    except Question as doubt:
+        doubt.size = sum(path.stat().st_size for path in files if path.exists())
+        raise
 
 
 def _tagged(reading: Reading, tag: str) -> Reading:

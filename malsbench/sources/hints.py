@@ -93,6 +93,7 @@ class Choices:
     maximize: bool = False
     tests_spreads: bool = False  # typed deviations are to be used in a test
     is_one_of_several: bool = False  # the table has other files or sheets beside it
+    in_path: frozenset[str] = frozenset()  # the roles that a pattern has found in its path
 
 
 def _parts(names: str) -> list[str]:

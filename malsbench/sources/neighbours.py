@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from malsbench.errors import Flag, InputError, Question
+from malsbench.errors import InputError
 from malsbench.files.grid import read_grids
 from malsbench.files.text import MEGABYTE
+from malsbench.options import option
 from malsbench.sources.formats import unread
 from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import words
@@ -31,7 +32,7 @@ def neighbours_to_read(
 ) -> list[Path]:
     """Those of the other files that have the header of a table beside them.
 
-    If each table `is_one_each` for an algorithm, any other file of results is asked about.
+    If each table `is_one_each` for an algorithm, any other file of results is refused.
     """
     names, folders = {path.stem.lower() for path in tables}, {path.parent for path in tables}
     candidates = [
@@ -49,10 +50,9 @@ def neighbours_to_read(
         if titles in known and is_beside:
             found.append(path)
         elif is_one_each and (titles in known or (is_data and is_beside and not _is_prose(path))):
-            raise Question(
-                f"{path} may be another algorithm's table. To rank it too, save it beside the "
-                "others, and as they are.",
-                [[Flag("column", f"ignore={path.name}")]],
+            raise InputError(
+                f"{path} may be another algorithm's table. To rank it too, save it as the others "
+                f"are. To leave it out, give {option('column', f'ignore={path.name}')}."
             )
     return found
 

@@ -34,7 +34,7 @@ CELL = ["algorithm", "function", "dim", "milestone"]
 RUN = [*CELL, "seed", "run"]
 
 
-class Origin(StrEnum):
+class SourceKind(StrEnum):
     STUDY = "study"
     TABLE = "table"
 
@@ -67,7 +67,7 @@ UNKNOWN_IN_TABLES = {
 
 def from_studies(frame: pd.DataFrame) -> pd.Series:
     """Whether each row comes from a study, and not from a table."""
-    return frame["origin"] == Origin.STUDY
+    return frame["origin"] == SourceKind.STUDY
 
 
 def with_errors(frame: pd.DataFrame) -> pd.DataFrame:

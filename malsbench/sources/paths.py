@@ -1,23 +1,28 @@
 """The studies and the tables that a path stands for, and the files there that are left out."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from malsbench.errors import InputError, listed
 from malsbench.files.grid import MAX_TABLE_BYTES, TABLE_SUFFIXES
 from malsbench.files.text import MEGABYTE
+from malsbench.sources import patterns
 from malsbench.sources.formats import unread
 from malsbench.sources.formats.cec_folders import has_competition_name, may_be_of_an_entrant
 from malsbench.sources.formats.iohprofiler import is_data_file, is_iohprofiler_file, summary_of
+from malsbench.sources.patterns import Names
 from malsbench.store.manifest import MANIFEST
 from malsbench.store.stored import RUNS
+from malsbench.system.shell import command_text
 
 _TEXT_SUFFIXES = (".md", ".markdown", ".tex", ".txt", ".dat")  # which may hold anything
 # What the folders hold that `stats`, `paper` and `bias` write. No file there is a table to read.
 _OUR_OUTPUTS = ({"report.html"}, {"paper.html"}, {"bias.csv", "centred", "shifted"})
 # A folder beyond these holds logs and not results. Trying them all would take minutes.
 _MOST_TABLES, _MOST_TEXT_BYTES = 2000, 10 * MEGABYTE
+_MOST_MATCHED = 50_000  # files of one pattern, where each run may have its own
 
 
 class TableFile(NamedTuple):
@@ -26,9 +31,10 @@ class TableFile(NamedTuple):
     path: Path
     may_be_anything: bool = False  # it was only found in a folder, and is text
     folder: Path | None = None  # that the user has named, if it was found in one
+    names: Names | None = None  # that a pattern has found in its path. `folder` is that pattern.
 
 
-class Contents(NamedTuple):
+class PathContents(NamedTuple):
     """What a path stands for."""
 
     studies: list[Path]
@@ -36,16 +42,18 @@ class Contents(NamedTuple):
     others: list[Path]  # the folder's further files
 
 
-def contents_of(path: Path) -> Contents:
-    """A file; or a folder's studies at any depth, and its tables."""
+def contents_of(path: Path) -> PathContents:
+    """A file; or a folder's studies at any depth, and its tables; or what a pattern matches."""
+    if patterns.is_pattern(path):
+        return _matched(path)
     if not path.exists():
         raise InputError(
             f"{path} does not exist. Check the path, or make results with `malsbench run`."
         )
     if path.name in (RUNS, MANIFEST) and path.with_name(MANIFEST).exists():
-        return Contents([path.parent], [], [])
+        return PathContents([path.parent], [], [])
     if not path.is_dir():
-        return Contents([], [TableFile(path)], [])
+        return PathContents([], [TableFile(path)], [])
     studies, files = _contents(path)
     tables = _tables_among(files, path, thorough=not studies)
     if any(map(is_iohprofiler_file, tables)):  # the runs of these have found no finite value
@@ -69,7 +77,48 @@ def contents_of(path: Path) -> Contents:
             "Save such files as text, as NAME_function_D.txt, or move them out of the folder."
         )
     found = [TableFile(x, _is_candidate(x) or has_competition_name(x), path) for x in tables]
-    return Contents(studies, found, others)
+    return PathContents(studies, found, others)
+
+
+def _matched(pattern: Path) -> PathContents:
+    """The files that a pattern matches. One that names no part stands for the paths themselves."""
+    paths = [x for x in patterns.paths_like(pattern) if not _is_our_output(x.parent)]
+    found = patterns.names_by_path(pattern, paths)
+    if found and not any(found.values()):
+        each = [contents_of(path) for path in found if not _is_our_output(path)]
+        return PathContents(
+            [study for one in each for study in one.studies],
+            [table for one in each for table in one.tables],
+            [other for one in each for other in one.others],
+        )
+    tables = [TableFile(x, False, pattern, names) for x, names in found.items() if x.is_file()]
+    if not tables:
+        raise patterns.no_match(pattern)
+    if len(tables) > _MOST_MATCHED or sum(x.path.stat().st_size for x in tables) > MAX_TABLE_BYTES:
+        raise InputError(
+            f"{pattern} matches {len(tables)} files. The limit is {_MOST_MATCHED} files, and "
+            f"{MAX_TABLE_BYTES // MEGABYTE} MB in all. Save each run's final error in one CSV file."
+        )
+    return PathContents([], tables, [])
+
+
+def _is_our_output(folder: Path) -> bool:
+    return any(all((folder / name).exists() for name in names) for names in _OUR_OUTPUTS)
+
+
+def advice_on_layout(paths: Sequence[Path]) -> str:
+    """How to state the layout of the first folder of tables among some paths, if there is one."""
+    for folder in filter(Path.is_dir, paths):
+        studies, files = _contents(folder)
+        files = [x for x in files if x.suffix.lower() in (*TABLE_SUFFIXES, *_TEXT_SUFFIXES, "")]
+        if len(files) > 1 and not studies:
+            example, pattern = patterns.pattern_for(folder, files)
+            return (
+                "A pattern in place of the folder states its layout, with {algorithm}, {function}, "
+                f"{{dim}}, {{run}} and *. For {example}, start from:\n"
+                f"  {command_text([pattern.as_posix()])}"
+            )
+    return ""
 
 
 def _is_candidate(path: Path) -> bool:
@@ -86,7 +135,7 @@ def _contents(top: Path) -> tuple[list[Path], list[Path]]:
         subfolders[:] = [x for x in subfolders if not x.startswith(".")]
         if MANIFEST in names:
             studies.append(folder)
-        if MANIFEST in names or any(own <= {*names, *subfolders} for own in _OUR_OUTPUTS):
+        if MANIFEST in names or _is_our_output(folder):
             ours.append(folder)
         subfolders[:] = [x for x in subfolders if summary_of(folder / x).name not in names]
         if not any(folder.is_relative_to(one) for one in ours):

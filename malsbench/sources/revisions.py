@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from malsbench.algorithms.registry import REGISTRY, is_rival, library_of
+from malsbench.algorithms.registry import REGISTRY, is_borrowed, library_of
 from malsbench.algorithms.revisions import released, revision
 from malsbench.errors import Flag, Unfair, Way, listed
 from malsbench.files.contents import differing_files, joint_digest, revision_with
@@ -71,7 +71,7 @@ def _why_outdated(name: str, leading: str) -> str | None:
     """What shows that today's code of one of our algorithms, or of an adapter, is another."""
     if name in REGISTRY and leading != str(released()[name][0]) and leading != revision(name):
         return f"{name} is revision {leading}, not {revision(name)}"
-    if is_rival(name) and not leading.endswith(library_of(name).end_of_revision):
+    if is_borrowed(name) and not leading.endswith(library_of(name).end_of_revision):
         return f"{name} had an earlier adapter, which could hold it back"
     return None
 

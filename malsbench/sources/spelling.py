@@ -24,9 +24,7 @@ def in_one_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     for name in frame["function"].unique():
         if match := _OF_A_SUITE.fullmatch(name):
             suites[name] = "soco" if match[1].lower() == "soco" else f"cec20{match[1][-2:]}"
-        plain = match[2] if match else name
-        number = int(plain) if re.fullmatch(r"\d{1,6}", plain) else function_number(plain)
-        functions[name] = name if number is None else f"f{number}"
+        functions[name] = plain_function(match[2] if match else name)
     for name, suite in list(suites.items())[:1]:
         notes.append(
             Note(f"{name} is taken as {functions[name]} of {SUITES[suite].title}, and so on.")
@@ -41,6 +39,12 @@ def in_one_spelling(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
                 taken = listed(f"{slip!r} taken as {name!r}" for slip, name in slips.items())
                 notes.append(Note(f"{source}: {taken}."))
     return frame, notes
+
+
+def plain_function(name: str) -> str:
+    """f1 for 1 or F01. A name that is no number stays."""
+    number = int(name) if re.fullmatch(r"\d{1,6}", name) else function_number(name)
+    return name if number is None else f"f{number}"
 
 
 def _slips(names: pd.Series) -> dict[str, str]:

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from malsbench.algorithms.registry import REGISTRY
 from malsbench.errors import listed
 from malsbench.notes import Account, Note, left_out
-from malsbench.sources.observations import Origin
+from malsbench.sources.observations import SourceKind
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
 from malsbench.store.manifest import MACHINE_KIND, latest_revisions
@@ -79,7 +79,7 @@ def _frame(study: StoredStudy, source: str) -> pd.DataFrame:
         shifts=protocol.shifts,
         suite_code=protocol.contents.digest if protocol.contents else "",
         suite_files=json.dumps(protocol.contents.read if protocol.contents else {}),
-        origin=Origin.STUDY,
+        origin=SourceKind.STUDY,
         shipped=study.manifest.shipped,
         source=source,
         line=[study.lines[key] for key in keys],

@@ -16,7 +16,7 @@ from malsbench.options import option
 from malsbench.sources import spelling
 from malsbench.sources.documents import Candidate, candidates_in, choose_tables, with_best_headings
 from malsbench.sources.formats import iohprofiler
-from malsbench.sources.formats.cec_folders import read_competition_file
+from malsbench.sources.formats.cec_folders import read_bare_numbers, read_competition_file
 from malsbench.sources.formats.found import Found
 from malsbench.sources.formats.niapy import read_niapy_json
 from malsbench.sources.formats.unread import advice_for
@@ -25,9 +25,11 @@ from malsbench.sources.layouts.places import Placed, by_subtitle, complete_keys
 from malsbench.sources.layouts.shape import TypedTable, has_scores
 from malsbench.sources.layouts.typed_tables import line_ranges
 from malsbench.sources.neighbours import neighbours_to_read, titles_in
-from malsbench.sources.observations import CELL, NO_DIM, UNKNOWN_IN_TABLES, Origin
+from malsbench.sources.observations import CELL, NO_DIM, UNKNOWN_IN_TABLES, SourceKind
 from malsbench.sources.paths import TableFile
+from malsbench.sources.patterns import base_of
 from malsbench.sources.reading import Reading
+from malsbench.sources.stated import with_names
 
 _ABSENT = {"dim": NO_DIM, "milestone": "", "run": "", "spread": math.nan, "rounding": 0.0}
 _MOST_COMPARED = 50  # files of a folder, among which a stray one is looked for
@@ -72,9 +74,9 @@ def _without_lesser_files(
     files: list[TableFile], findings: _Findings, choices: Choices
 ) -> list[TableFile]:
     """Not the files that are called just `std` or `times`, if there are others."""
-    headings = [spelling.as_heading(file.path.stem) for file in files]
+    headings = ["" if file.names else spelling.as_heading(file.path.stem) for file in files]
     kept = with_best_headings(files, headings, choices.measure)
-    for file in sorted(set(files) - set(kept)):
+    for file in (file for file in files if len(kept) < len(files) and file not in kept):
         text = f"Left out {file.path}, as its name says that it has no scores."
         findings.notes.append(left_out(text))
     return kept
@@ -90,7 +92,7 @@ def _read_or_ask(
         if isinstance(fault, NoTable) and isinstance(one, TableFile) and one.may_be_anything:
             findings.notes.append(left_out(f"Left out a file. {fault}"))
             return
-        if not (isinstance(one, TableFile) and _is_stray(one, files, choices)):
+        if not (isinstance(one, TableFile) and not one.names and _is_stray(one, files, choices)):
             raise
         answers = fault.answers if isinstance(fault, Question) else []
         doubt = f"{fault} That file is unlike the others in its folder."
@@ -126,15 +128,19 @@ def _read_file(given: TableFile | Grid, findings: _Findings, choices: Choices) -
     """Add a file's tables to the findings, with notes on the rest of it."""
     path = given.path
     named = str(given.folder or path) if isinstance(given, TableFile) else given.name
+    names = (given.names if isinstance(given, TableFile) else None) or {}
+    unnamed = base_of(Path(named)).resolve().name if names else ""
+    choices = replace(choices, in_path=frozenset(names))
 
     def add(found: Found, source: str, sheet: str = "", caption: str = "") -> None:
         scores = found.scores.assign(variant=found.scores.get("variant", found.variant))
+        scores = with_names(scores, names, source)
         findings.found.setdefault(source, []).append(found)
         findings.named.setdefault(named, []).append(source)
-        findings.parts += by_subtitle(scores, source, path, sheet, caption)
+        findings.parts += by_subtitle(scores, source, path, sheet, caption, unnamed)
 
     if isinstance(given, TableFile):
-        if found := _in_named_format(path):
+        if found := _in_named_format(path, choices):
             add(found, str(path))
             return
         if advice := advice_for(path):
@@ -143,6 +149,8 @@ def _read_file(given: TableFile | Grid, findings: _Findings, choices: Choices) -
     shown = [grid for grid in grids if not grid.hidden]
     choices = replace(choices, is_one_of_several=choices.is_one_of_several or len(shown) > 1)
     candidates = candidates_in(shown, choices)
+    if not candidates and (fault := next((grid.fault for grid in shown if grid.fault), None)):
+        raise InputError(fault)
     wanted = choose_tables(candidates, grids[0].name if len(grids) == 1 else str(path), choices)
     for one in wanted:
         add(one.read(choices), one.grid.name, one.grid.sheet, one.caption)
@@ -152,15 +160,19 @@ def _read_file(given: TableFile | Grid, findings: _Findings, choices: Choices) -
     findings.notes += map(left_out, texts)
 
 
-def _in_named_format(path: Path) -> Found | None:
-    return (
-        iohprofiler.read_iohprofiler(path) or read_niapy_json(path) or read_competition_file(path)
-    )
+def _in_named_format(path: Path, choices: Choices) -> Found | None:
+    if found := iohprofiler.read_iohprofiler(path) or read_niapy_json(path):
+        return found
+    if choices.in_path:
+        return read_bare_numbers(path, choices.in_path, choices.hints)
+    return read_competition_file(path)
 
 
 def _on_the_rest(grid: Grid, candidates: Sequence[Candidate]) -> str:
     """A note on a grid that has no table, or on its lines with scores that are in none."""
     tables = [one.table for one in candidates if one.grid is grid]
+    if not tables and grid.fault:
+        return f"Left out a table. {grid.fault}"
     if not tables:
         what = f" {grid.caption[:60]!r}" if grid.caption else ""
         why = (
@@ -187,7 +199,7 @@ def _as_reading(findings: _Findings, choices: Choices) -> Reading:
     unknown = {key: value for key, value in UNKNOWN_IN_TABLES.items() if key not in frame}
     whys = ((source, one.why_higher) for source, found in findings.found.items() for one in found)
     return Reading(
-        observations=frame.assign(**unknown, origin=Origin.TABLE),
+        observations=frame.assign(**unknown, origin=SourceKind.TABLE),
         sources=_accounts(findings, frame),
         notes=[*findings.notes, *on_jobs, *on_spelling],
         maximising={source: why for source, why in whys if why},
@@ -195,7 +207,7 @@ def _as_reading(findings: _Findings, choices: Choices) -> Reading:
 
 
 def _with_all_keys(scores: pd.DataFrame, choices: Choices) -> pd.DataFrame:
-    """The scores with every column. Those of a named format get the suite of --suite here."""
+    """The scores with every column. Only --suite gives a table a suite, and its floor."""
     suite = choices.suite
     absent = _ABSENT | {
         "suite": suite.name if suite else "",

@@ -88,9 +88,11 @@ def stored_curves(study: StoredStudy) -> list[StoredCurve]:
     ]
 
 
-def read_curves(study: StoredStudy) -> list[NDArray[np.float64]]:
+def read_curves(
+    study: StoredStudy, stored: list[StoredCurve] | None = None
+) -> list[NDArray[np.float64]]:
     """Each row's curve, or else its checkpoints. It warns of curves that are damaged."""
-    pairs = list(zip(study.rows.values(), stored_curves(study), strict=True))
+    pairs = list(zip(study.rows.values(), stored or stored_curves(study), strict=True))
     if damaged := [row.key for row, curve in pairs if curve.damaged]:
         first = damaged[0]
         warnings.warn(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from malsbench.algorithms.registry import REGISTRY, is_rival
+from malsbench.algorithms.registry import REGISTRY, is_borrowed
 from malsbench.files.contents import DIGEST_LENGTH
 
 _WRITTEN = re.compile(
@@ -46,7 +46,7 @@ class Label:
         parts = _WRITTEN.fullmatch(text)
         assert parts is not None
         name, revision, tag = parts["name"], parts["revision"] or "", parts["tag"] or ""
-        has_revisions = name in REGISTRY or ":" in name or is_rival(name)
+        has_revisions = name in REGISTRY or ":" in name or is_borrowed(name)
         if revision and not (has_revisions or len(revision) == DIGEST_LENGTH):
             return cls(text[: parts.end("revision")], tag=tag)
         settings = parts["settings"].split(",") if parts["settings"] else []

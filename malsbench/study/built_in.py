@@ -16,7 +16,7 @@ from malsbench.files.contents import Contents
 from malsbench.numerics.code_cache import turn_to_compile
 from malsbench.problem.counting import new_problem
 from malsbench.problem.user_objective import UserObjective
-from malsbench.user.failures import CannotRun, Ending
+from malsbench.user.failures import CannotRun, SearchEnd
 from malsbench.user.kind import AlgorithmKind, Arena, Preparation, Search
 
 _WARM_UP_DIM, _WARM_UP_EVALS = 8, 10_000  # enough to reach each of an algorithm's kernels
@@ -36,12 +36,12 @@ class BuiltIn(AlgorithmKind):
     def prepare(self, preparation: Preparation) -> Search:
         return self._search
 
-    def _search(self, arena: Arena) -> Ending:
+    def _search(self, arena: Arena) -> SearchEnd:
         started = perf_counter()
         for groups in self.algorithm.search(arena.problem, arena.rng):
             if groups is not None:
                 arena.calls.groups.note(groups)
-        return Ending(perf_counter() - started)
+        return SearchEnd(perf_counter() - started)
 
     def parameters(self) -> Mapping[str, Any]:
         return self.algorithm.parameters()

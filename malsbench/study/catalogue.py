@@ -6,17 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from malsbench.algorithms.registry import LIBRARIES, REGISTRY, built_in_name, is_rival
+from malsbench.algorithms.registry import LIBRARIES, REGISTRY, built_in_name, is_borrowed
 from malsbench.errors import InputError, unknown_name
 from malsbench.lists import as_list, parse_settings
 from malsbench.options import option
 from malsbench.study.built_in import built_in
 from malsbench.study.variants import Variant, check_settings, variant_of
 from malsbench.user.algorithm import user_algorithm
+from malsbench.user.borrowed.algorithm import borrowed_named
 from malsbench.user.code import Code, code_named, code_of
 from malsbench.user.parameters import check_name
 from malsbench.user.programs.program import program
-from malsbench.user.rivals.rival import rival_named
 from malsbench.user.suite import UserSuite, user_suite
 
 _NAMED = re.compile(r"(?P<label>[^=:/\\]+?)\s*=\s*(?P<function>.+)")  # as in LLSO=llso.py:search
@@ -75,8 +75,8 @@ class Catalogue:
             _check_free(name)
             command, home, _ = self._programs[name]
             return variant_of(program(name, command, home, self._files_of([name])))
-        if is_rival(name):
-            return variant_of(rival_named(name))
+        if is_borrowed(name):
+            return variant_of(borrowed_named(name))
         if ":" in name:
             return self._python(replace(code_named(name, folder), given_name=label))
         if name.lower().endswith(".py"):
@@ -137,7 +137,7 @@ def _spellings(code: Code) -> list[str]:
 
 
 def _check_free(name: str) -> None:
-    if built_in_name(name) or is_rival(name):
+    if built_in_name(name) or is_borrowed(name):
         raise InputError(f"{name} is the name of a built-in algorithm. Give yours another.")
 
 

@@ -18,7 +18,7 @@ from typing import Any
 import malsbench
 from malsbench.errors import InputError
 from malsbench.options import option
-from malsbench.study.outcomes import News, Outcome, Refused
+from malsbench.study.outcomes import Outcome, Refused, RunState
 from malsbench.study.task import Task
 from malsbench.study.workers import Event, Worker
 from malsbench.system.processes import POLL_SECONDS, ready_pipes
@@ -97,10 +97,12 @@ class DaskWorkers:
                 idle = not waiting or len(submitted) >= most
                 item = inbox.get(block=idle, timeout=POLL_SECONDS)
             except queue.Empty:
-                yield Event(News.WAITING if not idle or self._has_workers() else News.NO_WORKERS)
+                yield Event(
+                    RunState.WAITING if not idle or self._has_workers() else RunState.NO_WORKERS
+                )
                 continue
             if isinstance(item, list | tuple):
-                yield Event(News[item[0]], tasks[item[1]])
+                yield Event(RunState[item[0]], tasks[item[1]])
             else:
                 yield Event(self._outcome(item), submitted.pop(item))
 
@@ -166,9 +168,9 @@ def _execute(
     except IndexError:
         worker = Worker()
     worker.begin(task)
-    message: News | Outcome = News.WAITING
-    while isinstance(message, News):
-        if message is not News.WAITING:
+    message: RunState | Outcome = RunState.WAITING
+    while isinstance(message, RunState):
+        if message is not RunState.WAITING:
             dask.log_event(topic, (message.name, position))
         if getattr(dask.state.tasks.get(thread_state.key), "state", "cancelled") == "cancelled":
             worker.stop()

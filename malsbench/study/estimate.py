@@ -10,7 +10,7 @@ from typing import NamedTuple
 from malsbench.errors import InputError, listed
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
-from malsbench.problem.counting import Problem, evaluate, new_problem
+from malsbench.problem.counting import CountedProblem, evaluate, new_problem
 from malsbench.study.plan import Study
 from malsbench.study.runner import Runner
 from malsbench.study.task import Task
@@ -125,11 +125,11 @@ class _Estimator:
         return self._functions[key]
 
 
-def problem_of(function: SuiteFunction, budget: int, remember: bool = True) -> Problem:
+def problem_of(function: SuiteFunction, budget: int, remember: bool = True) -> CountedProblem:
     return new_problem(function.new_objective(remember), function.lower, function.upper, budget)
 
 
 @kernel
-def evaluate_repeatedly(problem: Problem, point: Floats, count: int) -> None:
+def evaluate_repeatedly(problem: CountedProblem, point: Floats, count: int) -> None:
     for _ in range(count):
         evaluate(problem, point)

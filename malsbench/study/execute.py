@@ -17,14 +17,14 @@ from typing import Any, NamedTuple
 from malsbench.errors import InputError
 from malsbench.problem.counting import progress_in
 from malsbench.study.libraries import load_libraries
-from malsbench.study.outcomes import FilesUsed, Finished, News, Outcome, Refused
+from malsbench.study.outcomes import FilesUsed, FinishedRun, Outcome, Refused, RunState
 from malsbench.study.progress import PROGRESS_BYTES, Findings, collect_outcome
 from malsbench.study.run import Run, load_kernels
 from malsbench.study.task import Task
 from malsbench.system.exiting import flush_files
 from malsbench.system.fresh import Death, FreshProcess, Send
 from malsbench.user.compile_once import share_compiled_code
-from malsbench.user.failures import CannotRun, Ending, Failure, describe
+from malsbench.user.failures import CannotRun, Failure, SearchEnd, describe
 from malsbench.user.files_read import digest_of, stamp_of
 from malsbench.user.imported import import_for_run
 from malsbench.user.probing import Prober
@@ -52,11 +52,11 @@ class _Abandoned(NamedTuple):
 class Executor:
     """Makes the runs of one worker."""
 
-    def __init__(self, folders: Folders, tell: Callable[[News], None]) -> None:
+    def __init__(self, folders: Folders, tell: Callable[[RunState], None]) -> None:
         """`tell` sends news of the run that is under way."""
         self._folders, self._tell = folders, tell
         self._checked: set[tuple[str, int]] = set()  # the user's functions, with their dimensions
-        self._never_connected: dict[str, Ending] = {}  # by the digest of the program
+        self._never_connected: dict[str, SearchEnd] = {}  # by the digest of the program
 
     @cached_property
     def _memory(self) -> mmap.mmap:
@@ -69,8 +69,10 @@ class Executor:
             calls = self._check_problem(task)
             if task.needs_own_process:
                 outcome = self._in_fresh_process(task)
-                return outcome._replace(probes=calls) if isinstance(outcome, Finished) else outcome
-            self._tell(News.SEARCHING)
+                return (
+                    outcome._replace(probes=calls) if isinstance(outcome, FinishedRun) else outcome
+                )
+            self._tell(RunState.SEARCHING)
             return make_run_here(task, self._folders.scratch)
         except Exception as error:
             return Refused(describe(error))
@@ -114,7 +116,7 @@ class Executor:
 class _Watch:
     """Follows one run from outside its process, by its messages and its count of evaluations."""
 
-    def __init__(self, task: Task, memory: mmap.mmap, tell: Callable[[News], None]) -> None:
+    def __init__(self, task: Task, memory: mmap.mmap, tell: Callable[[RunState], None]) -> None:
         self._task, self._tell, self._tally = task, tell, progress_in(memory, 0)[0]
         self._started = self._last_change = monotonic()
         self._evaluations, self._is_searching, self._was_named = 0, False, False
@@ -128,7 +130,7 @@ class _Watch:
         findings = None
         while True:
             message = process.receive()
-            if message is News.SEARCHING:
+            if message is RunState.SEARCHING:
                 self._is_searching, self._started = True, monotonic()
                 self._tell(message)
             elif isinstance(message, Activity):
@@ -157,7 +159,7 @@ class _Watch:
         is_solved = tally.remaining == 0 and 0 <= tally.best_value < (task.protocol.solved or 0)
         if findings.noisy_error is None and (is_solved or tally.evaluations == task.budget):
             note = f"{stopped} after its last evaluation. The run counts, but has no log or point."
-            return Findings(Ending(max(0.0, self._last_change - self._started), note=note))
+            return Findings(SearchEnd(max(0.0, self._last_change - self._started), note=note))
         return findings
 
     def _with_exit_code(self, reply: Findings, code: int) -> Findings:
@@ -184,7 +186,7 @@ class _Watch:
         is_stalled = monotonic() - self._last_change > self._task.stall_seconds
         if is_stalled and not self._was_named:
             self._was_named = True
-            self._tell(News.STALLED)
+            self._tell(RunState.STALLED)
 
     def cut_off(self, reason: str) -> Findings:
         """The findings of a run that could not report any.
@@ -192,7 +194,7 @@ class _Watch:
         A noisy function's best value is only luck, and its point is lost. So that has no error.
         """
         own = self._task.own_function
-        ending = Ending(monotonic() - self._started, Failure(reason))
+        ending = SearchEnd(monotonic() - self._started, Failure(reason))
         return Findings(ending, noisy_error=math.inf if own and own.description.noisy else None)
 
 
@@ -205,7 +207,7 @@ def _with_digests(activity: Activity) -> FilesUsed:
     return FilesUsed(read, activity.written)
 
 
-def make_run_here(task: Task, scratch: Path) -> Finished:
+def make_run_here(task: Task, scratch: Path) -> FinishedRun:
     """Make a run in this process, where a debugger can see it."""
     memory = bytearray(PROGRESS_BYTES)
     return collect_outcome(task, memory, Run(task, scratch, memory).make())
@@ -239,7 +241,7 @@ def _make_run(task: Task, folders: Folders, send: Send) -> None:
         atexit.register(send_activity)  # it follows all the user's own handlers
     try:
         run = Run(task, folders.scratch, _map_progress(folders.scratch))
-        send(News.SEARCHING)
+        send(RunState.SEARCHING)
         send(run.make(give_up=abandon))
     except Exception as error:
         send(Refused(str(error) if isinstance(error, CannotRun) else describe(error)))

@@ -13,7 +13,7 @@ from malsbench.store.manifest import Record
 from malsbench.store.origins import read_origins
 from malsbench.store.stored import StoredStudy
 from malsbench.study.inputs import adopt, as_they_are_now
-from malsbench.study.replay import Replayed, Showing
+from malsbench.study.replay import Agreement, Replayed
 from malsbench.study.variants import Variant
 from malsbench.user.snapshot import FileRead
 
@@ -26,13 +26,13 @@ class Decision(Enum):
     STOP = auto()  # and change nothing
 
 
-def decide(has_same_contents: bool, harmless: bool, showing: Showing) -> Decision:
+def decide(has_same_contents: bool, harmless: bool, agreement: Agreement) -> Decision:
     """The contents decide, and a replay can only say no. docs/architecture.md has the table."""
     if not has_same_contents and not harmless:
         return Decision.NEW_REVISION
-    if showing is Showing.FAILS:
+    if agreement is Agreement.FAILS:
         return Decision.STOP
-    if showing is Showing.DISAGREES:
+    if agreement is Agreement.DISAGREES:
         return Decision.NEW_REVISION
     return Decision.POOL
 
@@ -70,7 +70,7 @@ class Identity(NamedTuple):
 
     @property
     def repeats(self) -> bool:
-        return all(one.replayed.showing is not Showing.DOES_NOT_REPEAT for one in self.judged)
+        return all(one.replayed.agreement is not Agreement.DOES_NOT_REPEAT for one in self.judged)
 
 
 def identify(
@@ -123,10 +123,10 @@ def _judge_candidates(
         return record.contents.is_same(replace(variant.contents, read=_digests(files_of(record))))
 
     def judge(record: Record) -> Judged:
-        is_same, replayed = is_unchanged(record), Replayed(Showing.CANNOT_TELL)
+        is_same, replayed = is_unchanged(record), Replayed(Agreement.CANNOT_TELL)
         if is_same or harmless:
             replayed = replay(variant, record.revision)
-        decision = decide(is_same, harmless, replayed.showing)
+        decision = decide(is_same, harmless, replayed.agreement)
         return Judged(record, is_same, replayed, decision, files_of(record))
 
     for record in records:

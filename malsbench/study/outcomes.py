@@ -8,7 +8,7 @@ from malsbench.store.curves import Curve, Logged
 from malsbench.store.groupings import Grouping
 from malsbench.store.protocol import Row
 from malsbench.suites.own import Probe
-from malsbench.user.failures import Ending
+from malsbench.user.failures import SearchEnd
 from malsbench.user.snapshot import FileRead
 
 
@@ -27,13 +27,13 @@ class FilesUsed(NamedTuple):
     written: Sequence[str] = ()
 
 
-class Finished(NamedTuple):
+class FinishedRun(NamedTuple):
     """A run that was made, whether it has failed or not."""
 
     row: Row
     environment: dict[str, str]
     curve: Curve
-    ending: Ending
+    ending: SearchEnd
     point: Sequence[float] | None = None  # the best one, if it is needed
     logged: Logged = []  # noqa: RUF012 (a tuple's field is never changed)
     is_noisy: bool = False  # its error is a mean of fresh evaluations
@@ -50,10 +50,10 @@ class Refused(NamedTuple):
     reason: str
 
 
-Outcome: TypeAlias = Finished | Refused
+Outcome: TypeAlias = FinishedRun | Refused
 
 
-class News(Enum):
+class RunState(Enum):
     """What a worker reports while a run is under way."""
 
     WAITING = auto()  # nothing has happened

@@ -6,7 +6,7 @@ from statistics import median
 from time import monotonic
 
 from malsbench.store.protocol import RunKey
-from malsbench.study.outcomes import Finished, News
+from malsbench.study.outcomes import FinishedRun, RunState
 from malsbench.study.task import Task
 from malsbench.study.workers import Event
 
@@ -35,16 +35,16 @@ class Pace:
     def note(self, event: Event) -> None:
         """Take in the start or the end of a run."""
         what, task = event
-        if task is None or what in (News.WAITING, News.STALLED):
+        if task is None or what in (RunState.WAITING, RunState.STALLED):
             return
         self._searching.pop(task.key, None)
-        if what is News.SEARCHING and task.key not in self._over:
+        if what is RunState.SEARCHING and task.key not in self._over:
             self._searching[task.key] = task, monotonic()
             self._most_at_once = max(self._most_at_once, len(self._searching))
-        if not isinstance(what, News):
+        if not isinstance(what, RunState):
             self._over.add(task.key)
             self._cost_left[task.key.algorithm] -= task.cost
-        if isinstance(what, Finished):
+        if isinstance(what, FinishedRun):
             self._finished += 1
             spent = max(1, what.row.evaluations) / task.budget
             for label in (task.key.algorithm, _ALL):

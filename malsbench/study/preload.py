@@ -1,4 +1,4 @@
-"""What a process imports before workers are copied from it. See `Nursery` in system/."""
+"""What a process imports before workers are copied from it. See `ChildStarter` in system/."""
 
 from malsbench.study import workers  # noqa: F401
 from malsbench.study.libraries import load_libraries

@@ -10,7 +10,7 @@ from malsbench.store.curves import read_points
 from malsbench.store.joining import functions_with_results
 from malsbench.store.protocol import OK, RunKey
 from malsbench.store.stored import StoredStudy
-from malsbench.study.outcomes import Finished
+from malsbench.study.outcomes import FinishedRun
 from malsbench.suites.own import BestPoint, Description, Probe
 from malsbench.user.suite import PROBED_INSTANCE, UserSuite
 
@@ -51,7 +51,7 @@ def _is_probed(stored: StoredStudy, key: RunKey) -> bool:
     return key.run == PROBED_INSTANCE or not stored.protocol.instances
 
 
-def learn_from_run(stored: StoredStudy, known: Description, run: Finished) -> Description:
+def learn_from_run(stored: StoredStudy, known: Description, run: FinishedRun) -> Description:
     """The description of a function, with what one more run has shown of it."""
     known = replace(known, noisy=known.noisy or run.is_noisy)
     if run.row.status != OK:

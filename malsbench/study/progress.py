@@ -7,10 +7,10 @@ from malsbench.problem.counting import progress_in
 from malsbench.store.curves import Logged, counts_for, curve_of
 from malsbench.store.groupings import Grouping
 from malsbench.store.protocol import FAILED, OK, Row
-from malsbench.study.outcomes import Finished, Rechecked
+from malsbench.study.outcomes import FinishedRun, Rechecked
 from malsbench.study.task import Task
 from malsbench.system.environment import environment, environment_id
-from malsbench.user.failures import Ending, Failure
+from malsbench.user.failures import Failure, SearchEnd
 
 PROGRESS_BYTES = 2**14  # for a tally and the curve of the largest budget
 
@@ -18,7 +18,7 @@ PROGRESS_BYTES = 2**14  # for a tally and the curve of the largest budget
 class Findings(NamedTuple):
     """What a run's process knows beyond its progress, and loses if it crashes."""
 
-    ending: Ending
+    ending: SearchEnd
     point: list[float] | None = None
     logged: Logged = []  # noqa: RUF012 (a tuple's field is never changed)
     objective_seconds: float = math.nan
@@ -27,7 +27,7 @@ class Findings(NamedTuple):
     grouping: Grouping | None = None
 
 
-def collect_outcome(task: Task, memory: Any, findings: Findings) -> Finished:
+def collect_outcome(task: Task, memory: Any, findings: Findings) -> FinishedRun:
     """The outcome of a run whose progress is in `memory`."""
     counts, ending = counts_for(task.protocol, task.dim), findings.ending
     tally, history = progress_in(memory, len(counts))
@@ -56,7 +56,7 @@ def collect_outcome(task: Task, memory: Any, findings: Findings) -> Finished:
         objective_seconds=round(findings.objective_seconds, 6),
         status=FAILED if ending.failure else OK,
     )
-    return Finished(
+    return FinishedRun(
         row=row,
         environment=environment(),
         curve=curve_of(seen.items(), evaluations, error),

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
-from malsbench.algorithms.registry import is_rival
+from malsbench.algorithms.registry import is_borrowed
 from malsbench.errors import listed
 from malsbench.numerics.summary import ROUNDING
 from malsbench.options import option
@@ -15,10 +15,10 @@ from malsbench.store.relabelling import Move
 from malsbench.store.stored import StoredStudy
 from malsbench.study.identity import Decision, Identity
 from malsbench.study.plan import Study
-from malsbench.study.replay import Showing
+from malsbench.study.replay import Agreement
 from malsbench.study.runner import Runner
 from malsbench.suites.own import notes_on_noise
-from malsbench.user.failures import Ending
+from malsbench.user.failures import SearchEnd
 from malsbench.user.files_read import name_of
 
 _NEARLY_ALL = 0.8  # of the budget. Population methods often leave a generation's worth unspent.
@@ -57,8 +57,8 @@ def _why_set_aside(identity: Identity) -> Iterator[str]:
     name, latest = identity.name, max(refused, key=lambda x: x.record.last_used, default=None)
     if latest is None:
         return
-    if latest.replayed.showing is not Showing.DISAGREES:
-        what = "library or adapter" if is_rival(name) else "code"
+    if latest.replayed.agreement is not Agreement.DISAGREES:
+        what = "library or adapter" if is_borrowed(name) else "code"
         files = listed(map(name_of, latest.changed_files), 3)
         subject = f"{files}, which {name} reads," if files else f"The {what} of {name}"
         yield (f"{subject} has changed. If that alters no result, add {option('harmless', True)}.")
@@ -84,7 +84,9 @@ def remarks_on_calls(studies: Sequence[Study], runner: Runner) -> Iterator[str]:
         yield f"Your functions had {calls.total():,} calls outside the budgets: {parts}."
 
 
-def remarks(study: Study, stored: StoredStudy, endings: Mapping[RunKey, Ending]) -> Iterator[str]:
+def remarks(
+    study: Study, stored: StoredStudy, endings: Mapping[RunKey, SearchEnd]
+) -> Iterator[str]:
     """The warnings after a study. `endings` are those of this command's runs."""
     for label in (str(label) for label, one in study.variants.items() if not one.algorithm.is_ours):
         rows = [x for x in stored.rows.values() if x.key.algorithm == label and x.status == OK]
@@ -129,7 +131,7 @@ def _identical_runs(label: str, rows: list[Row]) -> Iterator[str]:
         )
 
 
-def _caught_errors(label: str, endings: list[Ending]) -> Iterator[str]:
+def _caught_errors(label: str, endings: list[SearchEnd]) -> Iterator[str]:
     if caught := [ending for ending in endings if ending.caught and not ending.failure]:
         yield (
             f"Note: {label} caught {sum(x.caught for x in caught)} errors in {len(caught)} runs, "

@@ -24,7 +24,7 @@ from malsbench.store.labels import Label
 from malsbench.store.manifest import MACHINE_KIND
 from malsbench.store.protocol import Row, RunKey
 from malsbench.store.stored import StoredStudy
-from malsbench.study.outcomes import Finished
+from malsbench.study.outcomes import FinishedRun
 from malsbench.study.plan import Study
 from malsbench.study.runner import Runner, failure_text
 from malsbench.study.task import Task
@@ -39,7 +39,7 @@ _TOLERANCE = 1e-6  # of an error
 _EARLY, _LEAST_SHARE = 0.1, 1e-9
 
 
-class Showing(Enum):
+class Agreement(Enum):
     """What the replays of one stored revision have shown."""
 
     AGREES = auto()
@@ -52,7 +52,7 @@ class Showing(Enum):
 class Replayed(NamedTuple):
     """The result of some replays."""
 
-    showing: Showing
+    agreement: Agreement
     evidence: str = ""  # the failure's text, or the curves that disagree with the stored ones
 
 
@@ -66,7 +66,7 @@ class Replayer:
         """What today's code of an algorithm does on some runs of a stored revision."""
         sample = list(self._sample(variant, revision))
         if not sample:
-            return Replayed(Showing.CANNOT_TELL)
+            return Replayed(Agreement.CANNOT_TELL)
         outcomes = self._runner.make_unsaved([task for task, _ in sample])
         if failed := _first_failure(outcomes):
             return failed
@@ -76,14 +76,14 @@ class Replayer:
             if not self._agrees(outcome, task, row)
         ]
         if not differing:
-            return Replayed(Showing.AGREES)
+            return Replayed(Agreement.AGREES)
         repeated = self._runner.make_unsaved([task for task, _ in differing])
         if failed := _first_failure(repeated):
             return failed
         for (_, first), second in zip(differing, repeated, strict=True):
             if _have_same_curves(first, second):
-                return Replayed(Showing.DISAGREES, repr(first.curve[:-1]))
-        return Replayed(Showing.DOES_NOT_REPEAT)
+                return Replayed(Agreement.DISAGREES, repr(first.curve[:-1]))
+        return Replayed(Agreement.DOES_NOT_REPEAT)
 
     def _sample(self, variant: Variant, revision: str) -> Iterator[tuple[Task, Row]]:
         """Quick stored runs, of different variants and functions, with tasks that repeat them."""
@@ -135,7 +135,7 @@ class Replayer:
         curves = (curve.points for curve in stored_curves(self._stored))
         return dict(zip(self._stored.rows, curves, strict=True))
 
-    def _agrees(self, replay: Finished, task: Task, row: Row) -> bool:
+    def _agrees(self, replay: FinishedRun, task: Task, row: Row) -> bool:
         """Whether a replay has the stored run's curve, as far as it was to go."""
         whole = self._curves[row.key]
         stored = curve_of_checkpoints(self._stored, row) if whole is None else whole
@@ -156,14 +156,14 @@ class Replayer:
         return bool(np.allclose(now, then, _TOLERANCE, rounding))
 
 
-def _first_failure(outcomes: Sequence[Finished]) -> Replayed | None:
+def _first_failure(outcomes: Sequence[FinishedRun]) -> Replayed | None:
     for outcome in outcomes:
         if failure := outcome.ending.failure:
-            return Replayed(Showing.FAILS, failure_text(outcome.row.key, failure))
+            return Replayed(Agreement.FAILS, failure_text(outcome.row.key, failure))
     return None
 
 
-def _have_same_curves(first: Finished, second: Finished) -> bool:
+def _have_same_curves(first: FinishedRun, second: FinishedRun) -> bool:
     curves = [np.array(outcome.curve, float) for outcome in (first, second)]
     counts = np.concatenate([curve[:, 0] for curve in curves])
     one, other = (errors_after(counts, curve) for curve in curves)

@@ -25,7 +25,7 @@ from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction
 from malsbench.suites.own import NOISY_SAMPLES, Probe
 from malsbench.user.black_box import Calls
-from malsbench.user.failures import Ending, failure_of
+from malsbench.user.failures import SearchEnd, failure_of
 from malsbench.user.function import Function
 from malsbench.user.group_notes import GroupNotes
 from malsbench.user.imported import Imported, import_for_run, seed_numba
@@ -135,7 +135,7 @@ class Run:
         )
         return self._findings(self._search(arena))
 
-    def _findings(self, ending: Ending) -> Findings:
+    def _findings(self, ending: SearchEnd) -> Findings:
         """What is known once the search has ended. A user's objective may yet fail it."""
         task, objective, point = self._task, self._users_objective, self._problem.best_point
         findings = Findings(ending, logged=self._calls.logbook.entries())

@@ -19,7 +19,7 @@ from malsbench.store.outlook import at_work
 from malsbench.store.protocol import RunKey
 from malsbench.store.writing import StudyWriter
 from malsbench.study.inputs import Inputs, changed_meanwhile, places_elsewhere
-from malsbench.study.outcomes import Finished, News, Refused
+from malsbench.study.outcomes import FinishedRun, Refused, RunState
 from malsbench.study.pace import Pace
 from malsbench.study.problems import learn_from_run
 from malsbench.study.task import Task
@@ -27,11 +27,11 @@ from malsbench.study.workers import Event, Workers
 from malsbench.system.processes import POLL_SECONDS
 from malsbench.system.progress_bar import Bar
 from malsbench.system.terminal import printable
-from malsbench.user.failures import Ending, Failure
+from malsbench.user.failures import Failure, SearchEnd
 
 _NOTICES = {
-    News.COMPILING: "Compiling kernels. They are cached, so later runs start at once.",
-    News.NO_WORKERS: "Waiting for Dask workers to join the scheduler.",
+    RunState.COMPILING: "Compiling kernels. They are cached, so later runs start at once.",
+    RunState.NO_WORKERS: "Waiting for Dask workers to join the scheduler.",
 }
 _MOST_NOTES = 20
 _MOST_NAMED = 5  # runs that fail in the same place, or that stall
@@ -44,7 +44,7 @@ class Runner:
         """`jobs` is None where a cluster decides that."""
         self.workers, self._jobs = workers, jobs
         self.signal = 0  # the one that asked us to stop
-        self.endings: dict[RunKey, Ending] = {}  # of the runs that failed or caught our errors
+        self.endings: dict[RunKey, SearchEnd] = {}  # of the runs that failed or caught our errors
         self.calls_outside: Counter[str] = Counter()  # of the user's functions, by their purpose
         self.inputs = Inputs()
         self._stalled = 0
@@ -97,7 +97,7 @@ class Runner:
                 pace.note(event)
                 for line in pace.slow_runs():
                     _write(line)
-                if isinstance(event.what, Finished) and event.task:
+                if isinstance(event.what, FinishedRun) and event.task:
                     done += 1
                     bar.set_description_str(f"{done}/{len(tasks)} runs", refresh=False)
                     if (seconds := pace.seconds_left(self._jobs)) is not None:
@@ -113,12 +113,14 @@ class Runner:
             what, task = event
             if isinstance(what, Refused) and not self.signal:
                 raise InputError(f"Cannot make {task and task.key}: {what.reason}")
-            if isinstance(what, News) and what in _NOTICES:
+            if isinstance(what, RunState) and what in _NOTICES:
                 self._say_once(_NOTICES[what])
-            elif what is News.STALLED and task:
+            elif what is RunState.STALLED and task:
                 writer.mark_stalled(task.key, True)
                 self._tell_of_stall(task)
-            elif isinstance(what, Finished) and task and not (self.signal and what.ending.failure):
+            elif (
+                isinstance(what, FinishedRun) and task and not (self.signal and what.ending.failure)
+            ):
                 self._save(what, task, writer)
                 self._tell_of(task, what.ending)
             yield event
@@ -126,7 +128,7 @@ class Runner:
                 break
         self._patiently(writer.tidy_rows)
 
-    def make_unsaved(self, tasks: list[Task], purpose: str = "replays") -> list[Finished]:
+    def make_unsaved(self, tasks: list[Task], purpose: str = "replays") -> list[FinishedRun]:
         """Make some runs beside the study, and return their outcomes in the same order."""
         outcomes = {}
         for what, task in self.workers.run(tasks):
@@ -135,9 +137,9 @@ class Runner:
                 continue
             if isinstance(what, Refused):
                 raise InputError(f"Cannot make {task.key}: {what.reason}")
-            if what is News.STALLED:
+            if what is RunState.STALLED:
                 self._tell_of_stall(task)
-            elif isinstance(what, Finished):
+            elif isinstance(what, FinishedRun):
                 outcomes[id(task)] = what
                 self.inputs.note(task, what.files)
                 self._count_calls(what)
@@ -145,7 +147,7 @@ class Runner:
                     self.calls_outside[purpose] += what.row.evaluations
         return [outcomes[id(task)] for task in tasks]
 
-    def _count_calls(self, run: Finished) -> None:
+    def _count_calls(self, run: FinishedRun) -> None:
         self.calls_outside["probes"] += run.probes
         self.calls_outside["checks of best points"] += run.rechecked.calls
 
@@ -158,7 +160,7 @@ class Runner:
                 f"last. {option('timeout')} ends such runs."
             )
 
-    def _save(self, run: Finished, task: Task, writer: StudyWriter) -> None:
+    def _save(self, run: FinishedRun, task: Task, writer: StudyWriter) -> None:
         """Save a run. Its row comes last, since that is what makes it count."""
         for snapshot in task.snapshots():
             if changed := snapshot.changed():
@@ -204,7 +206,7 @@ class Runner:
                 self.check_signal()
                 time.sleep(POLL_SECONDS)
 
-    def _tell_of(self, task: Task, ending: Ending) -> None:
+    def _tell_of(self, task: Task, ending: SearchEnd) -> None:
         """Name a failed run, with the traceback if its failure is of a new kind."""
         if ending.failure or ending.caught:
             self.endings[task.key] = ending

@@ -23,7 +23,7 @@ from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.study.origins import save_origins
 from malsbench.study.plan import Study, plan
 from malsbench.study.remarks import remarks, remarks_on_calls, remarks_on_revisions
-from malsbench.study.replay import Replayed, Replayer, Showing
+from malsbench.study.replay import Agreement, Replayed, Replayer
 from malsbench.study.runner import Runner, failure_text
 from malsbench.study.summary import error_table
 from malsbench.study.variants import Variant
@@ -189,7 +189,7 @@ def _describe(studies: list[Study], runner: Runner, jobs: int, harmless: bool) -
 
 
 def _no_replay(variant: Variant, revision: str) -> Replayed:
-    return Replayed(Showing.CANNOT_TELL)
+    return Replayed(Agreement.CANNOT_TELL)
 
 
 def debug_run(flags: Mapping[str, Any], config: str | None) -> None:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from malsbench.numerics.summary import Summary
+from malsbench.numerics.summary import FAILED_MARK, Summary
 from malsbench.system.terminal import columns
 
 _LONGEST_TITLE = 24  # with a longer label, all get numbers, which lines under the table explain
-_FAILED = "†"
 
 
 def error_table(
@@ -21,7 +20,7 @@ def error_table(
         return ""
     labels = [label for label in labels if any(cell.algorithm == label for cell in cells)]
     means = {(cell.algorithm, cell.dim, cell.function): _text(cell) for cell in cells}
-    marks = [f"  {_FAILED} has failed runs."] if any(cell.failed for cell in cells) else []
+    marks = [f"  {FAILED_MARK} has failed runs."] if any(cell.failed for cell in cells) else []
     dims = sorted({cell.dim for cell in cells})
     functions = list(dict.fromkeys(cell.function for cell in cells))
     counts = sorted({min(cell.runs for cell in cells), max(cell.runs for cell in cells)})
@@ -53,4 +52,4 @@ def error_table(
 
 def _text(cell: Summary) -> str:
     mean = "0" if cell.mean == 0 else f"{cell.mean:.2e}"
-    return f"{_FAILED}{mean}" if cell.failed else mean
+    return f"{FAILED_MARK}{mean}" if cell.failed else mean

@@ -18,18 +18,18 @@ from typing import Any, NamedTuple, Protocol
 from malsbench.numerics.compiler import when_compiling
 from malsbench.study.execute import Executor, Folders
 from malsbench.study.libraries import load_libraries
-from malsbench.study.outcomes import News, Outcome
+from malsbench.study.outcomes import Outcome, RunState
 from malsbench.study.progress import PROGRESS_BYTES, Findings, collect_outcome
 from malsbench.study.task import Task
 from malsbench.system.cache import compiled_folder
 from malsbench.system.processes import end_session, lead_session, ready_pipes, start_child
-from malsbench.user.failures import Ending, Failure
+from malsbench.user.failures import Failure, SearchEnd
 
 
 class Event(NamedTuple):
-    """News or an outcome, with the task that it concerns."""
+    """A state or an outcome, with the task that it concerns."""
 
-    what: News | Outcome
+    what: RunState | Outcome
     task: Task | None = None
 
 
@@ -63,22 +63,22 @@ class Worker:
         with suppress(OSError):  # a dead worker shows when it is polled
             self.pipe.send_bytes(self._payload)
 
-    def poll(self) -> News | Outcome:
+    def poll(self) -> RunState | Outcome:
         """The worker's next message, without waiting. A run whose worker died gets a second try."""
         dead = self._process.exitcode is not None  # its own children may keep the pipe open
         with suppress(EOFError, OSError):
             if self.pipe.poll():
-                message: News | Outcome = self.pipe.recv()
+                message: RunState | Outcome = self.pipe.recv()
                 return message
             if not dead:
-                return News.WAITING
+                return RunState.WAITING
         code, self._deaths = self.stop(), self._deaths + 1
         if self._deaths > 1:
             failure = Failure(f"Its worker died twice (exit code {code}).")
             task, no_progress = pickle.loads(self._payload), bytearray(PROGRESS_BYTES)
-            return collect_outcome(task, no_progress, Findings(Ending(failure=failure)))
+            return collect_outcome(task, no_progress, Findings(SearchEnd(failure=failure)))
         self._send()
-        return News.WAITING
+        return RunState.WAITING
 
     def stop(self) -> int | None:
         """End the process, and return its exit code."""
@@ -113,10 +113,10 @@ class LocalWorkers:
             for worker, task in list(busy.items()):
                 if ready and worker.pipe not in ready:
                     continue
-                if not isinstance(message := worker.poll(), News):
+                if not isinstance(message := worker.poll(), RunState):
                     del busy[worker]
                     self._idle.append(worker)
-                if message not in (News.WAITING, News.COMPILING):
+                if message not in (RunState.WAITING, RunState.COMPILING):
                     self._compiled.add(task.variant.name)
                 yield Event(message, task)
 
@@ -140,7 +140,7 @@ def _serve(pipe: Any, folders: Folders) -> None:
     lead_session(lambda: shutil.rmtree(folders.scratch, ignore_errors=True))
     load_libraries()
     worker = os.getpid()  # the copies that make its runs must not use its pipe
-    when_compiling(lambda: os.getpid() == worker and pipe.send(News.COMPILING))
+    when_compiling(lambda: os.getpid() == worker and pipe.send(RunState.COMPILING))
     executor = Executor(folders, pipe.send)
     with suppress(EOFError, OSError):
         while True:

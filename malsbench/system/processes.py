@@ -19,11 +19,14 @@ import psutil
 
 POLL_SECONDS = 0.1  # the longest that anybody waits before looking whether a process still lives
 MOST_AT_ONE_WAIT = 60  # Windows can wait for 63 pipes or processes at once
-CAN_FORK = sys.platform == "linux"  # on macOS, system libraries make copies unsafe
+# exiting.py ends a copy through private calls of CPython, so only these versions make copies.
+TESTED_PYTHONS = (3, 11), (3, 12), (3, 13), (3, 14)
+# On macOS, system libraries make copies unsafe.
+CAN_FORK = sys.platform == "linux" and sys.version_info[:2] in TESTED_PYTHONS
 _STARTING = threading.RLock()
 
 
-class Nursery:
+class ChildStarter:
     """Where children come from. On Linux, they start with our libraries loaded.
 
     The command's own process is copied. A script or a notebook has threads and state of its own,
@@ -103,7 +106,7 @@ def starting_children() -> Iterator[None]:
 def start_child(target: Callable[..., None], *args: object) -> tuple[Any, Any]:
     """A process that calls `target(pipe, *args)` in our present environment, and our pipe to it."""
     multiprocessing.current_process().daemon = False  # or a Dask worker could have no children
-    context = Nursery.context()
+    context = ChildStarter.context()
     ours, theirs = context.Pipe()
     process = context.Process(
         target=_begin, args=(dict(os.environ), target, theirs, *args), daemon=True

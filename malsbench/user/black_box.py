@@ -22,7 +22,7 @@ from malsbench.algorithms.operators.population import start_point
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.problem.batches import DOUBLE, OfRows, PointRoom, RowEvaluator, compiled_calls
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.direct import NEVER
 from malsbench.problem.groups import Groups
 from malsbench.user.group_notes import GroupNotes
@@ -95,7 +95,7 @@ class BlackBox:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: CountedProblem,
         calls: Calls,
         name: str = "",
         in_python: bool = False,
@@ -248,7 +248,7 @@ class BlackBox:
 
 def fault_of(
     point: Floats,
-    problem: Problem,
+    problem: CountedProblem,
     place: str,
     remedy: str,
 ) -> str:
@@ -293,7 +293,7 @@ def link_of(box: BlackBox) -> Linked:
 
 
 @contextmanager
-def lent_to_our_code(box: BlackBox) -> Iterator[tuple[Problem, Floats]]:
+def lent_to_our_code(box: BlackBox) -> Iterator[tuple[CountedProblem, Floats]]:
     """The problem behind a black box and its start, for one of our own searches.
 
     If the run has ended, this ends the user's function, as a call of the box does.

@@ -23,7 +23,7 @@ class Failure(NamedTuple):
     frames: str = ""  # the traceback, without our own frames
 
 
-class Ending(NamedTuple):
+class SearchEnd(NamedTuple):
     """How a search ended, and how long it took by the wall clock."""
 
     seconds: float = 0.0

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from malsbench.errors import InputError
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import Groups, NotedGroups, checked_groups
 
 
@@ -13,7 +13,7 @@ class GroupNotes:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: CountedProblem,
         true: Callable[[], Groups | None] = lambda: None,
         ends_run: bool = False,
     ) -> None:

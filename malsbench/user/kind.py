@@ -14,11 +14,11 @@ import numpy as np
 from malsbench.files.contents import Contents
 from malsbench.files.origin import Origin
 from malsbench.problem.batches import OfRows, compiled_calls
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.direct import direct_evaluate
 from malsbench.user.black_box import BlackBox, Calls
 from malsbench.user.code import Code
-from malsbench.user.failures import Ending
+from malsbench.user.failures import SearchEnd
 from malsbench.user.snapshot import Snapshot
 from malsbench.user.supervision import supervise
 
@@ -34,23 +34,23 @@ class Preparation(NamedTuple):
 class Arena(NamedTuple):
     """What one search works with."""
 
-    problem: Problem
+    problem: CountedProblem
     rng: np.random.Generator
     calls: Calls
     name: str  # of the run
     scratch: Path
     in_python: bool  # the objective is
     all_at_once: OfRows | None  # evaluates a batch, if the objective takes one
-    give_up: Callable[[Ending], None] | None  # takes the ending of a search that will not return
+    give_up: Callable[[SearchEnd], None] | None  # takes the ending of a search that will not return
 
     def black_box(self) -> BlackBox:
         return BlackBox(self.problem, self.calls, self.name, self.in_python, self.all_at_once)
 
 
-Search: TypeAlias = Callable[[Arena], Ending]
+Search: TypeAlias = Callable[[Arena], SearchEnd]
 
 
-def through_black_box(function: Callable[..., object], arena: Arena) -> Ending:
+def through_black_box(function: Callable[..., object], arena: Arena) -> SearchEnd:
     """Search with a function of `(problem, rng)`."""
     box = arena.black_box()
     return supervise(partial(function, box, arena.rng), box, arena.calls, arena.give_up)

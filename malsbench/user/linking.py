@@ -10,7 +10,7 @@ import numpy as np
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.bundles import packed
 from malsbench.problem import direct
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import Groups, flattened, unflattened
 from malsbench.user.logbook import Logbook
 
@@ -34,7 +34,7 @@ class Linked:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: CountedProblem,
         bounds: tuple[Floats, Floats],
         logbook: Logbook,
         handlers: Handlers,

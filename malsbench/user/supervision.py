@@ -16,7 +16,7 @@ from malsbench.user.black_box import (
     close,
     real_cause,
 )
-from malsbench.user.failures import Ending, Failure, describe, failure_of
+from malsbench.user.failures import Failure, SearchEnd, describe, failure_of
 from malsbench.user.numba_type import NotEvaluated
 
 _WATCH_SECONDS = 0.05
@@ -26,8 +26,8 @@ def supervise(
     search: Callable[[], object],
     box: BlackBox,
     calls: Calls,
-    give_up: Callable[[Ending], None] | None,
-) -> Ending:
+    give_up: Callable[[SearchEnd], None] | None,
+) -> SearchEnd:
     """Call `search`, which uses the black box, and say how it ended.
 
     If it cannot be expected to return, another thread hands the ending to `give_up`.
@@ -50,7 +50,9 @@ def supervise(
     return ending_of(box, calls, started, error)
 
 
-def ending_of(box: BlackBox, calls: Calls, started: float, error: BaseException | None) -> Ending:
+def ending_of(
+    box: BlackBox, calls: Calls, started: float, error: BaseException | None
+) -> SearchEnd:
     """Close the black box, and judge the search. `error` is what it has raised, if anything."""
     close(box)
     error = real_cause(box, error)
@@ -69,7 +71,7 @@ def ending_of(box: BlackBox, calls: Calls, started: float, error: BaseException 
     elif not box.evaluations:
         failure = Failure("It returned without calling problem(x).")
     seconds = (calls.finished_at or perf_counter()) - started
-    return Ending(seconds, failure, calls.faults, describe(fault) if fault else "", note)
+    return SearchEnd(seconds, failure, calls.faults, describe(fault) if fault else "", note)
 
 
 def _thread_hook(event: threading.ExceptHookArgs) -> None:

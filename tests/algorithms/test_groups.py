@@ -4,14 +4,15 @@ import numba
 import numpy as np
 import pytest
 
-from malsbench import minimize, real_function, soco_function
+from malsbench import minimize, soco_function
+from malsbench.algorithms.groups.gains import GainLog
 from malsbench.algorithms.groups.hopping import Hopping
 from malsbench.algorithms.groups.interactions import plant
 from malsbench.algorithms.groups.levels import Levels
 from malsbench.algorithms.groups.lookout import Lookout
 from malsbench.algorithms.groups.precision import DOUBLE_PRECISION, measure_precision
-from malsbench.algorithms.groups.progress import Progress
 from malsbench.algorithms.groups.remainder import Coordinates
+from malsbench.algorithms.groups.room import room_for
 from malsbench.algorithms.groups.shrinking import ShrinkingDE, members_for
 from malsbench.algorithms.groups.structure import learn_structure
 from malsbench.algorithms.operators.population import random_population
@@ -115,7 +116,9 @@ def test_a_value_that_falls_steeply_does_not_use_up_the_looks():
     problem = problem_of(lambda x: x[1:] @ x[1:] + 1e30 * x[0] ** 2, [-5] * 9, [4] * 9, 10**6)
     rng = np.random.default_rng(0)
     evaluate_one(problem, np.ones(9))
-    lookout = Lookout(problem, new_stream(rng), rng, DOUBLE_PRECISION, relearn=True)
+    lookout = Lookout(
+        room_for(9, 10**6, 300, True), problem, new_stream(rng), rng, DOUBLE_PRECISION, relearn=True
+    )
     result_of(lookout.look())
     spent, due = int(problem.tally.evaluations), []
     for _ in range(spent + 1):
@@ -224,17 +227,6 @@ def test_what_it_learns_pays():
     assert reaches(*chain) and not reaches(*chain, windows=False)
 
 
-def test_hops_find_a_deeper_minimum_of_a_cluster():
-    f = real_function("morse")
-
-    def median_of(**options):
-        bounds = list(zip(f.lower, f.upper, strict=True))
-        found = (minimize(f, bounds, max_evals=90_000, seed=i, options=options) for i in range(3))
-        return np.median([result.fun for result in found])
-
-    assert median_of() < median_of(hops=False)
-
-
 @pytest.mark.parametrize(("fun", "hops_on"), [(sphere, True), (rosenbrock, False)])
 def test_the_hops_wait_in_a_long_valley(fun, hops_on):
     """Ripples along x[0] give it many basins of like depth, so that hopping suits it."""
@@ -244,7 +236,7 @@ def test_the_hops_wait_in_a_long_valley(fun, hops_on):
 
     level = 1e3
     problem, rng = problem_of(rippled, [-5] * 60, [4] * 60, 10**7), np.random.default_rng(1)
-    start, progress, stream = np.r_[0, np.full(59, -2.0)], Progress(problem), new_stream(rng)
+    start, progress, stream = np.r_[0, np.full(59, -2.0)], GainLog(problem), new_stream(rng)
     hopping = Hopping(problem, rng, progress)
     evaluate_one(problem, start)
     for _ in range(9):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import malsbench
-from malsbench.algorithms.registry import is_rival
+from malsbench.algorithms.registry import is_borrowed
 from malsbench.algorithms.revisions import revision
 from malsbench.paper import published
 from malsbench.paper.published import PAPER_DIMS
@@ -52,7 +52,7 @@ def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     assert len(study.rows) >= runs and not study.torn
     for label, entry in study.manifest.algorithms.items():
         name = Label.read(label).name
-        assert is_rival(name) or entry.revision == revision(name)
+        assert is_borrowed(name) or entry.revision == revision(name)
 
 
 def beside_the_paper(label, measure="median"):

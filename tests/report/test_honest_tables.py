@@ -16,7 +16,7 @@ from malsbench.report.digits import ScoreFormat
 from malsbench.report.document import Picture, Table, assets_in, pictures_in
 from malsbench.report.style import WIDTH, looks
 from malsbench.study.summary import error_table
-from malsbench.system.processes import Nursery
+from malsbench.system.processes import ChildStarter
 from tests.helpers import analysed, graded, invoke, write_files, write_study
 
 CODE = """
@@ -162,7 +162,7 @@ def blank(witness, width):
 
 
 def test_only_the_main_thread_touches_the_pictures(monkeypatch):
-    monkeypatch.setattr(Nursery, "is_our_command", True)
+    monkeypatch.setattr(ChildStarter, "is_our_command", True)
     monkeypatch.setattr(images, "usable_cores", lambda: 2)
     witness = Witness()
     pictures = {str(i): Picture(str(i), "", partial(blank, witness)) for i in range(4)}

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import malsbench
-from malsbench.user.rivals.attempts import Attempt, mirrored
+from malsbench.user.borrowed.attempts import Attempt, mirrored
 from tests.helpers import ROOT, Recorder, need_package
 
 DIM, WIDTH, BUDGET, SEEDS = 5, 100.0, 30_000, (1, 2, 3)
@@ -116,7 +116,7 @@ def test_every_point_of_the_domain_can_be_reached_and_a_fixed_variable_is_hidden
         seen.append(attempt)
         attempt.objective(np.r_[f9.optimum, 0.2 * 1024])
 
-    monkeypatch.setattr("malsbench.user.rivals.minion.solve", solve)
+    monkeypatch.setattr("malsbench.user.borrowed.minion.solve", solve)
     result = malsbench.minimize(lambda x: f9(x[:50]), bounds, "minion.jSO", 1)
     assert result.fun == 0 and result.x[50:].tolist() == [7, 0.2]
     assert seen[0].upper.tolist() == [*f9.upper, 0.3 * 1024]
@@ -125,7 +125,7 @@ def test_every_point_of_the_domain_can_be_reached_and_a_fixed_variable_is_hidden
 @pytest.mark.parametrize("name", ["LSHADE", "IMODE", "DMSPSO"])
 def test_a_whole_number_reaches_an_option_of_minionpy_that_is_a_float(name):
     need_package("minionpy")
-    from malsbench.user.rivals import minion
+    from malsbench.user.borrowed import minion
 
     def evaluations(options):
         fun, upper = Recorder(sphere), np.full(DIM, WIDTH)

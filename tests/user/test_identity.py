@@ -11,7 +11,7 @@ import malsbench
 from malsbench import compare, load
 from malsbench.errors import InputError
 from malsbench.study.identity import Decision, decide
-from malsbench.study.replay import Showing
+from malsbench.study.replay import Agreement
 from tests.helpers import errors_by_label, invoke, offers, write_files
 from tests.user.test_programs import BARE
 
@@ -147,11 +147,11 @@ def test_names_that_a_spreadsheet_takes_for_numbers(run, tmp_path):
 @pytest.mark.parametrize(
     ("showing", "if_contents_count"),
     [
-        (Showing.AGREES, Decision.POOL),
-        (Showing.CANNOT_TELL, Decision.POOL),
-        (Showing.DOES_NOT_REPEAT, Decision.POOL),
-        (Showing.DISAGREES, Decision.NEW_REVISION),
-        (Showing.FAILS, Decision.STOP),
+        (Agreement.AGREES, Decision.POOL),
+        (Agreement.CANNOT_TELL, Decision.POOL),
+        (Agreement.DOES_NOT_REPEAT, Decision.POOL),
+        (Agreement.DISAGREES, Decision.NEW_REVISION),
+        (Agreement.FAILS, Decision.STOP),
     ],
 )
 def test_each_cell_of_the_table(showing, if_contents_count):

@@ -18,7 +18,7 @@ from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.algorithms.rivals.gain import relative_gain
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.streams import Stream, new_stream
-from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate_one
 from malsbench.problem.groups import Groups
 
 
@@ -40,10 +40,10 @@ class Coevolution(Algorithm):
         return 4 * super().evaluation_cost(dim)
 
     @abstractmethod
-    def find_groups(self, problem: Problem, rng: np.random.Generator) -> Groups:
+    def find_groups(self, problem: CountedProblem, rng: np.random.Generator) -> Groups:
         """The groups of two or more variables. They mean nothing if the budget ends meanwhile."""
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Groups | None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[Groups | None]:
         start = start_point(problem)
         groups = self.find_groups(problem, rng)
         if problem.finished:
@@ -53,7 +53,7 @@ class Coevolution(Algorithm):
         yield from self.coevolve(problem, rng, groups, start)
 
     def coevolve(
-        self, problem: Problem, rng: np.random.Generator, groups: Groups, start: Floats
+        self, problem: CountedProblem, rng: np.random.Generator, groups: Groups, start: Floats
     ) -> Iterator[None]:
         """Give each group's CMA-ES its turns, until the problem is finished."""
         stream, members = new_stream(rng), self._members(problem, groups)
@@ -71,7 +71,7 @@ class Coevolution(Algorithm):
                     scores[number] = (scores[number] + relative_gain(before, context.value)) / 2
             yield
 
-    def _members(self, problem: Problem, groups: Groups) -> list[Integers]:
+    def _members(self, problem: CountedProblem, groups: Groups) -> list[Integers]:
         """The variables of each CMA-ES. One that is in several groups goes to the first."""
         is_left, kept = problem.lower < problem.upper, []
         for group in (np.array(group, int) for group in groups if len(group) > 1):
@@ -92,7 +92,7 @@ class _Solver:
     """One group's CMA-ES, which is never restarted."""
 
     def __init__(
-        self, whole: Problem, members: Integers, start: Floats, sigma_share: float
+        self, whole: CountedProblem, members: Integers, start: Floats, sigma_share: float
     ) -> None:
         self._space, self._offspring = Subspace(whole, members), default_offspring(len(members))
         deviations = sigma_share * (whole.upper - whole.lower)[members]

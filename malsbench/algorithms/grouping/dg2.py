@@ -12,7 +12,7 @@ from malsbench.algorithms.grouping.coevolution import Coevolution
 from malsbench.algorithms.grouping.differences import gamma
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.numerics.compiler import kernel
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 from malsbench.problem.groups import Groups
 
 
@@ -20,7 +20,7 @@ from malsbench.problem.groups import Groups
 class CcDg2(Coevolution):
     """CC-DG2: the same coevolution after DG2, which spends D²/2 evaluations on all the pairs."""
 
-    def find_groups(self, problem: Problem, rng: np.random.Generator) -> Groups:
+    def find_groups(self, problem: CountedProblem, rng: np.random.Generator) -> Groups:
         dim, middle = problem.dim, (problem.lower + problem.upper) / 2
         singles, pairs = np.empty(dim), np.empty(min(math.comb(dim, 2), problem.tally.remaining))
         at_corner = _evaluate_all(problem, aligned_copy(problem.lower), middle, singles, pairs)
@@ -37,7 +37,7 @@ class CcDg2(Coevolution):
 
 @kernel
 def _evaluate_all(
-    problem: Problem, point: Floats, middle: Floats, singles: Floats, pairs: Floats
+    problem: CountedProblem, point: Floats, middle: Floats, singles: Floats, pairs: Floats
 ) -> float:
     """The corner's value. It fills in those with each variable, and each pair, in the middle."""
     at_corner, count = evaluate(problem, point), 0

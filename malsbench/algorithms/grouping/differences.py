@@ -6,7 +6,7 @@ import numpy as np
 
 from malsbench.numerics.arrays import Floats, Integers, aligned
 from malsbench.problem.batches import RowEvaluator
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 _UNIT_ROUNDOFF = 2.0**-53
 
@@ -19,7 +19,7 @@ def gamma(roundings: float) -> float:
 class Corner:
     """Evaluates points that differ from the lower corner of the domain in two sets of variables."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CountedProblem) -> None:
         self._problem, self._evaluate = problem, RowEvaluator(problem)
         self._middle, self._point = (problem.lower + problem.upper) / 2, aligned(1, problem.dim)
         self._value = np.empty(1)

@@ -7,7 +7,7 @@ import numpy as np
 from malsbench.algorithms.grouping.coevolution import Coevolution
 from malsbench.algorithms.grouping.differences import Corner
 from malsbench.numerics.arrays import Integers
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import Groups
 
 
@@ -15,7 +15,7 @@ from malsbench.problem.groups import Groups
 class CcErdg(Coevolution):
     """CC-ERDG: the same coevolution after ERDG, which needs about half the evaluations of RDG3."""
 
-    def find_groups(self, problem: Problem, rng: np.random.Generator) -> Groups:
+    def find_groups(self, problem: CountedProblem, rng: np.random.Generator) -> Groups:
         corner = Corner(problem)
         at_corner, groups = corner.value(), []
         members, waiting = np.arange(1), np.arange(1, problem.dim)

@@ -15,7 +15,7 @@ from malsbench.algorithms.rivals.ranked_mts import first_steps, ranked_mts
 from malsbench.algorithms.rivals.shade import evolve, new_shade
 from malsbench.numerics.arrays import Floats, Integers, aligned_copy
 from malsbench.numerics.streams import new_stream
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import Groups
 
 _POPULATION = 100  # of SHADE
@@ -30,7 +30,7 @@ class CcIrrg(Coevolution):
     samples: int = parameter(10, "points in each test", 2, 1000)
     idle_rounds: int = parameter(15, "it ends after so many rounds with nothing new", 1)
 
-    def find_groups(self, problem: Problem, rng: np.random.Generator) -> Groups:
+    def find_groups(self, problem: CountedProblem, rng: np.random.Generator) -> Groups:
         known, good = _Knowledge(problem.dim, rng), self._good_point(problem, rng)
         while known.idle_rounds < self.idle_rounds and not problem.finished:
             rankings = Rankings(problem, rng, good, self.samples)
@@ -39,7 +39,7 @@ class CcIrrg(Coevolution):
                 break
         return [group.tolist() for group in known.groups()]
 
-    def _good_point(self, problem: Problem, rng: np.random.Generator) -> Floats:
+    def _good_point(self, problem: CountedProblem, rng: np.random.Generator) -> Floats:
         """Near a minimum, the heavy groups no longer hide the light ones."""
         stream = new_stream(rng)
         shade = new_shade(random_population(problem, stream, _POPULATION), cells=_POPULATION)

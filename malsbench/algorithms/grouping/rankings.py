@@ -8,7 +8,7 @@ import numpy as np
 from malsbench.algorithms.grouping.differences import gamma
 from malsbench.numerics.arrays import Floats, Integers, aligned_copy, copy
 from malsbench.numerics.compiler import inline, kernel
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 
 class _Ranking(NamedTuple):
@@ -23,7 +23,7 @@ class Rankings:
     """The tests of one round. They move variables from a good point to one random point."""
 
     def __init__(
-        self, problem: Problem, rng: np.random.Generator, good: Floats, count: int
+        self, problem: CountedProblem, rng: np.random.Generator, good: Floats, count: int
     ) -> None:
         self._problem, self._rng, self._good = problem, rng, good
         self._moved = rng.uniform(problem.lower, problem.upper)
@@ -61,14 +61,18 @@ class Rankings:
 
 
 @kernel
-def _evaluate_samples(problem: Problem, good: Floats, point: Floats, ranking: _Ranking) -> None:
+def _evaluate_samples(
+    problem: CountedProblem, good: Floats, point: Floats, ranking: _Ranking
+) -> None:
     copy(good, point)
     for row in range(len(ranking.values)):
         ranking.values[row] = _value_with(problem, point, ranking, row)
 
 
 @kernel
-def _changes_places(problem: Problem, point: Floats, ranking: _Ranking, rounding: float) -> bool:
+def _changes_places(
+    problem: CountedProblem, point: Floats, ranking: _Ranking, rounding: float
+) -> bool:
     """Whether two neighbours of the ranking change places at this point. A tie is no change."""
     previous = _value_with(problem, point, ranking, 0)
     for row in range(1, len(ranking.values)):
@@ -81,7 +85,7 @@ def _changes_places(problem: Problem, point: Floats, ranking: _Ranking, rounding
 
 
 @inline
-def _value_with(problem: Problem, point: Floats, ranking: _Ranking, row: int) -> float:
+def _value_with(problem: CountedProblem, point: Floats, ranking: _Ranking, row: int) -> float:
     for k in range(len(ranking.variables)):
         point[ranking.variables[k]] = ranking.samples[row, k]
     return evaluate(problem, point)

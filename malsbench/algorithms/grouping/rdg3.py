@@ -8,7 +8,7 @@ from malsbench.algorithms.base import parameter
 from malsbench.algorithms.grouping.coevolution import Coevolution
 from malsbench.algorithms.grouping.differences import Corner
 from malsbench.numerics.arrays import Integers
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import Groups
 
 
@@ -18,7 +18,7 @@ class CcRdg3(Coevolution):
 
     group_size: int = parameter(50, "a group stops growing once it has so many variables", 2)
 
-    def find_groups(self, problem: Problem, rng: np.random.Generator) -> Groups:
+    def find_groups(self, problem: CountedProblem, rng: np.random.Generator) -> Groups:
         corner = Corner(problem)
         at_corner, groups, waiting = corner.value(), [], np.arange(problem.dim)
         while len(waiting):

@@ -15,9 +15,8 @@ from malsbench.algorithms.groups.searches import TURN, Search
 from malsbench.numerics.arrays import Floats, aligned_copy, clip
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem, evaluate, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate, evaluate_one
 
-MAX_BFGS_DIM = 3000  # its matrix then takes 72 MB
 _FIRST_STEP, _LONGEST_STEP = 1e-5, 1e-3  # of a difference, as shares of the domain
 # A step is kept so long that the bend over it is this many times the noise. After a failure the
 # next figure is tried, since the noise may be other than we think.
@@ -32,7 +31,7 @@ class FullQuasiNewton(Search):
 
     memory = 0.5  # its gains come in bursts, between stretches in which it learns
 
-    def __init__(self, problem: Problem, precision: float) -> None:
+    def __init__(self, problem: CountedProblem, precision: float) -> None:
         self._problem, self._precision, self.turn_evals = problem, precision, TURN * problem.dim
         self._widths = problem.upper - problem.lower
         self._steps, self._bends = _FIRST_STEP * self._widths, cycle(_BENDS)
@@ -97,7 +96,12 @@ class FullQuasiNewton(Search):
 
 @kernel
 def _probe(
-    problem: Problem, point: Floats, value: float, steps: Floats, slopes: Floats, curvatures: Floats
+    problem: CountedProblem,
+    point: Floats,
+    value: float,
+    steps: Floats,
+    slopes: Floats,
+    curvatures: Floats,
 ) -> None:
     """Fit a parabola along each variable. At a bound, both its probes lie on the inner side."""
     for i in range(len(point)):
@@ -114,7 +118,7 @@ def _probe(
 
 
 def _line_search(
-    problem: Problem, point: Floats, value: float, slopes: Floats, direction: Floats
+    problem: CountedProblem, point: Floats, value: float, slopes: Floats, direction: Floats
 ) -> tuple[Floats, float]:
     """The best point found along the direction, and its value. Without a gain, the same point."""
     best, best_value, length, descent = point, value, 1.0, float(-slopes @ direction)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from malsbench.algorithms.groups.progress import Progress
-from malsbench.algorithms.groups.searches import LARGEST, Policy, Search
+from malsbench.algorithms.groups.gains import GainLog
+from malsbench.algorithms.groups.searches import LARGEST, LINE_EVALS, Policy, Search
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate_one
 
 # The deviation of a shake lies between these shares of the domain. A near one leads to a
 # neighbouring basin, and a far one keeps only the rough layout of the point.
@@ -25,7 +25,6 @@ _FAR_EVERY = 6  # hops, and after every shake that has led back to the same basi
 _MOST_REDRAWN = 6  # neighbouring variables, which often describe one part, such as an atom
 _REDRAWS = 50  # of which the best starts the descent. Together they cost less than one gradient.
 _STRETCH = 4  # steps of L-BFGS between two looks at its gain
-_LINE_EVALS = 3  # that a step of L-BFGS usually takes beyond its gradient
 _FADING = 0.3  # of an earlier stretch's gain, so that one poor stretch does not end a descent
 _OUT_OF_REACH = 15  # stretches. A descent that would need more to reach the best value ends.
 _CONVERGED = 1e-6  # of a descent's lead over the old best value, gained in one stretch
@@ -56,7 +55,9 @@ class Hopping(Search):
 
     policy = Policy.WHEN_DUE  # since most hops gain nothing
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
+    def __init__(
+        self, problem: CountedProblem, rng: np.random.Generator, progress: GainLog
+    ) -> None:
         self._problem, self._rng, self._progress = problem, rng, progress
         self._fell_back = self._is_at_bottom = False
         self._gain_to_wait_for = math.inf  # in a long valley, the one that marks its end
@@ -136,7 +137,7 @@ class Hopping(Search):
         problem, chain, gain = self._problem, lbfgs_chain(point, value, hold_kinks=False), 0.0
         for _ in range(steps // _STRETCH):
             before = value
-            evals = _STRETCH * (problem.dim + _LINE_EVALS)
+            evals = _STRETCH * (problem.dim + LINE_EVALS)
             value = chain.advance(problem, stream, point, value, evals)
             yield
             gain = max(before - value, _FADING * gain)

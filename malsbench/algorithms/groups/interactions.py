@@ -14,7 +14,7 @@ import numpy as np
 from malsbench.numerics.arrays import Floats, Integers, aligned, aligned_copy, copy
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, uniform
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 MASKED = -1
 _WEAKEST = 1e-4  # an interaction this small beside a variable's own effect should still show
@@ -48,7 +48,9 @@ class Tree(NamedTuple):
         """Whether some variable is so light that rounding may hide its interactions."""
         return bool(self.effects.min() * _WEAKEST < _DOUBT * self.rounding * abs(self.base_value))
 
-    def neighbours(self, problem: Problem, variable: int, among: Integers) -> Integers | None:
+    def neighbours(
+        self, problem: CountedProblem, variable: int, among: Integers
+    ) -> Integers | None:
         """None if another variable can cancel the variable's effect altogether, as in a maximum."""
         wanted = np.zeros(len(self.order), np.int64)
         wanted[among] = 1
@@ -56,7 +58,7 @@ class Tree(NamedTuple):
         return None if count == MASKED else self.found[:count].copy()
 
 
-def plant(problem: Problem, stream: Stream) -> Tree:
+def plant(problem: CountedProblem, stream: Stream) -> Tree:
     """Set up the test around the best point. That takes D evaluations."""
     dim, base, value = (
         problem.dim,
@@ -75,7 +77,7 @@ def plant(problem: Problem, stream: Stream) -> Tree:
 
 @kernel
 def _move_each(
-    problem: Problem, stream: Stream, point: Floats, moved: Floats, alone: Floats
+    problem: CountedProblem, stream: Stream, point: Floats, moved: Floats, alone: Floats
 ) -> None:
     """Evaluate each variable moved by a quarter to a half of its range, where there is room."""
     for i in range(len(point)):
@@ -89,7 +91,7 @@ def _move_each(
 
 
 @kernel
-def _search(tree: Tree, problem: Problem, variable: int, wanted_before: Integers) -> int:
+def _search(tree: Tree, problem: CountedProblem, variable: int, wanted_before: Integers) -> int:
     """List the variables that interact with one, by halving sets. Returns their number."""
     stack, depth, count = tree.stack, 1, 0
     stack[0, 0], stack[0, 1], stack[0, 2] = 1, 0, len(tree.order)
@@ -131,7 +133,7 @@ def _drowned(tree: Tree, effect: float, noise: float, high: int) -> bool:
 
 @inline
 def _values(
-    tree: Tree, problem: Problem, variable: int, node: int, low: int, high: int
+    tree: Tree, problem: CountedProblem, variable: int, node: int, low: int, high: int
 ) -> tuple[float, float]:
     """With the node's other variables moved: without the variable moved, and with it."""
     point = tree.point

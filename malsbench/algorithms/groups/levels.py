@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from malsbench.numerics.arrays import Floats, Integers, aligned_copy
-from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate_one
 
 _SAME = 0.03  # two values score the same within this share of their rise above the middle
 _ROOT_TOLERANCE, _ROOT_STEPS = _SAME / 6, 8
@@ -41,7 +41,7 @@ class Levels:
 
     exact = False  # the tilts that several variables cause can cancel
 
-    def __init__(self, problem: Problem, precision: float, rng: np.random.Generator) -> None:
+    def __init__(self, problem: CountedProblem, precision: float, rng: np.random.Generator) -> None:
         self._problem, self._precision, self._rng = problem, precision, rng
         self._base, self._value = aligned_copy(problem.best_point), float(problem.tally.best_score)
         self._lowest, self._moved = self._base.copy(), self._base.copy()
@@ -81,7 +81,7 @@ class Levels:
         """Whether most variables had no valley, as on a staircase."""
         return sum(valley is None for valley in self._valleys.values()) > len(self._valleys) / 2
 
-    def neighbours(self, problem: Problem, variable: int, among: Integers) -> Integers:
+    def neighbours(self, problem: CountedProblem, variable: int, among: Integers) -> Integers:
         """Those of `among` that interact with the variable, found by halving."""
         if variable not in self._valleys:
             self._valleys[variable] = self._find_valley(variable)

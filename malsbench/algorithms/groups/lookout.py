@@ -7,12 +7,11 @@ import numpy as np
 
 from malsbench.algorithms.groups.interactions import plant
 from malsbench.algorithms.groups.levels import Levels
+from malsbench.algorithms.groups.room import Room
 from malsbench.algorithms.groups.structure import Structure, learn_structure, one_block
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
-_SHARE = 0.05  # of the budget, for each look
-_LEAST_LOOK = 4  # evaluations for each variable. With fewer, a look would find too little.
 _MOST_LOOKS = 4  # with each test
 _LOOK_AGAIN = 1e-6  # the test of sums looks again once the value has fallen to this share
 # It also waits until the evaluations have grown by this factor. Otherwise a value that falls
@@ -29,17 +28,18 @@ class Lookout:
 
     def __init__(
         self,
-        problem: Problem,
+        room: Room,
+        problem: CountedProblem,
         stream: Stream,
         rng: np.random.Generator,
         precision: float,
         relearn: bool,
     ) -> None:
-        """Set aside a share of the budget for looks. Under noise, the first look waits."""
+        """Under noise, the first look waits."""
         self._problem, self._stream, self._rng, self._precision = problem, stream, rng, precision
-        self._evals = int(_SHARE * problem.max_evals)
+        self._evals = room.look_evals
         self._looks_each = _MOST_LOOKS if relearn else 1
-        self._looks_left = self._looks_each if self._evals >= _LEAST_LOOK * problem.dim else 0
+        self._looks_left = self._looks_each if room.look_evals else 0
         self._known = Structure()
         self._by_levels = precision > _NOISY
         # A look is due after so many evaluations, if the value has fallen below this one.

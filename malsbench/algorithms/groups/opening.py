@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from malsbench.algorithms.groups.room import Room
 from malsbench.algorithms.groups.searches import stretches
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.algorithms.operators.cma import Cma, default_offspring
 from malsbench.algorithms.rivals.mmes import LEAST_SIGMA, Mmes, first_step_share
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate_one
 
 # An unknown optimum is nearest to the middle of the domain, on average. The start is still random,
 # so that a test function whose optimum is the centre itself is not solved by luck.
@@ -22,14 +23,21 @@ _DESCENT_SHARE = 0.25  # of a small budget, so that the other searches get their
 _FIRST_DEVIATION = 0.05  # of MMES, as a share of the domain. It soon adapts.
 # Its first steps are at least this share of that. On a few variables they would all but vanish.
 _LEAST_STEP_SHARE = 0.5
-_MAX_DESCENT_DIM = 20_000  # the paths of MMES then take 45 MB
-# On a small budget, CMA-ES opens in its place, with this share and this first deviation. There is
-# no time to leave a poor basin later.
+# Where CMA-ES opens, it has this share of the budget, and this first deviation.
 _CMA_SHARE, _CMA_DEVIATION = 0.3, 0.2
 
 
-def open_search(problem: Problem, stream: Stream, rng: np.random.Generator) -> Iterator[None]:
-    """Refine the user's start or draw one, and then descend with MMES on all the variables."""
+def open_search(
+    room: Room, problem: CountedProblem, stream: Stream, rng: np.random.Generator
+) -> Iterator[None]:
+    """Refine the user's start or draw one, and then descend with MMES on all the variables.
+
+    On a small budget, and with no start of the user's, CMA-ES takes the place of both.
+    """
+    if room.opens_with_cma and not problem.tally.evaluations:
+        offspring, evals = default_offspring(room.dim), math.ceil(_CMA_SHARE * problem.max_evals)
+        yield from search_from_middle(problem, stream, rng, _CMA_DEVIATION, offspring, evals)
+        return
     if problem.tally.evaluations:
         point, value = aligned_copy(problem.best_point), float(problem.tally.best_score)
         chain = lbfgs_chain(point, value, hold_kinks=False)
@@ -37,18 +45,12 @@ def open_search(problem: Problem, stream: Stream, rng: np.random.Generator) -> I
     else:
         evaluate_one(problem, _near_middle(problem, rng))
     yield
-    if problem.dim <= _MAX_DESCENT_DIM:
+    if room.has_mmes:
         yield from _descend(problem, rng)
 
 
-def open_small_search(problem: Problem, stream: Stream, rng: np.random.Generator) -> Iterator[None]:
-    """The opening of a run with a small budget, and with no start of the user's."""
-    offspring, evals = default_offspring(problem.dim), math.ceil(_CMA_SHARE * problem.max_evals)
-    yield from search_from_middle(problem, stream, rng, _CMA_DEVIATION, offspring, evals)
-
-
 def search_from_middle(
-    problem: Problem,
+    problem: CountedProblem,
     stream: Stream,
     rng: np.random.Generator,
     deviation: float,
@@ -63,11 +65,11 @@ def search_from_middle(
         yield
 
 
-def _near_middle(problem: Problem, rng: np.random.Generator) -> Floats:
+def _near_middle(problem: CountedProblem, rng: np.random.Generator) -> Floats:
     return problem.lower + rng.uniform(*_MIDDLE, problem.dim) * (problem.upper - problem.lower)
 
 
-def _descend(problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+def _descend(problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
     width = float(np.median(problem.upper - problem.lower))
     stretch = max(1.0, _LEAST_STEP_SHARE / first_step_share(problem.dim))
     mmes = Mmes(sigma=max(stretch * _FIRST_DEVIATION * width, LEAST_SIGMA))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate_one
 
 DOUBLE_PRECISION = 2.0**-52
 _POINTS, _ORDER = 12, 6  # differences of this order leave nothing of a smooth function
@@ -12,7 +12,7 @@ _POINTS, _ORDER = 12, 6  # differences of this order leave nothing of a smooth f
 _SPACINGS = (1e-7, 1e-5, 1e-3)
 
 
-def measure_precision(problem: Problem, rng: np.random.Generator) -> float:
+def measure_precision(problem: CountedProblem, rng: np.random.Generator) -> float:
     """The noise in the objective's values, relative to them, along a short random line."""
     widths = problem.upper - problem.lower
     start = problem.lower + widths * rng.uniform(0.1, 0.9, problem.dim)

@@ -7,7 +7,7 @@ from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _GOLDEN = (5**0.5 - 1) / 2  # steps of this share leave the smallest gaps, however many they are
 
@@ -25,7 +25,7 @@ class Scan(Search):
 
 
 @kernel
-def _sweep(problem: Problem, places: Floats, point: Floats, value: float) -> None:
+def _sweep(problem: CountedProblem, places: Floats, point: Floats, value: float) -> None:
     for i in range(len(point)):
         lower, upper, kept = problem.lower[i], problem.upper[i], point[i]
         start = (kept - lower) / (upper - lower)

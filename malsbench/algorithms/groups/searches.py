@@ -7,9 +7,10 @@ from enum import Enum, auto
 from typing import Self
 
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 TURN = 20  # evaluations for each variable in a usual turn: enough to measure a search's gain
+LINE_EVALS = 3  # that a step of L-BFGS usually takes beyond its gradient
 LARGEST = 1e300  # gains and values are capped here, so that their sums stay finite
 _ROUNDING = 2.0**-52  # of a value, relative to it
 _REAL_GAIN = 1e-13  # of the value, in a turn. Less may be rounding.
@@ -54,7 +55,7 @@ class Search(ABC):
         """The rate that it expects, now that the best point has this value."""
         return max(self.rate, self._trust * value / self.turn_evals / (1 + self.turns) ** 2)
 
-    def take_turn(self, problem: Problem, stream: Stream) -> Iterator[None]:
+    def take_turn(self, problem: CountedProblem, stream: Stream) -> Iterator[None]:
         """Make one turn, and note its rate."""
         before, started = float(problem.tally.best_score), int(problem.tally.evaluations)
         yield from self.advance(stream)
@@ -68,7 +69,7 @@ class Search(ABC):
         self.rate = rate
 
 
-def next_search(searches: Sequence[Search], problem: Problem, patience: int) -> Search:
+def next_search(searches: Sequence[Search], problem: CountedProblem, patience: int) -> Search:
     """The most promising search, unless one is due, or has waited for `patience` rounds."""
     for search in searches:
         if search.policy is Policy.WHEN_DUE and search.is_due():
@@ -88,7 +89,7 @@ def next_search(searches: Sequence[Search], problem: Problem, patience: int) -> 
     return max(candidates, key=lambda search: (search.promise(value), -search.last_turn))
 
 
-def stretches(evals: int, whole: Problem) -> Iterator[int]:
+def stretches(evals: int, whole: CountedProblem) -> Iterator[int]:
     """Cut a number of evaluations into stretches that are no longer than a usual turn."""
     while evals > 0 and not whole.finished:
         yield min(evals, TURN * whole.dim)

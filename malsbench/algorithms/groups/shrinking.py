@@ -12,7 +12,7 @@ import numpy as np
 from malsbench.algorithms.groups.searches import LARGEST, TURN
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import kernel
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _LEAST_MEMBERS = 8
 _MOST_MEMBERS = 5000  # so that a vast budget takes little memory
@@ -39,7 +39,9 @@ def members_for(dim: int, evals: int) -> int:
 class ShrinkingDE:
     """One run of it, from uniform points."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, evals: int, size: int) -> None:
+    def __init__(
+        self, problem: CountedProblem, rng: np.random.Generator, evals: int, size: int
+    ) -> None:
         """It will spend about `evals` evaluations, and starts with `size` members."""
         self._problem, self._rng, self._evals = problem, rng, evals
         self._last_size = max(_LEAST_MEMBERS, problem.dim // 4)
@@ -69,7 +71,7 @@ class ShrinkingDE:
         lower, upper, values = self._problem.lower, self._problem.upper, np.empty(len(points))
         points, rows = np.minimum(lower + (upper - lower) * points, upper), TURN * len(lower)
         for i in range(0, len(points), rows):
-            _evaluate_rows(self._problem, points[i : i + rows], values[i : i + rows])
+            evaluate_rows(self._problem, points[i : i + rows], values[i : i + rows])
             yield
         return values
 
@@ -132,6 +134,6 @@ def _at(progress: float, schedule: tuple[tuple[float, float], ...]) -> float:
 
 
 @kernel
-def _evaluate_rows(problem: Problem, points: Floats, values: Floats) -> None:
+def evaluate_rows(problem: CountedProblem, points: Floats, values: Floats) -> None:
     for row in range(len(points)):
         values[row] = evaluate(problem, points[row])

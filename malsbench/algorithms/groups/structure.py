@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from malsbench.numerics.arrays import Floats, Integers
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 FEW = 8  # neighbours. A variable with no more is a link of a chain, or in a small block.
 _CHECKED_MEMBERS = 2  # of a block, whose neighbours are looked at too
@@ -32,7 +32,9 @@ class Test(Protocol):
     def hidden(self) -> bool:
         """Whether more may show once the value has fallen."""
 
-    def neighbours(self, problem: Problem, variable: int, among: Integers) -> Integers | None:
+    def neighbours(
+        self, problem: CountedProblem, variable: int, among: Integers
+    ) -> Integers | None:
         """Those of `among` that interact with the variable. None if the test does not apply."""
 
 
@@ -55,7 +57,7 @@ class Structure:
 
     def is_dense(self, dim: int) -> bool:
         """Whether one block holds most of the variables."""
-        return any(len(block.indices) > dim / 2 for block in self.blocks)
+        return any(is_most(len(block.indices), dim) for block in self.blocks)
 
     def is_joined(self, dim: int) -> bool:
         """Whether the blocks cannot be searched apart, since one is dense or some overlap."""
@@ -81,6 +83,11 @@ class Structure:
         return sorted(sorted(group) for group in found if len(group) > 1)
 
 
+def is_most(count: int, dim: int) -> bool:
+    """Whether so many variables are most of all."""
+    return count > dim / 2
+
+
 def one_block(dim: int) -> Structure:
     """What to assume where no test can tell: that all the variables interact."""
     return Structure([VariableBlock(np.arange(dim), 1.0, False)] if dim > 1 else [], is_sum=False)
@@ -91,7 +98,7 @@ class _DoesNotApply(Exception):
 
 
 def learn_structure(
-    problem: Problem, test: Test, rng: np.random.Generator, until: int
+    problem: CountedProblem, test: Test, rng: np.random.Generator, until: int
 ) -> Generator[None, None, Structure]:
     """Find the structure. Once `until` evaluations have been made, return what has been found."""
     cliques, links, covered = [], {}, np.zeros(problem.dim, bool)
@@ -127,7 +134,7 @@ def _links_outside(
     return {i: [j for j in near if j not in taken] for i, near in links.items() if i not in taken}
 
 
-def _neighbours(test: Test, problem: Problem, variable: int, among: Integers) -> Integers:
+def _neighbours(test: Test, problem: CountedProblem, variable: int, among: Integers) -> Integers:
     found = test.neighbours(problem, variable, among)
     if found is None:
         raise _DoesNotApply
@@ -135,7 +142,7 @@ def _neighbours(test: Test, problem: Problem, variable: int, among: Integers) ->
 
 
 def _clique(
-    test: Test, problem: Problem, rng: np.random.Generator, variable: int, near: Integers
+    test: Test, problem: CountedProblem, rng: np.random.Generator, variable: int, near: Integers
 ) -> Integers:
     """The block of a variable, among its neighbours.
 

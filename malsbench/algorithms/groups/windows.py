@@ -9,12 +9,12 @@ from itertools import cycle
 
 import numpy as np
 
-from malsbench.algorithms.groups.searches import LARGEST, TURN, Search
+from malsbench.algorithms.groups.searches import LARGEST, LINE_EVALS, TURN, Search
 from malsbench.algorithms.groups.structure import reachable
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.algorithms.operators.subspace import Subspace
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 _SIZE = 20  # variables in a window
 _STEPS = 12  # of L-BFGS, between two looks at its gain
@@ -22,13 +22,12 @@ _MOST_LOOKS = 4
 _WORTH_FOLLOWING = 0.1  # of the best gain lately
 _FADING = 0.9  # of that best gain, with each window
 _STALLED = 0.02  # a window is left when a look gains less than this share of its whole gain
-_LINE_EVALS = 3  # that a step of L-BFGS usually takes beyond its gradient
 
 
 class Windows(Search):
     """L-BFGS on short runs of neighbouring variables."""
 
-    def __init__(self, problem: Problem, links: dict[int, list[int]]) -> None:
+    def __init__(self, problem: CountedProblem, links: dict[int, list[int]]) -> None:
         self._problem, self._links, self.turn_evals = problem, links, TURN * len(links)
         self._starts = cycle(_spread_out(links))
         self._centre, self._best_gain = next(self._starts), 0.0
@@ -49,7 +48,7 @@ class Windows(Search):
         for _ in range(_MOST_LOOKS):
             before, start = value, point.copy()
             value = chain.advance(
-                space.problem, stream, point, value, _STEPS * (len(point) + _LINE_EVALS)
+                space.problem, stream, point, value, _STEPS * (len(point) + LINE_EVALS)
             )
             yield
             if not before - value > _STALLED * max(

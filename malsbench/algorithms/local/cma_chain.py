@@ -8,7 +8,7 @@ from malsbench.algorithms.base import MAX_MEMBERS, check_square_memory, paramete
 from malsbench.algorithms.chains import Chain, GeneticChains, first_step
 from malsbench.algorithms.operators.cma import Cma, default_offspring, sample_cost, state_bytes
 from malsbench.numerics.arrays import Floats
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,9 @@ class MaCma(GeneticChains):
     def chain_bytes(self, dim: int) -> int:
         return state_bytes(dim, self._offspring(dim))
 
-    def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+    def start_chain(
+        self, problem: CountedProblem, point: Floats, value: float, spacing: float
+    ) -> Chain:
         sigma = first_step(spacing, problem.dim, np.inf)
         deviations = np.minimum(sigma, (problem.upper - problem.lower) / 3)
         return Cma(point, deviations, self._offspring(problem.dim))

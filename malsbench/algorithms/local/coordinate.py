@@ -7,7 +7,7 @@ import numpy as np
 from malsbench.numerics.arrays import Floats, Record, clip, record, record_type
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, uniform
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _LONG_STEP = 0.2  # as a share of the domain
 _FORWARD, _BACKWARD, _FORWARD_AGAIN = range(3)
@@ -26,12 +26,12 @@ class CoordinateChain(NamedTuple):
     steps: Floats
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         return _advance(self, problem, stream, point, value, evals)
 
 
-def coordinate_chain(problem: Problem, spacing: float) -> CoordinateChain:
+def coordinate_chain(problem: CountedProblem, spacing: float) -> CoordinateChain:
     steps = np.minimum(spacing / np.sqrt(problem.dim), _LONG_STEP * (problem.upper - problem.lower))
     return CoordinateChain(record(_STATE), steps)
 
@@ -39,7 +39,7 @@ def coordinate_chain(problem: Problem, spacing: float) -> CoordinateChain:
 @kernel
 def _advance(
     chain: CoordinateChain,
-    problem: Problem,
+    problem: CountedProblem,
     stream: Stream,
     point: Floats,
     value: float,

@@ -20,7 +20,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 MEMORY = 20  # slots for pairs of a step and the gradient's change; one is always being filled
 _PROBE = 1e-9  # a finite difference, as a share of the domain
@@ -59,7 +59,7 @@ class LbfgsChain(NamedTuple):
     shares: Floats  # α
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         return _advance(self, problem, point, value, evals)
 
@@ -80,7 +80,9 @@ def lbfgs_chain(point: Floats, value: float, hold_kinks: bool) -> LbfgsChain:
 
 
 @kernel
-def _advance(chain: LbfgsChain, problem: Problem, point: Floats, value: float, evals: int) -> float:
+def _advance(
+    chain: LbfgsChain, problem: CountedProblem, point: Floats, value: float, evals: int
+) -> float:
     """Measure slopes by differences, and search along the line that they give, in turn."""
     state, base, dim = chain.state, chain.base, len(point)
     for _ in range(evals):
@@ -110,7 +112,7 @@ def _advance(chain: LbfgsChain, problem: Problem, point: Floats, value: float, e
 
 
 @inline
-def _beside(problem: Problem, i: int, gene: float, probes: float) -> float:
+def _beside(problem: CountedProblem, i: int, gene: float, probes: float) -> float:
     lower, upper = problem.lower[i], problem.upper[i]
     step = probes * max(_PROBE * (upper - lower), _LEAST_STEP * abs(gene))
     return clip(gene + (step if lower <= gene + step <= upper else -step), lower, upper)
@@ -142,7 +144,7 @@ def _note_slope(chain: LbfgsChain, slope: float) -> None:
 
 
 @inline
-def _choose_direction(chain: LbfgsChain, problem: Problem) -> None:
+def _choose_direction(chain: LbfgsChain, problem: CountedProblem) -> None:
     """The two-loop recursion, over the variables that no bound holds."""
     state, direction, steps, changes = chain.state, chain.direction, chain.steps, chain.changes
     newest = state.pairs % MEMORY
@@ -173,14 +175,14 @@ def _choose_direction(chain: LbfgsChain, problem: Problem) -> None:
 
 
 @inline
-def _along(chain: LbfgsChain, problem: Problem, length: float) -> None:
+def _along(chain: LbfgsChain, problem: CountedProblem, length: float) -> None:
     for i in range(len(chain.base)):
         moved = chain.base[i] + length * chain.direction[i]
         chain.trial[i] = clip(moved, problem.lower[i], problem.upper[i])
 
 
 @inline
-def _search_line(chain: LbfgsChain, problem: Problem, point: Floats, value: float) -> float:
+def _search_line(chain: LbfgsChain, problem: CountedProblem, point: Floats, value: float) -> float:
     """A gradient costs D evaluations, so a few more to find the line's minimum are cheap."""
     state, length = chain.state, chain.state.length
     _along(chain, problem, length)
@@ -204,7 +206,7 @@ def _search_line(chain: LbfgsChain, problem: Problem, point: Floats, value: floa
 
 
 @inline
-def _take_step(chain: LbfgsChain, problem: Problem) -> None:
+def _take_step(chain: LbfgsChain, problem: CountedProblem) -> None:
     state = chain.state
     if state.best_length > 0.0:
         _along(chain, problem, state.best_length)

@@ -8,7 +8,7 @@ from malsbench.algorithms.base import parameter
 from malsbench.algorithms.chains import GeneticChains, first_step
 from malsbench.numerics.arrays import Record, record, record_type
 from malsbench.numerics.compiler import inline
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 _SWEEP = record_type(
     search_range=np.float64,  # SR
@@ -26,7 +26,7 @@ class MtsChains(GeneticChains):
     min_step: float = parameter(1e-15, "a search range below this is reset", 1e-300, 1e300)
     reset_share: float = parameter(0.4, "the range after a reset, as a share of the domain", 0, 1)
 
-    def new_sweep(self, problem: Problem, spacing: float) -> Record:
+    def new_sweep(self, problem: CountedProblem, spacing: float) -> Record:
         mean_width = ((problem.upper - problem.lower) / problem.dim).sum()
         return record(
             _SWEEP,

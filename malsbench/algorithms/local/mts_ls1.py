@@ -8,7 +8,7 @@ from malsbench.algorithms.local.mts import MtsChains, next_step, record_outcome
 from malsbench.numerics.arrays import Floats, Record, clip
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 
 class MtsLs1Chain(NamedTuple):
@@ -17,7 +17,7 @@ class MtsLs1Chain(NamedTuple):
     sweep: Record
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         return _advance(self.sweep, problem, point, value, evals)
 
@@ -26,12 +26,16 @@ class MtsLs1Chain(NamedTuple):
 class MaMtsLs1(MtsChains):
     """MA-MTSLS1-Chains: steps along one variable at a time."""
 
-    def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+    def start_chain(
+        self, problem: CountedProblem, point: Floats, value: float, spacing: float
+    ) -> Chain:
         return MtsLs1Chain(self.new_sweep(problem, spacing))
 
 
 @kernel
-def _advance(sweep: Record, problem: Problem, point: Floats, value: float, evals: int) -> float:
+def _advance(
+    sweep: Record, problem: CountedProblem, point: Floats, value: float, evals: int
+) -> float:
     """Step along one variable at a time, and keep what improves. Returns the best value."""
     for _ in range(evals):
         if problem.tally.remaining == 0:

@@ -9,7 +9,7 @@ from malsbench.algorithms.local.mts import MtsChains, next_step, record_outcome
 from malsbench.numerics.arrays import Floats, Record, aligned, clip, copy
 from malsbench.numerics.compiler import kernel
 from malsbench.numerics.streams import WORD_SCALE, Stream, Words, fill_words, word_buffer
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 
 class MtsLs2Chain(NamedTuple):
@@ -21,7 +21,7 @@ class MtsLs2Chain(NamedTuple):
     trial: Floats
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         return _advance(self, problem, stream, point, value, evals)
 
@@ -32,7 +32,9 @@ class MaMtsLs2(MtsChains):
 
     subset_share: float = parameter(0.25, "chance that a move changes a given variable", 0, 1)
 
-    def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+    def start_chain(
+        self, problem: CountedProblem, point: Floats, value: float, spacing: float
+    ) -> Chain:
         threshold = self.subset_share / 2 / WORD_SCALE
         sweep = self.new_sweep(problem, spacing)
         return MtsLs2Chain(sweep, word_buffer(problem.dim), threshold, aligned(problem.dim))
@@ -40,7 +42,12 @@ class MaMtsLs2(MtsChains):
 
 @kernel
 def _advance(
-    chain: MtsLs2Chain, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+    chain: MtsLs2Chain,
+    problem: CountedProblem,
+    stream: Stream,
+    point: Floats,
+    value: float,
+    evals: int,
 ) -> float:
     """Step along a random set of variables, and keep what improves. Returns the best value."""
     sweep, words, trial = chain.sweep, chain.words, chain.trial

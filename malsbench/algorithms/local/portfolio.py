@@ -7,7 +7,7 @@ from malsbench.algorithms.local.coordinate import coordinate_chain
 from malsbench.algorithms.local.lbfgs import lbfgs_chain
 from malsbench.numerics.arrays import Floats
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 COORDINATE, LBFGS = "coordinate", "lbfgs"
 
@@ -27,7 +27,7 @@ class Portfolio:
         self._current, self._evals_left, self._began_at = searches[0], 0, math.inf
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         while evals and not problem.finished:
             if not self._evals_left:
@@ -40,7 +40,7 @@ class Portfolio:
                 self._end_turn(value)
         return value
 
-    def _begin_turn(self, problem: Problem, point: Floats, value: float) -> None:
+    def _begin_turn(self, problem: CountedProblem, point: Floats, value: float) -> None:
         gains, waited = self._gains, self._waited
         turn = max(gains, key=lambda s: (waited[s] >= self._patience, gains[s], waited[s]))
         # L-BFGS follows a path of its own. Once the others have left that behind, it starts anew.

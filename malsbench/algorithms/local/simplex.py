@@ -22,7 +22,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 # What the next evaluation is for
 _BUILD, _REFLECT, _EXPAND, _CONTRACT_OUTSIDE, _CONTRACT_INSIDE, _SHRINK = range(6)
@@ -52,7 +52,7 @@ class SimplexChain(NamedTuple):
     shrink: float
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         return _advance(self, problem, point, value, evals)
 
@@ -73,7 +73,9 @@ class MaSimplex(GeneticChains):
     def chain_bytes(self, dim: int) -> int:
         return 8 * dim * (dim + 6)
 
-    def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+    def start_chain(
+        self, problem: CountedProblem, point: Floats, value: float, spacing: float
+    ) -> Chain:
         """A simplex that has only the point so far. Its first evaluations build the rest."""
         dim = problem.dim
         vertices, values = aligned(dim + 1, dim), np.empty(dim + 1)
@@ -96,7 +98,7 @@ class MaSimplex(GeneticChains):
 
 @kernel
 def _advance(
-    chain: SimplexChain, problem: Problem, point: Floats, value: float, evals: int
+    chain: SimplexChain, problem: CountedProblem, point: Floats, value: float, evals: int
 ) -> float:
     """Make Nelder and Mead's moves, one evaluation at a time. Returns the best value."""
     for _ in range(evals):
@@ -122,7 +124,7 @@ def _advance(
 
 
 @inline
-def _place(chain: SimplexChain, problem: Problem, vertex: Floats) -> None:
+def _place(chain: SimplexChain, problem: CountedProblem, vertex: Floats) -> None:
     """Set the next vertex of a simplex that is being built or shrunk."""
     anchor = chain.vertices[chain.state.anchor]
     if chain.state.phase == _SHRINK:
@@ -151,7 +153,7 @@ def _admit(chain: SimplexChain, value: float) -> None:
 
 
 @inline
-def _move_worst(chain: SimplexChain, problem: Problem, trial: Floats) -> None:
+def _move_worst(chain: SimplexChain, problem: CountedProblem, trial: Floats) -> None:
     """A point on the line from the worst vertex through the centroid of the others."""
     phase, reach = chain.state.phase, chain.reflection
     if phase == _EXPAND:

@@ -19,7 +19,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, below, fill_normal
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _NEGLIGIBLE = 1e-290  # a bias that decayed into the denormals would slow every step
 _LARGEST_STEP = 1e300
@@ -53,7 +53,7 @@ class SolisWetsChain(NamedTuple):
     max_failures: int
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         return _advance(self, problem, stream, point, value, evals)
 
@@ -70,7 +70,9 @@ class MaSolisWets(GeneticChains):
     def subsets(self, dim: int) -> Subsets:
         return Subsets(dim, 2**62)
 
-    def start_chain(self, problem: Problem, point: Floats, value: float, spacing: float) -> Chain:
+    def start_chain(
+        self, problem: CountedProblem, point: Floats, value: float, spacing: float
+    ) -> Chain:
         """A chain with no bias, whose first step follows from the spacing of the population."""
         dim = problem.dim
         subsets = self.subsets(dim)
@@ -91,7 +93,12 @@ class MaSolisWets(GeneticChains):
 
 @kernel
 def _advance(
-    chain: SolisWetsChain, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+    chain: SolisWetsChain,
+    problem: CountedProblem,
+    stream: Stream,
+    point: Floats,
+    value: float,
+    evals: int,
 ) -> float:
     """Try random moves, and the mirror image of each that fails. Returns the best value."""
     state, move, trial = chain.state, chain.move, chain.trial

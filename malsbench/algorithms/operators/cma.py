@@ -25,7 +25,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, fill_normal
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _MIN_SIGMA, _MAX_SIGMA = 1e-290, 1e290
 _STATE = record_type(
@@ -148,7 +148,7 @@ class Cma:
         return self.batch.values.size
 
     def advance(
-        self, problem: Problem, stream: Stream, point: Floats, value: float, evals: int
+        self, problem: CountedProblem, stream: Stream, point: Floats, value: float, evals: int
     ) -> float:
         state = self.distribution.state
         while evals and not problem.finished:
@@ -217,7 +217,7 @@ def _advance(
     distribution: Distribution,
     batch: Batch,
     rates: Rates,
-    problem: Problem,
+    problem: CountedProblem,
     point: Floats,
     value: float,
     evals: int,
@@ -246,7 +246,7 @@ def _advance(
 
 @inline
 def _recombine(
-    distribution: Distribution, batch: Batch, rates: Rates, problem: Problem, generation: int
+    distribution: Distribution, batch: Batch, rates: Rates, problem: CountedProblem, generation: int
 ) -> None:
     """Move the mean (Eqs 41, 42), and leave ⟨y⟩ and A⁻¹⟨y⟩ in the first two rows of `work`.
 

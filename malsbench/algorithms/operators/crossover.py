@@ -6,7 +6,7 @@ from malsbench.numerics.arrays import Floats
 from malsbench.numerics.compiler import inline
 from malsbench.numerics.lanes import WIDTH, Lanes, larger, load, smaller, store, to_doubles
 from malsbench.numerics.streams import WORD_SCALE, Stream, next_words, random_bits, words_at
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 
 class Blx(NamedTuple):
@@ -18,7 +18,7 @@ class Blx(NamedTuple):
 
 @inline
 def blend(
-    blx: Blx, problem: Problem, stream: Stream, parent: Floats, mate: Floats, child: Floats
+    blx: Blx, problem: CountedProblem, stream: Stream, parent: Floats, mate: Floats, child: Floats
 ) -> None:
     """Each gene is uniform on the parents' interval, widened by α of its length at both ends."""
     words, rest = words_at(random_bits(stream), 0), len(child) % WIDTH
@@ -32,7 +32,13 @@ def blend(
 
 @inline
 def _genes(
-    blx: Blx, problem: Problem, words: Lanes, parent: Floats, mate: Floats, start: int, count: int
+    blx: Blx,
+    problem: CountedProblem,
+    words: Lanes,
+    parent: Floats,
+    mate: Floats,
+    start: int,
+    count: int,
 ) -> Lanes:
     first, second = load(parent, start, count), load(mate, start, count)
     low, high = smaller(first, second), larger(first, second)

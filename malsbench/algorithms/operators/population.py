@@ -15,7 +15,7 @@ from malsbench.numerics.arrays import (
 )
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.streams import Stream, uniform
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 
 class Population(NamedTuple):
@@ -26,7 +26,7 @@ class Population(NamedTuple):
     births: Integers  # how often each member has been replaced
 
 
-def random_population(problem: Problem, stream: Stream, size: int) -> Population:
+def random_population(problem: CountedProblem, stream: Stream, size: int) -> Population:
     """Uniform members. The problem's best point, if it has one yet, is member 0."""
     population = Population(aligned(size, problem.dim), np.empty(size), np.zeros(size, np.int64))
     has_best = bool(problem.tally.evaluations)
@@ -35,20 +35,20 @@ def random_population(problem: Problem, stream: Stream, size: int) -> Population
     return population
 
 
-def start_point(problem: Problem) -> Floats:
+def start_point(problem: CountedProblem) -> Floats:
     """The problem's best point if it has one yet, and otherwise the centre of the box."""
     centre = (problem.lower + problem.upper) / 2
     return aligned_copy(problem.best_point if problem.tally.evaluations else centre)
 
 
 @inline
-def random_gene(problem: Problem, stream: Stream, i: int) -> float:
+def random_gene(problem: CountedProblem, stream: Stream, i: int) -> float:
     lower, upper = problem.lower[i], problem.upper[i]
     return clip(lower + uniform(stream) * (upper - lower), lower, upper)
 
 
 @kernel
-def scatter(problem: Problem, stream: Stream, population: Population, spared: int) -> None:
+def scatter(problem: CountedProblem, stream: Stream, population: Population, spared: int) -> None:
     """Replace every member but one by a uniform point."""
     for member in range(len(population.values)):
         if member != spared:

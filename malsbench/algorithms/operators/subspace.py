@@ -11,15 +11,15 @@ from malsbench.numerics.bundles import packed, unpacker
 from malsbench.numerics.compiler import c_function
 from malsbench.problem.counting import (
     OBJECTIVE_SIGNATURE,
+    CountedProblem,
     Objective,
-    Problem,
     evaluate,
     new_problem,
 )
 
 
 class _Embedding(NamedTuple):
-    whole: Problem
+    whole: CountedProblem
     indices: Integers
     point: Floats
 
@@ -45,7 +45,7 @@ def _compiled() -> Any:
 class Subspace:
     """Every evaluation of `problem` is one of the whole problem, which counts it."""
 
-    def __init__(self, whole: Problem, indices: Integers) -> None:
+    def __init__(self, whole: CountedProblem, indices: Integers) -> None:
         self.whole, self.indices = whole, np.array(indices, np.int64)
         self.problem, self._context = whole, aligned_copy(whole.best_point)
         if not np.array_equal(indices, np.arange(whole.dim)):

@@ -20,7 +20,7 @@ from malsbench.numerics.streams import (
     shuffle,
     word_buffer,
 )
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 # The authors' settings for non-separable functions, each from the dimension that is its key
 _PARTICLES = {0: 100, 1000: 500, 2000: 1000, 5000: 1500}
@@ -49,7 +49,7 @@ class Cso(Algorithm):
     def evaluation_cost(self, dim: int) -> float:
         return 3 * super().evaluation_cost(dim)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         """Run a swarm, whose size and φ follow from the dimension unless they are set."""
         stream, dim = new_stream(rng), problem.dim
         size = max(2, self.population or _PARTICLES[max(d for d in _PARTICLES if d <= dim)])
@@ -69,7 +69,7 @@ class Cso(Algorithm):
 
 
 @kernel
-def _generation(problem: Problem, stream: Stream, swarm: Swarm, phi: float) -> None:
+def _generation(problem: CountedProblem, stream: Stream, swarm: Swarm, phi: float) -> None:
     """Pair the particles at random, and let each loser learn from its winner."""
     points, values, order = swarm.particles.points, swarm.particles.values, swarm.order
     share = 1 / len(order)
@@ -91,7 +91,12 @@ def _generation(problem: Problem, stream: Stream, swarm: Swarm, phi: float) -> N
 
 @inline
 def _learn(
-    problem: Problem, swarm: Swarm, winner: Floats, loser: Floats, velocity: Floats, phi: float
+    problem: CountedProblem,
+    swarm: Swarm,
+    winner: Floats,
+    loser: Floats,
+    velocity: Floats,
+    phi: float,
 ) -> None:
     """Move the loser. Its position is clipped to the bounds, and its velocity is not."""
     dim = len(loser)

@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, minimize
 
 from malsbench.numerics.arrays import Floats, clip
 from malsbench.numerics.compiler import kernel
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _DIFFERENCE = 1e-8  # SciPy's step, whatever the variable's size
 _RELATIVE_DIFFERENCE = 2.0**-26  # SciPy's step where that one is lost in rounding
@@ -20,7 +20,7 @@ class Stop(Exception):
     """The budget is spent, or the search has left the finite numbers."""
 
 
-def value_and_slopes(x: Floats, problem: Problem) -> tuple[float, Floats]:
+def value_and_slopes(x: Floats, problem: CountedProblem) -> tuple[float, Floats]:
     """The objective as SciPy takes it with `jac=True`. It costs D + 1 evaluations."""
     if problem.finished or np.isnan(x).any():
         raise Stop
@@ -28,13 +28,13 @@ def value_and_slopes(x: Floats, problem: Problem) -> tuple[float, Floats]:
     return _differences(problem, x.clip(problem.lower, problem.upper), slopes), slopes
 
 
-def scipy_arguments(problem: Problem) -> dict[str, Any]:
+def scipy_arguments(problem: CountedProblem) -> dict[str, Any]:
     """The keywords with which SciPy's `minimize` runs L-BFGS-B on `value_and_slopes`."""
     bounds = Bounds(problem.lower, problem.upper)
     return {"args": (problem,), "jac": True, "method": "L-BFGS-B", "bounds": bounds}
 
 
-def lbfgsb(problem: Problem, point: Floats, value: float, evals: int) -> float:
+def lbfgsb(problem: CountedProblem, point: Floats, value: float, evals: int) -> float:
     """Search from the point, until the first iteration that passes `evals`.
 
     The result replaces the point unless it is worse. Returns the point's value.
@@ -48,7 +48,7 @@ def lbfgsb(problem: Problem, point: Floats, value: float, evals: int) -> float:
 
 
 @kernel
-def _differences(problem: Problem, point: Floats, slopes: Floats) -> float:
+def _differences(problem: CountedProblem, point: Floats, slopes: Floats) -> float:
     """Fill in the slopes, and return the point's value. At a bound it steps the other way."""
     value = evaluate(problem, point)
     for i in range(len(point)):

@@ -31,7 +31,7 @@ from malsbench.numerics.arrays import (
 from malsbench.numerics.compiler import inline, kernel
 from malsbench.numerics.quick_normals import fill_quick_normal
 from malsbench.numerics.streams import Stream, fill_normal, new_stream, uniform
-from malsbench.problem.counting import Problem, evaluate, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate, evaluate_one
 
 # The authors' constants, from their MMES.m
 _MIXED_PATHS = 4
@@ -88,7 +88,7 @@ class Mmes(Algorithm):
     def evaluation_cost(self, dim: int) -> float:
         return 3 * super().evaluation_cost(dim)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         """Run one evolution strategy, which samples from a mixture of its stored paths."""
         stream, dim, offspring = new_stream(rng), problem.dim, default_offspring(problem.dim)
         stored = _stored_paths(dim)
@@ -135,7 +135,9 @@ def _rates(dim: int, parents: int, stored: int) -> MixtureRates:
 
 
 @kernel
-def _generations(problem: Problem, stream: Stream, model: Model, rates: MixtureRates) -> None:
+def _generations(
+    problem: CountedProblem, stream: Stream, model: Model, rates: MixtureRates
+) -> None:
     for _ in range(_GENERATIONS_PER_CALL):
         _sample(problem, stream, model, rates)
         for k in range(len(model.values)):
@@ -148,7 +150,7 @@ def _generations(problem: Problem, stream: Stream, model: Model, rates: MixtureR
 
 
 @inline
-def _sample(problem: Problem, stream: Stream, model: Model, rates: MixtureRates) -> None:
+def _sample(problem: CountedProblem, stream: Stream, model: Model, rates: MixtureRates) -> None:
     """Draw the first half of the samples, and mirror them in the mean for the second half."""
     step, stored, count = model.step, len(model.by_age), len(model.samples)
     half = (count + 1) // 2
@@ -166,7 +168,7 @@ def _sample(problem: Problem, stream: Stream, model: Model, rates: MixtureRates)
 
 
 @inline
-def _place(problem: Problem, model: Model, length: float, sample: Floats) -> None:
+def _place(problem: CountedProblem, model: Model, length: float, sample: Floats) -> None:
     for i in range(len(sample)):
         sample[i] = clip(model.mean[i] + length * model.step[i], problem.lower[i], problem.upper[i])
 

@@ -15,7 +15,7 @@ from scipy.optimize import basinhopping, minimize
 from malsbench.algorithms.base import Algorithm, parameter
 from malsbench.algorithms.rivals.lbfgsb import Stop, scipy_arguments, value_and_slopes
 from malsbench.numerics.arrays import Floats
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,10 @@ class Multistart(Algorithm):
     """Starts a search of SciPy's from a uniform point, again and again, until the budget ends."""
 
     @abstractmethod
-    def search_from(self, start: Floats, problem: Problem, rng: np.random.Generator) -> None:
+    def search_from(self, start: Floats, problem: CountedProblem, rng: np.random.Generator) -> None:
         """Search until SciPy returns, or until the objective raises `Stop`."""
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         start = problem.best_point.copy() if problem.tally.evaluations else None
         while not problem.finished:
             if start is None:
@@ -41,7 +41,7 @@ class Multistart(Algorithm):
 class LbfgsRestart(Multistart):
     """SciPy's L-BFGS-B on forward differences, restarted from uniform points."""
 
-    def search_from(self, start: Floats, problem: Problem, rng: np.random.Generator) -> None:
+    def search_from(self, start: Floats, problem: CountedProblem, rng: np.random.Generator) -> None:
         minimize(value_and_slopes, start, **scipy_arguments(problem))
 
 
@@ -52,7 +52,7 @@ class BasinHopping(Multistart):
     step: float = parameter(0.5, "the first longest move of a variable in a hop", 1e-300, 1e300)
     temperature: float = parameter(1.0, "a rise of this much is accepted one time in e", 0, 1e300)
 
-    def search_from(self, start: Floats, problem: Problem, rng: np.random.Generator) -> None:
+    def search_from(self, start: Floats, problem: CountedProblem, rng: np.random.Generator) -> None:
         basinhopping(
             value_and_slopes,
             start,

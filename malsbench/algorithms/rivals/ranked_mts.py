@@ -4,18 +4,18 @@ import numpy as np
 
 from malsbench.numerics.arrays import Floats, Integers, clip
 from malsbench.numerics.compiler import inline, kernel
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 _FIRST_STEP = 0.2  # as a share of the domain
 _SMALLEST_STEP = 1e-15  # after a search, a smaller step starts again
 
 
-def first_steps(problem: Problem) -> Floats:
+def first_steps(problem: CountedProblem) -> Floats:
     return _FIRST_STEP * (problem.upper - problem.lower)
 
 
 def ranked_mts(
-    problem: Problem,
+    problem: CountedProblem,
     rng: np.random.Generator,
     point: Floats,
     value: float,
@@ -34,7 +34,12 @@ def ranked_mts(
 
 @kernel
 def _try_each(
-    problem: Problem, point: Floats, value: float, steps: Floats, gains: Floats, order: Integers
+    problem: CountedProblem,
+    point: Floats,
+    value: float,
+    steps: Floats,
+    gains: Floats,
+    order: Integers,
 ) -> float:
     for i in order:
         value = _try(problem, point, value, steps, gains, i)
@@ -43,7 +48,7 @@ def _try_each(
 
 @kernel
 def _follow_ranks(
-    problem: Problem,
+    problem: CountedProblem,
     point: Floats,
     value: float,
     steps: Floats,
@@ -65,7 +70,7 @@ def _follow_ranks(
 
 @inline
 def _try(
-    problem: Problem, point: Floats, value: float, steps: Floats, gains: Floats, i: int
+    problem: CountedProblem, point: Floats, value: float, steps: Floats, gains: Floats, i: int
 ) -> float:
     """A step down, and if that is worse, half a step up. A failure halves the step."""
     original, lower, upper = point[i], problem.lower[i], problem.upper[i]

@@ -35,7 +35,7 @@ from malsbench.numerics.streams import (
     uniform,
     word_buffer,
 )
-from malsbench.problem.counting import Problem, evaluate
+from malsbench.problem.counting import CountedProblem, evaluate
 
 FIRST_MEMORY = 0.5  # of both F and CR
 _DEVIATION = 0.1  # of F and CR, around a cell of the memory
@@ -75,7 +75,7 @@ def new_shade(members: Population, cells: int) -> Shade:
     )
 
 
-def evolve(shade: Shade, problem: Problem, stream: Stream, evals: int) -> None:
+def evolve(shade: Shade, problem: CountedProblem, stream: Stream, evals: int) -> None:
     """Run whole generations until `evals` are spent, with a new archive but the old memory."""
     size = len(shade.order)
     shade.archive[shade.archive_rows[:size]] = shade.members.points
@@ -84,7 +84,7 @@ def evolve(shade: Shade, problem: Problem, stream: Stream, evals: int) -> None:
 
 
 @kernel
-def _generations(shade: Shade, problem: Problem, stream: Stream, count: int) -> None:
+def _generations(shade: Shade, problem: CountedProblem, stream: Stream, count: int) -> None:
     size = len(shade.order)
     for _ in range(count):
         if problem.tally.remaining == 0:
@@ -100,7 +100,7 @@ def _generations(shade: Shade, problem: Problem, stream: Stream, count: int) -> 
 
 
 @inline
-def _build_trial(shade: Shade, problem: Problem, stream: Stream, member: int) -> None:
+def _build_trial(shade: Shade, problem: CountedProblem, stream: Stream, member: int) -> None:
     """Current-to-pbest/1 with binomial crossover."""
     points, size, drawn = shade.members.points, len(shade.order), shade.drawn[member]
     cell = shade.memory[below(stream, len(shade.memory))]
@@ -127,7 +127,7 @@ def _build_trial(shade: Shade, problem: Problem, stream: Stream, member: int) ->
 
 
 @inline
-def _select(shade: Shade, problem: Problem) -> None:
+def _select(shade: Shade, problem: CountedProblem) -> None:
     """Let each trial replace its parent unless it is worse, and remember the F and CR that won."""
     members, state = shade.members, shade.state
     gains = weights = squared_weights = rates = 0.0

@@ -13,7 +13,7 @@ from malsbench.algorithms.rivals.ranked_mts import first_steps, ranked_mts
 from malsbench.algorithms.rivals.shade import FIRST_MEMORY, evolve, new_shade
 from malsbench.numerics.arrays import Floats, aligned_copy
 from malsbench.numerics.streams import new_stream
-from malsbench.problem.counting import Problem, evaluate_one
+from malsbench.problem.counting import CountedProblem, evaluate_one
 
 _MTS, _LBFGSB = "MTS-LS1", "L-BFGS-B"
 # A phase has so many evaluations for each variable, counting at most _MOST_COUNTED variables.
@@ -32,7 +32,7 @@ class ShadeIls(Algorithm):
     def evaluation_cost(self, dim: int) -> float:
         return 2 * super().evaluation_cost(dim)
 
-    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[None]:
+    def search(self, problem: CountedProblem, rng: np.random.Generator) -> Iterator[None]:
         """Repeat rounds of SHADE and local search, and restart after too many poor ones."""
         run, poor_rounds = _Run(problem, rng, self.population), 0
         while not problem.finished:
@@ -68,7 +68,7 @@ class _Chooser:
 class _Run:
     """The population, and the incumbent: the point that the three phases of a round hand on."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, size: int) -> None:
+    def __init__(self, problem: CountedProblem, rng: np.random.Generator, size: int) -> None:
         self._problem, self._rng, self._stream = problem, rng, new_stream(rng)
         self._members = members = random_population(problem, self._stream, size)
         self._shade = new_shade(members, cells=size)

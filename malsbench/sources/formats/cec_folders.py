@@ -1,6 +1,7 @@
 """The CEC competitions' NAME_function_D.txt: a row per checkpoint, and a column per run."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from malsbench.errors import InputError, NoTable
 from malsbench.files.grid import MAX_TABLE_BYTES
 from malsbench.files.text import read_text
 from malsbench.sources.formats.found import Found, run_numbers, scores
+from malsbench.sources.hints import Hints
 
 SOLVED = 1e-8  # the competitions count smaller errors as 0. Entrants also write this very number.
 _ROWS_SINCE_2022 = 17  # the last has the evaluations that each run spent
@@ -41,6 +43,39 @@ def read_competition_file(path: Path) -> Found | None:
     """The runs' last errors, or None if the file is not of this kind."""
     if not (match := _name_parts(path)):
         return None
+    numbers = _bare_numbers(path)
+    if numbers is None:
+        return None
+    found = _as_runs(_last_errors(numbers, path), len(numbers))
+    named = found.scores.assign(algorithm=match[1], function=f"f{int(match[2])}", dim=int(match[3]))
+    return found._replace(scores=named, variant=match[4], is_named_by_file=True)
+
+
+def read_bare_numbers(path: Path, names: Collection[str], hints: Hints) -> Found | None:
+    """The same for a file that a pattern has matched, with the roles that its path `names`."""
+    numbers = None if path.suffix.lower() in _NO_TEXT else _bare_numbers(path)
+    if numbers is None:
+        return None
+    rows_are, is_a_list = hints.role("row"), min(numbers.shape) == 1
+    if not is_a_list and (
+        "function" not in names or "function" in (rows_are, hints.role("header"))
+    ):
+        return None  # it is a table of several functions
+    if rows_are == "iteration":
+        errors = numbers[-1] if is_a_list else _last_errors(numbers, path)
+    elif is_a_list and "run" in names:
+        errors = _last_errors(numbers.reshape(-1, 1), path)
+        if len(errors) > 1:
+            raise _no_curve(path)
+    else:
+        errors = numbers.ravel() if is_a_list and rows_are else _last_errors(numbers, path)
+    found = _as_runs(errors, len(numbers))
+    is_one_run = "run" in names and len(errors) == 1
+    return found._replace(scores=found.scores.drop(columns="run")) if is_one_run else found
+
+
+def _bare_numbers(path: Path) -> np.ndarray | None:
+    """A file's rows of numbers, or None if it has anything else."""
     lines = list(filter(str.strip, read_text(path, MAX_TABLE_BYTES).split("\n")))
     if not lines:
         raise NoTable(f"{path} is empty.")
@@ -53,17 +88,13 @@ def read_competition_file(path: Path) -> Found | None:
         return None
     if len({len(row) for row in numbers}) != 1 or not np.isfinite(numbers).all():
         raise InputError(f"{path} lacks some numbers. Write it again, whole.")
-    errors = _last_errors(np.array(numbers), path)
-    table = scores(
-        algorithm=match[1],
-        function=f"f{int(match[2])}",
-        dim=int(match[3]),
-        run=run_numbers(len(errors)),
-        error=np.where(np.abs(errors) <= SOLVED, 0.0, errors),
-        line=len(lines),
-    )
+    return np.array(numbers)
+
+
+def _as_runs(errors: np.ndarray, line: int) -> Found:
+    floored = np.where(np.abs(errors) <= SOLVED, 0.0, errors)
     how = "a CEC competition's file, read at its last checkpoint, with errors up to 1e-8 taken as 0"
-    return Found(table, how, variant=match[4], is_named_by_file=True)
+    return Found(scores(run=run_numbers(len(errors)), error=floored, line=line), how)
 
 
 def _last_errors(table: np.ndarray, path: Path) -> np.ndarray:
@@ -83,8 +114,12 @@ def _last_errors(table: np.ndarray, path: Path) -> np.ndarray:
             return np.asarray(turned[-2])
         if falls(turned):
             return np.asarray(turned[-1])
-    raise InputError(
-        f"{path} is named like a competition's file, but its errors do not fall from checkpoint to "
+    raise _no_curve(path)
+
+
+def _no_curve(path: Path) -> InputError:
+    return InputError(
+        f"{path} is read as a competition's file, but its errors do not fall from checkpoint to "
         "checkpoint. Save the final errors with the columns algorithm, function, run and error."
     )
 

@@ -1,6 +1,7 @@
 """What each column of a table is, by its title: a key, a description, or numbers to be ranked."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,7 +70,7 @@ class Columns:
     def __init__(self, table: TypedTable, choices: Choices) -> None:
         """Cut the table into columns, and give each the role that its title or the user states."""
         self.table, self.hints = table, choices.hints
-        self.is_one_of_several = choices.is_one_of_several
+        self.is_one_of_several, self.in_path = choices.is_one_of_several, choices.in_path
         header, body, self.has_cells_beside = padded_cells(table)
         titles = zip(*(_spanned(row) for row in header[:-1]), header[-1], strict=True)
         self.all = [
@@ -95,6 +96,10 @@ class Columns:
 
     def __getitem__(self, role: str) -> list[Column]:
         return self._by_role[role]
+
+    def name_both(self, roles: Collection[str]) -> bool:
+        """Whether the columns of these roles, or else the path, name algorithms and functions."""
+        return {*roles, *self.in_path} >= set(NAMES)
 
     def _role_of(self, column: Column) -> str:
         """A title that could also be an algorithm's name counts only before the first scores."""

@@ -108,8 +108,7 @@ def check_header(columns: Columns) -> None:
 def check_names(columns: Columns, reading: TableReading, cells: pd.DataFrame) -> None:
     """Ask if an algorithm looks like a setting, or a function looks like a summary."""
     scores = cells.dropna(subset="error")
-    is_wide = not all(role in reading.keys for role in NAMES)
-    if not is_wide:
+    if columns.name_both(reading.keys):
         return
     _check_measures(columns, reading, scores)
     if set(NAMES) <= set(scores) and scores["function"].nunique() >= _FEWEST_ROWS:
@@ -159,7 +158,9 @@ def _check_algorithms(columns: Columns, reading: TableReading, scores: pd.DataFr
             if not (is_first or is_deviation):
                 answers.reverse()
             doubt = f"{label!r} may be an algorithm, but it looks like a setting or a statistic."
-            raise question(columns.table.place, doubt, *answers)
+            asked = question(columns.table.place, doubt, *answers)
+            asked.about = label
+            raise asked
 
 
 def _check_last_function(columns: Columns, reading: TableReading, scores: pd.DataFrame) -> None:
@@ -180,7 +181,7 @@ def _check_last_function(columns: Columns, reading: TableReading, scores: pd.Dat
 
 def check_cells(columns: Columns, reading: TableReading, cells: pd.DataFrame) -> None:
     """Ask about a whole column or row among the scores that has digits but no plain numbers."""
-    if all(role in reading.keys for role in NAMES):
+    if columns.name_both(reading.keys):
         return
     first = min(column.number for column in columns[VALUES])
     odd = {

@@ -15,6 +15,9 @@ def why_higher_is_better(reading: TableReading, columns: Columns, scores: pd.Dat
     table = columns.table
     if words.is_maximised(f"{reading.score_title} {table.grid.title} {table.caption}"):
         return "by the name of its indicator"
+    titles = reading.score_title, table.grid.title, table.caption, table.grid.path.stem
+    if word := next(filter(None, map(words.maximised_word, titles)), None):
+        return f"by the word {word!r}"
     if columns.hints.role(MARKS) == "ignore" or "algorithm" not in scores:
         return ""
     if marks_favour_higher(scores):

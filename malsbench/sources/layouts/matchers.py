@@ -164,6 +164,28 @@ def curves_in_columns(columns: Columns, names: Keys) -> Header | None:
     return None
 
 
+def beside_the_path(columns: Columns, names: Keys) -> Header | None:
+    """A table whose path names its algorithm or its function. This goes before all the matchers.
+
+    f1/DE.csv:
+    cost,seconds
+    0.5,12
+    """
+    if columns.in_path.isdisjoint(NAMES) or len(_levels(columns)) != 1:
+        return None
+    if (numbered := _numbered(columns)) and numbered[0]:
+        role, labels = numbered
+        if role == "iteration":
+            return {max(labels, key=lambda column: int(labels[column])): {}}
+        return {column: {role: label} for column, label in labels.items()}
+    has_functions = all(words.like_function(column.title) for column in columns[VALUES])
+    if has_functions and "function" not in names:
+        return _as_names(columns, "function")
+    if columns.name_both(names) or _has_only_statistics(columns):
+        return _as_statistics(columns)
+    return None if names else _as_names(columns, other(*columns.in_path.intersection(NAMES)))
+
+
 MATCHERS: tuple[Callable[[Columns, Keys], Header | None], ...] = (
     *(row_per_result, row_per_function, row_per_algorithm, statistics_in_rows, two_headers),
     *(prefixes_or_suffixes, table_for_each, table_for_each_on_its_side, runs_in_columns),

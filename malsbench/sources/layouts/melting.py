@@ -31,10 +31,7 @@ def carry_out(reading: TableReading, cells: pd.DataFrame) -> pd.DataFrame:
     elif reading.rows_are is RowsAre.RUNS:
         keys = [key for key in keys if key != "run"]
         cells = cells.assign(run=(cells.groupby(keys).cumcount() + 1).astype(str))
-    suite = reading.suite.name if reading.suite else ""
-    return cells.drop(columns="iteration", errors="ignore").assign(
-        suite=suite, solved=reading.floor
-    )
+    return cells.drop(columns="iteration", errors="ignore")
 
 
 def cell_keys(cells: pd.DataFrame) -> list[str]:

@@ -26,7 +26,7 @@ def naming_columns(columns: Columns) -> Keys:
     """The columns that name the algorithms, the functions, or both."""
     named = {role: _first(columns[role]) for role in NAMES if columns[role]}
     of_header = kind_of_names(column.title for column in columns[VALUES])
-    if len(named) == 1 and not columns[LABELS]:
+    if len(named) == 1 and not columns[LABELS] and not columns.in_path:
         ((role, (column, *_)),) = named.items()
         # A corner may speak of the header instead, as in `Algorithm,DE,PSO` over `F1,0.5,0.7`.
         of_rows = kind_of_names(column.sample)
@@ -37,10 +37,12 @@ def naming_columns(columns: Columns) -> Keys:
         if kind and (kind not in named or _is_more_exact(column, named[kind])):
             named[kind] = [column]
     unplaced = [c for c in columns[LABELS] if all(c not in used for used in named.values())]
-    if "function" in named and len(named) == len(unplaced) == len(columns[VALUES]) == 1:
+    lacks_algorithm = "function" in named and "algorithm" not in columns.in_path
+    if lacks_algorithm and len(named) == len(unplaced) == len(columns[VALUES]) == 1:
         named["algorithm"] = unplaced  # beside one column of scores, it can only be that
     index = columns[LABELS] or columns["index"][-1:]
-    if not named and len(index) == 1 and index[0].title and words.is_index_title(index[0].title):
+    is_unnamed = not named and "function" not in columns.in_path
+    if is_unnamed and len(index) == 1 and index[0].title and words.is_index_title(index[0].title):
         named["function"] = index  # as under `No.`
     return named
 

@@ -24,6 +24,7 @@ class Placed(NamedTuple):
     path: Path
     sheet: str
     titles: tuple[str, ...]  # its subtitle and its caption, where it has them
+    folder_of_pattern: str  # if one has matched it. That gives any name that nothing else does.
 
     def texts(self, place: str) -> Sequence[str]:
         folder = self.path.absolute().parent.name
@@ -32,7 +33,7 @@ class Placed(NamedTuple):
 
 
 def by_subtitle(
-    scores: pd.DataFrame, source: str, path: Path, sheet: str, caption: str
+    scores: pd.DataFrame, source: str, path: Path, sheet: str, caption: str, folder_of_pattern: str
 ) -> list[Placed]:
     """The scores under each subtitle of a table."""
     parts = (
@@ -41,7 +42,8 @@ def by_subtitle(
         else [("", scores)]
     )
     return [
-        Placed(rows, source, path, sheet, tuple(filter(None, (x, caption)))) for x, rows in parts
+        Placed(rows, source, path, sheet, tuple(filter(None, (x, caption))), folder_of_pattern)
+        for x, rows in parts
     ]
 
 
@@ -81,13 +83,17 @@ def _names(parts: Sequence[Placed], role: str, hints: Hints) -> list[str]:
         folders[part.path.name].add(part.path.absolute().parent)
         of_file[part.path].append(part)
     outer = "folder" if any(len(own) > 1 for own in folders.values()) else "file"
-    names, ending = {}, _shared_ending([_without_settings(path.stem) for path in of_file])
+    names: dict[int, str] = {}
+    ending = _shared_ending([_without_settings(path.stem) for path in of_file])
     for own in of_file.values():
         by_place = {
             place: [_without_settings((*x.texts(place), "")[0]) for x in own] for place in _PLACES
         }
         inner = (place for place in ("title", "sheet") if len(set(by_place[place])) > 1)
-        place = stated or next(inner, outer)
+        place = stated or next(inner, "" if own[0].folder_of_pattern else outer)
+        if not place:
+            names |= {id(part): part.folder_of_pattern for part in own}
+            continue
         texts = _differences(by_place[place]) if place == "title" else by_place[place]
         if place in ("file", "folder"):
             texts = [words.without_score_words(text.removesuffix(ending)) for text in texts]

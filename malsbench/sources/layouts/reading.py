@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from malsbench.sources.layouts.columns import Column
-from malsbench.suites.suite import Suite
 
 
 class RowsAre(Enum):
@@ -50,13 +49,7 @@ class TableReading:
     subtitles: np.ndarray  # for each of those rows
     rows_are: RowsAre = RowsAre.DISTINCT
     score_title: str = ""  # if the score was chosen among several statistics
-    suite: Suite | None = None  # only --suite gives one, and its floor comes with it
     higher_is_better: bool = False
-
-    @property
-    def floor(self) -> float:
-        """Errors below this count as 0."""
-        return (self.suite.solved or 0.0) if self.suite else 0.0
 
     @property
     def used(self) -> list[Column]:

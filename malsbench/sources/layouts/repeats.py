@@ -40,7 +40,8 @@ def with_meaning_of_rows(
     has_no_runs = "run" not in cells or cells["run"].nunique() == 1
     if has_no_runs and all(role in reading.keys for role in NAMES):
         return replace(reading, rows_are=RowsAre.RUNS)
-    raise question(columns.table.place, "several rows have the same names.", "run=row")
+    answers = ["run=row", "iteration=row"][:: -1 if "run" in columns.in_path else 1]
+    raise question(columns.table.place, "several rows have the same names.", *answers)
 
 
 def _trend(cells: pd.DataFrame, counts: pd.Series) -> int:
@@ -64,7 +65,7 @@ def _check_is_curve(reading: TableReading, columns: Columns, cells: pd.DataFrame
         return
     trend = _trend(cells, cells["iteration"])
     never_worse = trend == (1 if reading.higher_is_better else -1)
-    has_runs = "run" in cells
+    has_runs = "run" in cells or "run" in columns.in_path
     counts = cells.groupby(cell_keys(cells))["iteration"].agg(frozenset)
     share_counts = len(counts) > 1 and counts.nunique() == 1
     may_be_repetitions = not has_runs and words.may_count_repetitions(counter.title)

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from malsbench.errors import NoTable, listed
-from malsbench.options import option
 from malsbench.sources.formats.found import Found
 from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import doubts, marks, repeats, words
 from malsbench.sources.layouts.columns import KEYS, NAMES, VALUES, Columns
-from malsbench.sources.layouts.matchers import MATCHERS
+from malsbench.sources.layouts.matchers import MATCHERS, beside_the_path
 from malsbench.sources.layouts.melting import carry_out, melt
 from malsbench.sources.layouts.names import naming_columns
 from malsbench.sources.layouts.reading import TableReading
@@ -24,7 +23,9 @@ def has_known_titles(table: TypedTable, choices: Choices) -> bool:
     columns = Columns(table, choices)
     names, titles = naming_columns(columns), [column.title for column in columns[VALUES]]
     is_of_times = all(words.kind_of(title, loosely=True) is words.Kind.ASIDE for title in titles)
-    return not is_of_times and bool(names or any(match(columns, names) for match in MATCHERS))
+    return not is_of_times and bool(
+        names or columns.in_path or any(match(columns, names) for match in MATCHERS)
+    )
 
 
 def read_table(table: TypedTable, choices: Choices) -> Found:
@@ -53,11 +54,12 @@ def _by_titles(columns: Columns, choices: Choices) -> TableReading:
         raise NoTable(f"Cannot find a result table: {place} has no column of numbers.")
     doubts.check_header(columns)
     names = naming_columns(columns)
-    headers = [header for matcher in MATCHERS if (header := matcher(columns, names))]
+    stated = beside_the_path(columns, names)
+    headers = [stated] if stated else [x for matcher in MATCHERS if (x := matcher(columns, names))]
     if len(headers) != 1:
         raise doubts.no_layout(columns, names)
     keys = {role: columns[role] for role in KEYS if role not in NAMES} | names
-    has_runs = bool(keys["run"] or keys["iteration"])
+    has_runs = bool(keys["run"] or keys["iteration"] or "run" in columns.in_path)
     chosen, title = score_columns(headers[0], choices, has_runs, place)
     in_rows = None
     if columns["statistic"]:
@@ -69,7 +71,6 @@ def _by_titles(columns: Columns, choices: Choices) -> TableReading:
         rows=columns.rows,
         subtitles=columns.subtitles,
         score_title=in_rows.scores[0] if in_rows else title,
-        suite=choices.suite,
         higher_is_better=choices.maximize,
     )
 
@@ -79,8 +80,6 @@ def _in_words(reading: TableReading, table: TypedTable) -> str:
     parts = [table.grid.form, reading.rows_are.value]
     if title := reading.score_title:
         parts.append(f"scores from {title!r}")
-        if words.may_be_maximised(title) and not reading.higher_is_better:
-            parts[-1] += f", which needs {option('maximize')} if higher is better"
     return "; ".join(filter(None, parts))
 
 

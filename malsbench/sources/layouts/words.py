@@ -94,7 +94,10 @@ _SETTINGS = {"m", "n", "np", "ps", "pop", "population", "trials", "runs", "cr"}
 _DEVIATIONS = {"std", "sd", "stdev", "stddev", "stdv", "dev", "deviation", "deviations", "σ"}
 # PlatEMO's indicators for which larger is better
 _MAXIMISED = re.compile(r"(?<![A-Za-z])(HV|CPF|DM|PD|Feasible_rate|[Hh]ypervolume)(?![A-Za-z])")
-_OFTEN_MAXIMISED = {"accuracy", "acc", "auc", "precision", "recall", "reward"}
+_OFTEN_MAXIMISED = {
+    *("accuracy", "accuracies", "acc", "auc", "auroc", "precision", "recall", "reward", "rewards"),
+    *("return", "returns", "profit", "psnr", "ssim", "throughput"),
+}
 _NO_SCORES = {
     "time",
     "times",
@@ -262,8 +265,9 @@ def is_maximised(text: str) -> bool:
     return bool(_MAXIMISED.search(text))
 
 
-def may_be_maximised(title: str) -> bool:
-    return not _OFTEN_MAXIMISED.isdisjoint(_tokens(title))
+def maximised_word(title: str) -> str | None:
+    """A word in a title, such as accuracy, that is mostly said of scores where higher is better."""
+    return next((token for token in _tokens(title) if token in _OFTEN_MAXIMISED), None)
 
 
 def wanted_and_other(measure: str) -> tuple[Kind, Kind]:

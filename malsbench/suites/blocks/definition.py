@@ -9,7 +9,7 @@ from malsbench.suites.suite import Entry, Suite
 CHAIN, RING, TREE, HUB = "chain", "ring", "tree", "hub"  # who is a block's neighbour
 
 
-class Definition(NamedTuple):
+class Blueprint(NamedTuple):
     """How the instances of one function are drawn."""
 
     name: str
@@ -27,25 +27,25 @@ class Definition(NamedTuple):
         return 5 if RASTRIGIN in self.scores else 100
 
 
-_PARTLY = Definition("Elliptic, blocks on 40%", (ELLIPTIC,), share=0.4)
-_WHOLLY = Definition("Schwefel 1.2, blocks", (SCHWEFEL,))
-_THIN_CHAIN = Definition("Schwefel 1.2, a chain that overlaps by 1", (SCHWEFEL,), overlap=1)
+_PARTLY = Blueprint("Elliptic, blocks on 40%", (ELLIPTIC,), share=0.4)
+_WHOLLY = Blueprint("Schwefel 1.2, blocks", (SCHWEFEL,))
+_THIN_CHAIN = Blueprint("Schwefel 1.2, a chain that overlaps by 1", (SCHWEFEL,), overlap=1)
 _IN_ORDER = [
     _PARTLY,
-    Definition("Rastrigin, blocks on 40%", (RASTRIGIN,), share=0.4),
+    Blueprint("Rastrigin, blocks on 40%", (RASTRIGIN,), share=0.4),
     _WHOLLY,
-    Definition("Elliptic, blocks of 2 to 8", (ELLIPTIC,), sizes=tuple(range(2, 9))),
-    Definition("Elliptic, blocks of 250", (ELLIPTIC,), sizes=(250,)),
-    Definition("Three scores in turn", (ELLIPTIC, RASTRIGIN, SCHWEFEL)),
+    Blueprint("Elliptic, blocks of 2 to 8", (ELLIPTIC,), sizes=tuple(range(2, 9))),
+    Blueprint("Elliptic, blocks of 250", (ELLIPTIC,), sizes=(250,)),
+    Blueprint("Three scores in turn", (ELLIPTIC, RASTRIGIN, SCHWEFEL)),
     _THIN_CHAIN,
-    Definition(
+    Blueprint(
         "Elliptic, a chain with equal weights", (ELLIPTIC,), overlap=5, has_equal_weights=True
     ),
-    Definition("Elliptic, a chain that overlaps by 10", (ELLIPTIC,), overlap=10),
-    Definition("Rastrigin, a ring", (RASTRIGIN,), links=RING, overlap=5),
-    Definition("Schwefel 1.2, a tree", (SCHWEFEL,), links=TREE, overlap=5),
-    Definition("Schwefel 1.2, a hub", (SCHWEFEL,), links=HUB, overlap=5),
-    Definition("Schwefel 1.2, a conflicting chain", (SCHWEFEL,), overlap=5, conflicts=True),
+    Blueprint("Elliptic, a chain that overlaps by 10", (ELLIPTIC,), overlap=10),
+    Blueprint("Rastrigin, a ring", (RASTRIGIN,), links=RING, overlap=5),
+    Blueprint("Schwefel 1.2, a tree", (SCHWEFEL,), links=TREE, overlap=5),
+    Blueprint("Schwefel 1.2, a hub", (SCHWEFEL,), links=HUB, overlap=5),
+    Blueprint("Schwefel 1.2, a conflicting chain", (SCHWEFEL,), overlap=5, conflicts=True),
     _PARTLY._replace(name="The root of one like f1", outer="root"),
     _WHOLLY._replace(name="The square of one like f3", outer="square"),
     _THIN_CHAIN._replace(name="The logarithm of one like f7", outer="log"),

@@ -17,7 +17,7 @@ from malsbench.suites.blocks.definition import (
     HUB,
     RING,
     TREE,
-    Definition,
+    Blueprint,
 )
 from malsbench.suites.blocks.function import BlockFunction
 from malsbench.suites.blocks.recipe import Block, Recipe
@@ -54,7 +54,7 @@ def _cut(
 
 
 def _with_overlaps(
-    definition: Definition, owned: list[Integers], rng: RandomState
+    definition: Blueprint, owned: list[Integers], rng: RandomState
 ) -> list[Integers]:
     """Each block's own variables, with those that it takes of its neighbour's."""
     members = list(owned)

@@ -10,7 +10,7 @@ from time import perf_counter
 from malsbench.errors import InputError
 from malsbench.problem.groups import unflattened
 from malsbench.user.black_box import link_of
-from malsbench.user.failures import CannotRun, Ending
+from malsbench.user.failures import CannotRun, SearchEnd
 from malsbench.user.kind import Arena
 from malsbench.user.linking import numbers_at
 from malsbench.user.programs.protocol import draw_seed
@@ -42,7 +42,7 @@ class _Direct(ctypes.Structure):
     )
 
 
-def run_library(words: list[str], folder: Path, arena: Arena) -> Ending:
+def run_library(words: list[str], folder: Path, arena: Arena) -> SearchEnd:
     """Call a library's `main` in a folder. If that exits the process or hangs, the run gives up."""
     box, calls, report = arena.black_box(), arena.calls, arena.give_up
     assert report is not None, "a library may exit, so it needs a process of its own"

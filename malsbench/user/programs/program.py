@@ -10,7 +10,7 @@ from malsbench.errors import InputError
 from malsbench.files.contents import Contents, joint_digest
 from malsbench.files.origin import Origin, path_from
 from malsbench.system.shell import split_command
-from malsbench.user.failures import Ending
+from malsbench.user.failures import SearchEnd
 from malsbench.user.files_read import is_users_file
 from malsbench.user.imports import is_local
 from malsbench.user.kind import Arena, Preparation, Search
@@ -41,7 +41,7 @@ class Program(Parametrised):
     def prepare(self, preparation: Preparation) -> Search:
         return self._search
 
-    def _search(self, arena: Arena) -> Ending:
+    def _search(self, arena: Arena) -> SearchEnd:
         place = self.snapshot.place(arena.scratch)
         run = run_library if self.may_exit() else run_program
         return run(self.command(place), place.of(self.snapshot.working_folder), arena)

@@ -14,10 +14,10 @@ import numpy as np
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats
 from malsbench.problem.batches import RowEvaluator
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 from malsbench.problem.groups import MAX_GROUP_MEMBERS, unflattened
 from malsbench.user.black_box import LateCalls, fault_of
-from malsbench.user.failures import Ending, Failure
+from malsbench.user.failures import Failure, SearchEnd
 from malsbench.user.group_notes import GroupNotes
 from malsbench.user.kind import Arena
 from malsbench.user.programs.session import Hangup, Session
@@ -33,7 +33,7 @@ def draw_seed(rng: np.random.Generator) -> int:
     return int(rng.integers(1, _SEED_LIMIT))
 
 
-def run_program(words: list[str], folder: Path, arena: Arena) -> Ending:
+def run_program(words: list[str], folder: Path, arena: Arena) -> SearchEnd:
     """Start a program in a folder, and serve it until its run is over."""
     problem, groups = arena.problem, arena.calls.groups
     server = _Server(RowEvaluator(problem, arena.all_at_once), groups, draw_seed(arena.rng))
@@ -45,13 +45,13 @@ def run_program(words: list[str], folder: Path, arena: Arena) -> Ending:
         except (InputError, TimeoutError) as error:
             failure = f"{error}{session.last_words()}"
             if isinstance(error, TimeoutError) and server.started_at is None:
-                return Ending(failure=Failure(failure), never_connected=True)
+                return SearchEnd(failure=Failure(failure), never_connected=True)
             has_counted = problem.finished and not groups.fault
-            return Ending(server.seconds(), None if has_counted else Failure(failure))
+            return SearchEnd(server.seconds(), None if has_counted else Failure(failure))
         return _ending(server, session, problem)
 
 
-def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
+def _ending(server: "_Server", session: Session, problem: CountedProblem) -> SearchEnd:
     """Wait for the program to exit, and judge its run."""
     seconds = server.seconds()
     code = None if server.late.go_on else session.wait()
@@ -61,7 +61,7 @@ def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
         note = ""
         if code and not server.late.count:
             note = f"ended with exit code {code} after its last evaluation. The run counts."
-        return Ending(seconds, note=note and note + session.last_words())
+        return SearchEnd(seconds, note=note and note + session.last_words())
     elif code != 0:
         failure = f"The program ended with exit code {code}."
     elif server.in_request:
@@ -69,8 +69,8 @@ def _ending(server: "_Server", session: Session, problem: Problem) -> Ending:
     elif not problem.tally.evaluations:
         failure = "The program ended without evaluating a point."
     else:
-        return Ending(seconds)
-    return Ending(seconds, Failure(failure + session.last_words()))
+        return SearchEnd(seconds)
+    return SearchEnd(seconds, Failure(failure + session.last_words()))
 
 
 class _Server:

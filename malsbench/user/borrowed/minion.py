@@ -6,7 +6,7 @@ from typing import Any
 import minionpy
 
 from malsbench.errors import InputError
-from malsbench.user.rivals.attempts import Attempt
+from malsbench.user.borrowed.attempts import Attempt
 
 _NAMES = (
     *("LSHADE", "jSO", "LSRTDE", "ARRDE", "RDEX", "NLSHADE_RSP", "LSHADE_cnEpSin", "j2020", "JADE"),

@@ -5,7 +5,7 @@ from typing import Any
 import cma
 import numpy as np
 
-from malsbench.user.rivals.attempts import Attempt
+from malsbench.user.borrowed.attempts import Attempt
 
 _STEP = 0.25  # of the range, as its docs advise
 _RESTARTS, _GROWTH = 9, 2  # each with a doubled population, as in BIPOP-CMA-ES

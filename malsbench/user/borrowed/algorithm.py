@@ -12,14 +12,14 @@ from malsbench.errors import InputError, unknown_name
 from malsbench.files.contents import Contents
 from malsbench.files.origin import Origin
 from malsbench.system.optional import require
+from malsbench.user.borrowed.attempts import search_with
+from malsbench.user.borrowed.trial import failure_in_trial
 from malsbench.user.code import code_at
 from malsbench.user.failures import Failure
 from malsbench.user.inspection import inspect_code
 from malsbench.user.kind import Preparation, Search, through_black_box
 from malsbench.user.loading import LoadedCode
 from malsbench.user.parameters import Opaque, Parametrised
-from malsbench.user.rivals.attempts import search_with
-from malsbench.user.rivals.trial import failure_in_trial
 from malsbench.user.state import seed_global_generators
 from malsbench.validation import value_of
 
@@ -27,7 +27,7 @@ _LIBRARYS_DEFAULT = Opaque("(the library's default)")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Rival(Parametrised):
+class BorrowedAlgorithm(Parametrised):
     """One of a library's algorithms, with the options that were set."""
 
     is_users = False
@@ -75,14 +75,14 @@ class Rival(Parametrised):
         return partial(search_with, adapter, self.method, **self.options)
 
 
-def rival_named(spelled: str) -> Rival:
+def borrowed_named(spelled: str) -> BorrowedAlgorithm:
     """The rival LIBRARY.NAME, in any case. Its library is only imported in another process."""
     library, _, given = spelled.partition(".")
     library = library.lower()
     version = _version_of(library)
     method, options = _ask_adapter(library, partial(_find, library, given))
     defaults = dict.fromkeys(options, _LIBRARYS_DEFAULT)
-    return Rival(
+    return BorrowedAlgorithm(
         name=f"{library}.{method}",
         defaults=defaults,
         library=library,
@@ -131,7 +131,7 @@ def _find(library: str, given: str, loaded: LoadedCode) -> tuple[str, list[str]]
 
 
 def _first_failure(
-    rival: Rival, budgets: Mapping[int, int], loaded: LoadedCode
+    rival: BorrowedAlgorithm, budgets: Mapping[int, int], loaded: LoadedCode
 ) -> tuple[int, Failure] | None:
     """The first dimension at which a trial fails, with the failure."""
     for dim, budget in sorted(budgets.items()):

@@ -3,13 +3,13 @@
 import math
 from bisect import bisect_right
 
-from malsbench.problem.counting import Problem
+from malsbench.problem.counting import CountedProblem
 
 
-class Progress:
+class GainLog:
     """The best value at the end of each turn."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CountedProblem) -> None:
         self._tally = problem.tally
         self._counts: list[int] = []
         self._values: list[float] = []

@@ -8,7 +8,7 @@ from typing import Any
 
 import pypop7.optimizers
 
-from malsbench.user.rivals.attempts import Attempt
+from malsbench.user.borrowed.attempts import Attempt
 
 _STEP = 0.3  # of the range, as in its own examples. Many of its algorithms have no default.
 _SET_BY_US = {"max_function_evaluations", "seed_rng", "max_runtime"}

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from malsbench.user.borrowed.attempts import Attempt
 from malsbench.user.failures import Failure, failure_of
-from malsbench.user.rivals.attempts import Attempt
 
 # A trial ends with the first of these. Most algorithms have then made several generations.
 _MOST_EVALS, _MOST_SECONDS = 2000, 2.0

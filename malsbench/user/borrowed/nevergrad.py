@@ -6,7 +6,7 @@ from typing import Any
 import nevergrad
 import numpy as np
 
-from malsbench.user.rivals.attempts import Attempt
+from malsbench.user.borrowed.attempts import Attempt
 
 _EVALS_TO_META_MODEL = 40  # enough at D = 2
 
