@@ -14,7 +14,7 @@ FLAGS = $(if $(RUNS),--runs $(RUNS)) $(if $(JOBS),--jobs $(JOBS)) $(if $(SCHEDUL
 RUNNER = $(VENV)/.has-$(if $(SCHEDULER),cluster,base)
 PAPER = $(MALSBENCH) run --config paper --out results/paper $(FLAGS)
 
-.PHONY: install reproduce-quick reproduce-paper test check-wheel check-windows bench revisions
+.PHONY: install reproduce-quick reproduce-paper test test-quick lint docs check-wheel check-windows bench revisions
 
 install: $(VENV)/.has-base
 
@@ -30,14 +30,27 @@ reproduce-paper: $(RUNNER)
 		$(MALSBENCH) paper results/paper; \
 	done
 
-# The tests start hundreds of processes. With bytecode ready, none has to compile our source again.
-test: $(VENV)/.has-test
+lint: $(VENV)/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The tests start hundreds of processes. With bytecode ready, none has to compile our source again.
+test: lint
 	$(BIN)/python -m compileall -q malsbench
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+# tests/conftest.py says which tests are quick.
+test-quick: $(VENV)/.has-test
+	$(BIN)/ruff check .
+	$(BIN)/pytest -n auto --maxprocesses 4 --quick
+
+# It fails on a broken link. Open build/site/index.html.
+docs: $(VENV)/.has-test
+	rm -rf build/manual && mkdir -p build/manual
+	cp -R *.md LICENSE CITATION.cff docs examples benchmarks malsbench build/manual
+	$(BIN)/mkdocs build
 
 check-wheel: $(VENV)/.has-test
 	bash .ci/check-wheel $(BIN)/python

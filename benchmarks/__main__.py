@@ -6,7 +6,17 @@ from contextlib import redirect_stdout
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import cec2013, commands, late_phase, on_suite, peers, rivals, user_calls
+from benchmarks import (
+    blocks,
+    cec2013,
+    commands,
+    grouping,
+    late_phase,
+    on_suite,
+    peers,
+    rivals,
+    user_calls,
+)
 from benchmarks.timing import print_table
 from malsbench.system.environment import environment
 
@@ -17,6 +27,11 @@ SECTIONS = {
     "curves": rivals.curves,
     "program": cec2013.a_program_beside_the_organisers,
     "cec2013": cec2013.beside_the_organisers,
+    "dg2": grouping.dg2,
+    "coevolve": grouping.coevolution,
+    "blocks": blocks.blocks,
+    "batches": blocks.borrowed_batches,
+    "objectives": blocks.ways_to_an_objective,
     "user": user_calls.user_calls,
     "njit": user_calls.compiled_de,
     "sphere": user_calls.calls_on_the_sphere,

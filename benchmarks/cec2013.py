@@ -15,10 +15,10 @@ from malsbench.suites.cec2013.definition import CEC2013
 from malsbench.suites.cec2013.download import download_archive
 
 _MA_DE_BUDGET = 160_000  # two whole cycles
-_HERE = Path(__file__).parent
+HERE = Path(__file__).parent
 
 
-def _build(folder: Path, driver: Path, *flags: str) -> list[str]:
+def build(folder: Path, driver: Path, *flags: str) -> list[str]:
     """Build a driver with the organisers' code. Returns the program and their data's folder."""
     with tarfile.open(fileobj=io.BytesIO(download_archive())) as archive:
         archive.extractall(folder, filter="data")
@@ -33,12 +33,10 @@ def _build(folder: Path, driver: Path, *flags: str) -> list[str]:
 
 def a_program_beside_the_organisers() -> list[Line]:
     """The C++ example, one point at a time: as a library, by pipes, and on their functions."""
-    search, theirs = _HERE.parent / "examples" / "programs" / "search.cpp", []
+    search, theirs = HERE.parent / "examples" / "programs" / "search.cpp", []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        program, data = _build(
-            folder, search, "-std=c++17", "-include", str(_HERE / "in_process.h")
-        )
+        program, data = build(folder, search, "-std=c++17", "-include", str(HERE / "in_process.h"))
         for number, entry in CEC2013.functions.items():
             given = {"FUNCTION": str(number), "DATA": data, "HALF_WIDTH": str(entry.half_width)}
             given |= {"EVALUATIONS": "3000"}
@@ -66,7 +64,7 @@ def _microseconds_of(source: Path, built: Path, evals: int, *flags: str) -> floa
 def beside_the_organisers() -> list[Line]:
     theirs, new, ma_de = list[float](), list[float](), list[float]()
     with tempfile.TemporaryDirectory() as folder:
-        command = _build(Path(folder), _HERE / "organisers.cpp")
+        command = build(Path(folder), HERE / "organisers.cpp")
         for number in CEC2013.functions:
             f, turns = cec2013_function(number), []
             jobs = {"new": our_function(f, 3000), "ma-de": our_search("ma-de", f, _MA_DE_BUDGET)}

@@ -10,15 +10,15 @@ import pytest
 import malsbench
 from tests.helpers import ROOT, invoke, need, need_package
 
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL_FILES = {"python": "mine.py", "toml": "style.toml", "latex": "article.tex"}
 
 
 def test_the_tutorial(tmp_path, monkeypatch):
     need_package("minionpy")
     monkeypatch.chdir(tmp_path)
-    text, said = (ROOT / "docs" / "tutorial.md").read_text("utf-8"), {}
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
+    said = {}
+    for language, code in code_in("tutorial.md"):
         if language == "sh":
             _, command, *arguments = shlex.split(code)
             said[command] = invoke(command, *arguments)
@@ -36,6 +36,45 @@ def test_the_tutorial(tmp_path, monkeypatch):
     need("pdflatex")
     log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "article"], text=True)
     assert "Output written" in log and "Overfull" not in log
+
+
+def code_in(page):
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+
+
+def test_the_page_on_grouping_leads_to_two_tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for language, code in code_in("grouping.md"):
+        if language == "sh":
+            invoke(*shlex.split(code)[1:])
+        else:
+            (tmp_path / "mine.py").write_text(code)
+    scores = malsbench.compare("accuracy").grouping.set_index(["algorithm", "function"])
+    assert scores.loc[("mine:search", "f1"), ["rho1", "rho2"]].tolist() == [100, 100]
+    need("pdflatex")
+    tables = (
+        "accuracy/report/latex/grouping-d-200",
+        "errors/report/latex/per-function-d-200-milestone-10000",
+    )
+    start = (
+        r"\documentclass{article}\usepackage{booktabs}\input{errors/report/latex/malsbench-macros}"
+    )
+    body = "".join(rf"\input{{{table}}}" for table in tables)
+    (tmp_path / "article.tex").write_text(rf"{start}\begin{{document}}{body}\end{{document}}")
+    log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "article"], text=True)
+    assert "Output written" in log and "Overfull" not in log
+
+
+def test_the_examples_of_blocks_and_of_pandas(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(dict(code_in("blocks.md"))["python"], names := {})
+    (chain,) = names["suite"](130, 1)
+    assert chain.minimum == 0 and list(map(len, chain.groups)) == [50, 50, 50]
+    (tmp_path / "results.json").write_text(
+        '{"method": ["A", "B"], "task": ["t", "t"], "seed0": [1.5, 2.5], "seed1": [1.6, 2.6]}'
+    )
+    exec(dict(code_in("tables.md"))["python"], {})
+    assert ",A,1.0" in (tmp_path / "report" / "ranks.csv").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

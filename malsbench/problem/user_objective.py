@@ -7,7 +7,7 @@ No exception can cross a kernel. So a failing call returns FAILURE, which ends a
 import ctypes
 import math
 from collections.abc import Callable, Generator
-from functools import lru_cache
+from functools import cache, lru_cache
 from time import perf_counter
 from typing import Any
 
@@ -17,11 +17,12 @@ from numba import NumbaError
 from numba.extending import is_jitted
 
 from malsbench.numerics.arrays import Floats, Integers
+from malsbench.numerics.compiler import c_function
 from malsbench.problem.batches import OfRows
 from malsbench.problem.compiled import CompiledFunction
-from malsbench.problem.counting import FAILURE, OBJECTIVE_SIGNATURE, Objective
+from malsbench.problem.counting import FAILURE, OBJECTIVE_SIGNATURE, Objective, call_c_function
 
-# Python needs only the point's address. C lets a function ignore its later arguments.
+# Python needs none of the arguments, but a generator takes one. C lets it ignore the others.
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)
 
 
@@ -101,23 +102,26 @@ class UserObjective:
         return Objective(function.address, self._data, function)
 
     def _interpreted(self) -> Objective:
-        server, self.seconds = self._serve(), 0.0
+        data = np.empty(len(self.free) + 1)  # a copy of the point, and the address of the callback
+        server, self.seconds = self._serve(data[:-1]), 0.0
         next(server)
         function = _CALLBACK(server.send)
-        return Objective(ctypes.cast(function, ctypes.c_void_p).value or 0, self._data, function)
+        data[-1] = ctypes.cast(function, ctypes.c_void_p).value or 0
+        return Objective(way_to_python().address, data, function)
 
-    def _serve(self) -> Generator[float, int, None]:
+    def _serve(self, values: Floats) -> Generator[float, int, None]:
         """A generator resumes inside its `try`, so it also catches a Ctrl-C that arrived while a
         kernel ran. A function would raise that on entry, where ctypes discards it."""
-        values = np.empty(len(self.free))
-        address, all_free = values.ctypes.data, len(values) == len(self._template)
+        all_free = len(values) == len(self._template)
+        fun, args, minimum = self._fun, self._args, self._minimum
         value, next_glance = math.nan, 0.0
         try:
             while True:
-                ctypes.memmove(address, (yield value), values.nbytes)
+                yield value
                 point = values.copy() if all_free else self.whole_point(values)
                 started = perf_counter()
-                value = as_number(self._fun(point, *self._args)) - self._minimum
+                result = fun(point, *args)
+                value = (result if isinstance(result, float) else as_number(result)) - minimum
                 ended = perf_counter()
                 self.seconds += ended - started
                 if ended >= next_glance:
@@ -128,6 +132,20 @@ class UserObjective:
             self._error = error
         while True:
             yield FAILURE
+
+
+def _copy_and_call(x: Any, count: int, address: Any) -> float:
+    point, data = numba.carray(x, count), numba.carray(address, count + 1)
+    for i in range(count):
+        data[i] = point[i]
+    value: float = call_c_function(int(data[count]), np.uintp(0), 0, 0)
+    return value
+
+
+@cache
+def way_to_python() -> Any:
+    """Machine code that copies a point for a callback. In Python, that would cost a microsecond."""
+    return c_function(_copy_and_call, OBJECTIVE_SIGNATURE, "copy_and_call")
 
 
 def as_number(value: Any) -> float:

@@ -15,7 +15,7 @@ from malsbench.problem.batches import OfRows
 from malsbench.problem.bounds import checked_bounds
 from malsbench.problem.counting import Objective, new_problem
 from malsbench.problem.groups import Groups, NotedGroups
-from malsbench.problem.user_objective import UserObjective
+from malsbench.problem.user_objective import UserObjective, way_to_python
 from malsbench.store.curves import counts_for
 from malsbench.store.groupings import Grouping
 from malsbench.study.outcomes import Rechecked
@@ -38,7 +38,9 @@ def load_kernels(task: Task) -> None:
     task.variant.algorithm.load_kernels()
     if task.algorithms_code or task.own_function:
         seed_numba(0)
-    if task.needs_own_process and isinstance(task.function, SuiteFunction):
+    if not isinstance(task.function, SuiteFunction):
+        way_to_python()
+    elif task.needs_own_process:
         task.function.of_run(task.run).new_objective(task.remember)
 
 

@@ -147,7 +147,8 @@ def test_merge_joins_only_what_stats_would_pool():
 
 
 def test_merge_keeps_a_users_suite_and_refuses_another_problem_of_the_same_name():
-    text = "import malsbench\ndef suite(d): return [malsbench.Function(n, sum, [(0, %d)] * d) for n in 'ab']"
+    text = "from malsbench import Function\n"
+    text += "def suite(d): return [Function(n, sum, [(0, %d)] * d) for n in 'ab']"
     for out, function, top in (("one", "a", 1), ("two", "b", 1), ("wide", "a", 2)):
         write_files(Path(), own_py=text % top)
         run("de", out, function, "--suite", "own.py:suite")

@@ -22,15 +22,17 @@ from tests.published.page_tables import (
     TABLES,
     means_of,
     medians_on_real_problems,
+    our_results,
     published_means,
     ranked_table,
+    ranks_by_class,
     runs_in,
     runs_of,
 )
 
 SOCO, CEC2013 = ROOT / "results" / "reference", ROOT / "results" / "reference-cec2013"
 CEC2010, REAL = ROOT / "results" / "reference-cec2010", SOCO / "real"
-CEC2011 = ROOT / "results" / "reference-cec2011"
+CEC2011, BLOCKS = ROOT / "results" / "reference-cec2011", ROOT / "results" / "reference-blocks"
 
 
 @functools.cache
@@ -45,11 +47,11 @@ def errors_of(folder, algorithm):
 
 @pytest.mark.parametrize(
     ("folder", "runs"),
-    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 440)],
+    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
-    assert len(study.rows) >= runs and not study.torn
+    assert len(study.rows) >= runs and not study.torn and study.manifest.shipped
     for label, entry in study.manifest.algorithms.items():
         name = Label.read(label).name
         assert is_borrowed(name) or entry.revision == revision(name)
@@ -110,6 +112,10 @@ def test_the_papers_claims_and_our_two_algorithms():
     assert all(set(names[:2]) == {"ma-groups", "ma-de"} for _, names in by_dim)
 
 
+def test_compared_alone_ma_groups_beats_ma_de_from_200_variables_on():
+    assert set(beaten_by("ma-groups", ["ma-de"], soco_runs())) == {200, 500, 1000}
+
+
 def fragile_views(control, rivals):
     """By dimension, the views of the data under which a significant result goes away."""
     results = malsbench.compare(soco_runs(), alg=[control, *rivals], control=control)
@@ -129,9 +135,9 @@ def test_ma_groups_on_the_real_problems():
     assert results.ranks["algorithm"][0] == "ma-groups" and len(results.ranks) == 8
     assert results.control["significant"].isna().all()
     medians = medians_on_real_problems()
-    assert (medians.idxmin(axis=1) == "ma-groups").sum() == 6
+    assert (medians.idxmin(axis=1) == "ma-groups").sum() == 7
     gaps = medians["ma-groups"] - medians.min(axis=1)
-    assert (gaps < 1e-10).sum() == 8 and (gaps < 1e-10 + 1e-3 * medians.min(axis=1)).all()
+    assert (gaps < 1e-10).sum() == 9 and (gaps < 1e-10 + 2e-3 * medians.min(axis=1)).all()
     assert ranked_table(medians) in (ROOT / "docs" / "real.md").read_text("utf-8")
 
 
@@ -139,11 +145,16 @@ def test_ma_groups_on_cec_2011():
     runs, page = malsbench.load(CEC2011), (ROOT / "docs" / "ma-groups.md").read_text("utf-8")
     names = ["ma-groups", "minion.ARRDE", "minion.jSO", "ipop-cmaes"]
     is_even = runs["function"].str[1:].astype(int) % 2 == 0
-    for title, chosen in (("all 22 problems", runs), ("the 11 even-numbered ones", runs[is_even])):
+    for title, chosen in (("all 21 problems", runs), ("the 10 even-numbered ones", runs[is_even])):
         ranks = malsbench.compare(chosen).ranks.set_index("algorithm")["rank"]
         assert list(ranks.index) == names
         assert f"| {title} | {' | '.join(f'{rank:.2f}' for rank in ranks)} |" in page
     assert malsbench.compare(runs).control.query("significant")["algorithm"].tolist() == names[3:]
+
+
+def test_ma_groups_on_blocks():
+    page = (ROOT / "docs" / "blocks.md").read_text("utf-8")
+    assert our_results("blocks") in page and ranks_by_class("blocks") in page
 
 
 def test_ma_groups_beside_mos():

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pandas as pd
 
+from malsbench import compare
 from malsbench.published.figures import published_figures
 from malsbench.suites.registry import SUITES
 from tests.helpers import ROOT
@@ -93,3 +94,28 @@ def medians_on_real_problems():
 
 
 TABLES = {"cec.md": our_results, "rivals.md": beside_the_originals}
+
+
+def ranks_by_class(suite):
+    ranks = means_of(suite).rank(axis=1)
+    ranks = ranks[ranks.mean().sort_values().index]
+    rows = [
+        [name, *(f"{rank:.2f}" for rank in ranks.loc[[f"f{n}" for n in numbers]].mean())]
+        for name, numbers in SUITES[suite].classes.items()
+    ]
+    return markdown(["mean rank on", *(f"`{x}`" for x in ranks)], rows)
+
+
+@functools.cache
+def grouping_of(suite):
+    return compare(ROOT / "results" / "reference-groups" / suite).grouping
+
+
+def grouping_table():
+    suites, cells = ("cec2010", "cec2013", "blocks"), {}
+    for suite in suites:
+        for label, own in grouping_of(suite).groupby("algorithm", sort=False):
+            shares = f"{own['rho1'].mean():.1f} / {own['rho2'].mean():.1f}"
+            cells.setdefault(label, []).append(f"{shares} ({own['evaluations'].median():,.0f})")
+    header = ["ρ₁ / ρ₂ (evaluations)", *(SUITES[suite].title for suite in suites)]
+    return markdown(header, [[f"`{label}`", *row] for label, row in cells.items()])

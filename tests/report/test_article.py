@@ -62,7 +62,8 @@ def test_a_mean_rank_lies_inside_its_printed_interval(tmp_path):
     (table,) = (
         x for x in tables_of(analysed(write_study(tmp_path, errors))) if x.name == "ranks all"
     )
-    assert [(row[1].text, row[1].aside) for row in table.cells()][0] == ("1.25", "1.25–1.25")
+    best = table.cells()[0][1]
+    assert (best.text, best.aside) == ("1.25", "1.25–1.25")
 
 
 @pytest.mark.parametrize(

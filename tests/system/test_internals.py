@@ -28,6 +28,9 @@ INTERNALS = {
     ],
     "numerics/compiler.py": ["numba.core.cpu:CPUTargetOptions._nrt"],
     "numerics/code_cache.py": ["numba:config.CACHE_DIR"],
+    "user/watching.py": ["sys:_getframe"],
+    "user/lost_errors.py": ["dis:Bytecode"],
+    "numerics/bundles.py": ["numba.np.arrayobj:make_array"],
     "user/numba_type.py": ["numba.core.types:Callable"],
 }
 ROOT = Path(__file__).parents[2]

@@ -1,9 +1,11 @@
 """minionpy, which has the L-SHADE family in C++."""
 
 import re
+from itertools import chain
 from typing import Any
 
 import minionpy
+import numpy as np
 
 from malsbench.errors import InputError
 from malsbench.user.borrowed.attempts import Attempt
@@ -61,7 +63,8 @@ def solve(name: str, attempt: Attempt, options: dict[str, Any]) -> None:
 
     def objective(points: list[list[float]]) -> Any:
         try:
-            return attempt.objective(points).tolist()
+            flat = np.fromiter(chain.from_iterable(points), float, len(points) * len(attempt.lower))
+            return attempt.objective(flat.reshape(len(points), -1)).tolist()
         except BaseException as error:
             raised.append(error)
             raise
