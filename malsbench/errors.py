@@ -25,7 +25,6 @@ class Question(InputError):
     def __init__(self, doubt: str, answers: list[Answer]) -> None:
         super().__init__(doubt)
         self.answers = answers
-        self.about = ""  # the label in doubt, if its scores are what raises the doubt
         self.advice = ""  # a way out beside the answers
         self.size = 0  # the bytes that must be read again to try an answer
 

@@ -1,4 +1,5 @@
 import importlib.util
+import json
 import os
 import shutil
 import subprocess
@@ -125,6 +126,11 @@ def write_study(folder, errors, revision="1", machine="a", slowness=1, **protoco
             spent = writer.study.protocol.budget(dim)
             writer.add(Row(key, error, spent, seconds, seconds / 4, history(error), machine))
     return folder
+
+
+def as_shipped(folder):
+    manifest = json.loads((folder / "study.json").read_text()) | {"shipped": True}
+    (folder / "study.json").write_text(json.dumps(manifest))
 
 
 def graded(labels, dims=(50,), runs=1, functions=range(1, 20)):

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from malsbench.errors import DATA, Answer, Flag, InputError, Question, Unfair, Way, listed
@@ -20,7 +19,7 @@ _MOST_OFFERS = 3
 _MOST_QUESTIONS = 3  # in a row, where one answer leads to the next question
 _MOST_FOLLOW_UPS = 3  # answers that are tried for such a later question
 # Each try reads the tables again. So large ones get fewer, and no clock decides what is offered.
-_MOST_TRIES, _FEWEST_TRIES, _MOST_BYTES_READ = 60, 3, 100 * MEGABYTE
+_MOST_TRIES, _FEWEST_TRIES, _MOST_BYTES_READ = 40, 3, 100 * MEGABYTE
 _FEWEST_TO_BE_CONSTANT = 3  # scores. Fewer may be equal by chance.
 _FOUR_COLUMNS = """Save the results as CSV with these four columns, and a row for each run:
   algorithm,function,run,error
@@ -93,7 +92,7 @@ def ask_if_in_doubt(
         working = (
             Offer(answer, preview_of(result)) for answer, result in tried if result is not None
         )
-        if offers := _best_offers(working, doubt.about):
+        if offers := _best_offers(working):
             raise OpenQuestion(str(doubt), offers, doubt.advice) from None
         raise InputError(f"{doubt} {_FOUR_COLUMNS}\n{doubt.advice}".rstrip()) from None
 
@@ -113,13 +112,13 @@ def _tried(
                     yield from _tried(fault, given + more, attempt, depth - 1)
 
 
-def _best_offers(candidates: Iterator[Offer], in_doubt: str) -> list[Offer]:
+def _best_offers(candidates: Iterator[Offer]) -> list[Offer]:
     """The first few that a careful person might take. One that ranks nothing is a last resort."""
     ranking, others = list[Offer](), list[Offer]()
     for offer in candidates:
         scores, titles = offer.preview
         has_measure = any(map(words.is_measure, [*scores.columns, *scores.index, *titles]))
-        if has_measure or _has_constant(scores.drop(columns=in_doubt, errors="ignore")):
+        if has_measure or _is_constant(scores):
             continue
         offers = ranking if scores.shape[1] > 1 else others
         if not any(_have_same_effect(offer, earlier) for earlier in offers):
@@ -129,14 +128,10 @@ def _best_offers(candidates: Iterator[Offer], in_doubt: str) -> list[Offer]:
     return ranking or others[:_MOST_OFFERS]
 
 
-def _has_constant(scores: pd.DataFrame) -> bool:
-    """Whether all the scores are one number, or an algorithm's are. It may solve all, or none."""
-    own = (scores[label].dropna() for label in scores)
-    unusual = (x for x in own if x.any() and np.isfinite(x).all())
-    return any(
-        len(values) >= _FEWEST_TO_BE_CONSTANT and values.nunique() == 1
-        for values in (scores.stack().dropna(), *unusual)
-    )
+def _is_constant(scores: pd.DataFrame) -> bool:
+    """Whether the scores are one number throughout, as those of a column of settings are."""
+    values = scores.stack().dropna()
+    return len(values) >= _FEWEST_TO_BE_CONSTANT and values.nunique() == 1
 
 
 def _have_same_effect(first: Offer, second: Offer) -> bool:

@@ -161,7 +161,7 @@ def _sheets(data: bytes, path: Path, limit: int) -> list[Grid]:
                     "Save it as CSV, or split it."
                 )
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
+        sheets = [book.get_sheet_by_name(x, load_merged_cells=False) for x in book.sheet_names]
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"Cannot read the workbook {path} ({error}). Save it as CSV.") from None
     visible = {one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible}

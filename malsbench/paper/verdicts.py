@@ -49,11 +49,11 @@ class ClaimVerdict(NamedTuple):
 
     @property
     def summary(self) -> str:
-        """How many of the claim's dimensions have each grade."""
+        """How many of the claim's dimensions have each grade: "holds at 1 of 2, undecided at 1"."""
         counts = Counter(self.graded)
         counts[Grade.OPEN] = len(self.claim.dims) - len(self.graded)
         first, *others = (f"{grade} at {counts[grade]}" for grade in Grade if counts[grade])
-        return ", ".join([f"{first} of {len(self.claim.dims)} dimensions", *others])
+        return ", ".join([f"{first} of {len(self.claim.dims)}", *others])
 
     @property
     def evidence(self) -> str:

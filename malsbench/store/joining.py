@@ -62,8 +62,8 @@ def functions_with_results(study: StoredStudy) -> set[tuple[int, str]]:
 def _check_protocol(study: StoredStudy, protocol: Protocol) -> None:
     if difference := study.protocol.difference_from(protocol):
         raise InputError(
-            f"{study.folder} holds runs with {difference}. To add to it, "
-            f"{_how_to_match(study, protocol)}. Or choose another folder with {option('out')}."
+            f"{study.folder} holds runs with {difference}. Choose another folder with "
+            f"{option('out')}. Or, to add to this one, {_how_to_match(study, protocol)}."
         )
 
 

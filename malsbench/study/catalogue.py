@@ -52,7 +52,7 @@ class Catalogue:
         bracket = re.search(r"\[([^\[\]]*)\]$", spec.given)
         name = spec.given[: bracket.start()].strip() if bracket else spec.given
         folder, label = Path() if name in self._programs else spec.folder, spec.name
-        if (named := _NAMED.fullmatch(name)) and not (folder / name.rpartition(":")[0]).exists():
+        if (named := _NAMED.fullmatch(name)) and not (folder / name.rsplit(":", 1)[0]).exists():
             label, name = named["label"], named["function"]
         plain = self._once((label, name), folder, lambda: self._named(name, folder, label))
         settings = parse_settings([bracket[1]] if bracket else [])

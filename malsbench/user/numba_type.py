@@ -113,7 +113,7 @@ _address_of, _log_of = _retyped_as(types.intp), _retyped_as(_LogType())
 
 def _attribute(name: str) -> Any:
     """Decorate a function that returns the compiled getter of one of `problem`'s attributes."""
-    return overload_attribute(ProblemType, name, strict=False)  # the getters have no annotations
+    return overload_attribute(PROBLEM_TYPE, name, strict=False)  # the getters have no annotations
 
 
 @_attribute("lower")

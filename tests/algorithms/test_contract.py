@@ -81,7 +81,7 @@ def test_n_stretches_equal_one_long_one(label, dim, count, evals, seed):
         problem = problem_of(calls, [-3] * dim, [3] * dim, 10**6)
         point = rng.uniform(-3, 3, dim)
         value, stream = float(calls.fun(point)), new_stream(rng)
-        algorithm = Catalogue({}, [], []).variant(Spec(label)).algorithm
+        algorithm = Catalogue({}, [], []).variant(Spec(label)).algorithm.algorithm
         chain = algorithm.start_chain(problem, point, value, 2.0)
         for stretch in stretches:
             value = chain.advance(problem, stream, point, value, stretch)

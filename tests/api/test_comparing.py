@@ -14,7 +14,7 @@ from malsbench.errors import InputError
 from malsbench.stats.replication import replication
 from malsbench.suites.cec2013.definition import CEC2013
 from malsbench.suites.soco.definition import SOCO
-from tests.helpers import ROOT, graded, write_study
+from tests.helpers import ROOT, as_shipped, graded, write_study
 from tests.sources.test_forms import DECOYS, MEANS, NAMES, RIGHT
 
 
@@ -112,7 +112,7 @@ def test_tags_published_results_and_new_names(tmp_path):
 
 @pytest.mark.parametrize(("runs", "theirs"), [(2, True), (3, False), (4, False)])
 def test_a_cell_comes_whole_from_one_study(tmp_path, runs, theirs):
-    write_study(tmp_path / "reference", graded(["de", "chc"], runs=3))
+    as_shipped(write_study(tmp_path / "reference", graded(["de", "chc"], runs=3)))
     write_study(tmp_path / "yours", graded(["x", "x", "de"], runs=runs, functions=[1]))
     analysis = compare(tmp_path, alg="de,chc").analysis
     cell = analysis.cells.set_index(["algorithm", "function"]).loc["de", "f1"]

@@ -31,7 +31,7 @@ MINE = """
     def other(problem, rng):
         search(problem, rng, 0.25)
 """
-SMALL = "--dim", 4, "--runs", 2, "--evals", 30, "--jobs", 1, "--keep-points"
+SMALL = "--dim", 8, "--runs", 2, "--evals", 30, "--jobs", 1, "--keep-points"
 
 
 @pytest.fixture(autouse=True)
@@ -55,12 +55,12 @@ def files_in(folder):
 def test_status_counts_without_running_any_code():
     write_files(Path(), bad_py="def go(problem, rng): problem(problem.lower) / 0")
     invoke("run", "--alg", "de,bad.py:go", "--func", "1", *SMALL, "--out", "s", code=1)
-    outlook.add_wanted(Path("s"), [RunKey("de", "f1", 4, 5), RunKey("de", "f1", 9, 3)])
+    outlook.add_wanted(Path("s"), [RunKey("de", "f1", 8, 5), RunKey("de", "f1", 9, 3)])
     Path("bad.py").unlink()
     before, lines = files_in("s"), [x.split() for x in invoke("status", "s").splitlines()]
     revision = read_study(Path("s")).manifest.algorithms["bad:go"].revision
-    assert ["bad:go", revision, "4", "0", "2", "0"] in lines
-    assert [x[2:] for x in lines if x[0] == "de"] == [["4", "2", "0", "3"], ["9", "0", "0", "3"]]
+    assert ["bad:go", revision, "8", "0", "2", "0"] in lines
+    assert [x[2:] for x in lines if x[0] == "de"] == [["8", "2", "0", "3"], ["9", "0", "0", "3"]]
     assert files_in("s") == before and "No `malsbench run` is at work" in invoke("status", ".")
     assert "has no study" in invoke("status", "nowhere", code=1)
 
@@ -78,10 +78,10 @@ def test_status_sees_a_run_from_another_terminal():
 
 def test_a_refusal_prints_the_flags_that_match():
     write_study(Path("s"), graded(["de"]), seed=3, evals_per_dim=20, early_stop=False)
-    said = invoke("run", "--alg", "de", "--dim", 4, "--out", "s", code=1)
-    flags = said.partition("give ")[2].partition(". Or")[0].split()
+    said = invoke("run", "--alg", "de", "--dim", 8, "--out", "s", code=1)
+    flags = said.partition("give ")[2].rstrip(".\n").split()
     assert flags == ["--suite", "soco", "--seed", "3", "--evals-per-dim", "20", "--no-early-stop"]
-    assert "left" in invoke("run", "--alg", "de", "--dim", 4, "--out", "s", "--dry-run", *flags)
+    assert "left" in invoke("run", "--alg", "de", "--dim", 8, "--out", "s", "--dry-run", *flags)
 
 
 def test_a_given_name_outlasts_the_file_but_not_a_change_of_function():
@@ -104,7 +104,7 @@ def test_a_given_name_outlasts_the_file_but_not_a_change_of_function():
     ],
 )
 def test_names_that_are_refused(alg, message):
-    assert message in invoke("run", "--alg", alg, "--dim", 4, "--out", "s", code=1)
+    assert message in invoke("run", "--alg", alg, "--dim", 8, "--out", "s", code=1)
 
 
 def test_two_halves_merge_into_the_whole_study_which_resumes_and_exports():

@@ -64,12 +64,17 @@ def test_the_opening_sentences_change_with_the_runs(tmp_path):
         texts.append(" ".join(answer(evidence, judge(evidence))))
     assert "it beats 4 of 4 at D = 50." in texts[0] and "loses to 4 at D = 50" in texts[1]
     assert len({re.search(r"ten of (\d+) of", text)[1] for text in texts}) == 2
-    assert all("we confirm that SSW beats CHC" in text for text in texts)
+    assert all("that SSW beats CHC. In our runs, that holds at D = 50." in text for text in texts)
 
 
 def test_the_page_and_the_terminal_open_with_the_answer(tmp_path):
     printed = invoke("paper", ROOT / "results" / "reference", "--out", tmp_path)
-    assert len(printed.splitlines()) <= 50 and printed.count("SSW beats CHC (Wilcoxon)") == 1
+    assert len(printed.splitlines()) <= 65 and printed.count("SSW beats CHC (Wilcoxon)") == 1
+    opening = " ".join(printed.partition("Each claim of the paper")[0].split())
+    assert max(len(sentence.split()) for sentence in opening.split(". ")) <= 36
+    assert "at D = 50 and 100. In our runs, DE is better at D = 50 and 100." in opening
+    assert "By Holm's procedure, it beats 0 of 4" in opening and "only at mean ranks" in opening
+    assert "DE is better" in printed.partition("Each claim of the paper")[2]
     page = (tmp_path / "paper.html").read_text("utf-8")
     assert page.index("beats 2 of 4 at D = 500 and 1000") < page.index("<table")
     assert re.search("best share[^<]*<small>.The paper.{1,6}s share seems to be reversed", page)

@@ -1,6 +1,5 @@
 """What an article needs of its tables, and how the terminal puts it briefly."""
 
-import json
 import re
 
 import numpy as np
@@ -16,7 +15,7 @@ from malsbench.report.style import looks
 from malsbench.report.user_style import UserStyle
 from malsbench.sources.choosing import match_label
 from malsbench.stats.per_function import per_function
-from tests.helpers import analysed, graded, invoke, write_study
+from tests.helpers import analysed, as_shipped, graded, invoke, write_study
 
 VARIANTS = ["mine:go", "mine:go[a=2]", "mine:go[a=1]"]
 
@@ -96,9 +95,7 @@ def test_a_users_algorithm_has_a_distinct_colour(ours):
 
 
 def test_the_terminal_starts_with_the_users_runs_and_has_a_row_for_each_dimension(tmp_path):
-    shipped = write_study(tmp_path / "theirs", graded(["de", "chc", "ma-sw"], [50, 100]))
-    manifest = json.loads((shipped / "study.json").read_text()) | {"shipped": True}
-    (shipped / "study.json").write_text(json.dumps(manifest))
+    as_shipped(write_study(tmp_path / "theirs", graded(["de", "chc", "ma-sw"], [50, 100])))
     write_study(tmp_path / "local", {key: 1.5 * x for key, x in graded(["mine:go"]).items()})
     said = invoke("stats", tmp_path)
     own = "at D = 50, mine:go has place 2 of 4 on 19 functions, with a mean rank of 2.00. By "

@@ -158,9 +158,7 @@ def _check_algorithms(columns: Columns, reading: TableReading, scores: pd.DataFr
             if not (is_first or is_deviation):
                 answers.reverse()
             doubt = f"{label!r} may be an algorithm, but it looks like a setting or a statistic."
-            asked = question(columns.table.place, doubt, *answers)
-            asked.about = label
-            raise asked
+            raise question(columns.table.place, doubt, *answers)
 
 
 def _check_last_function(columns: Columns, reading: TableReading, scores: pd.DataFrame) -> None:
