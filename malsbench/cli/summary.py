@@ -42,7 +42,11 @@ def show_analyses(analyses: list[Analysis], verbose: bool) -> None:
         # Routine notes are what the tables show too, so beside several suites they can wait.
         weighty = sum(len(analyses) == 1 or note.weight is not Weight.ROUTINE for note in notes)
         lines = [(as_shown(note.text), note.weight is Weight.LEFT_OUT) for note in notes]
-        _say_some("Note:", lines, None if verbose else min(weighty, _MOST_NOTES))
+        _say_some(
+            "Note:" if weighty or verbose else "Notes:",
+            lines,
+            None if verbose else min(weighty, _MOST_NOTES),
+        )
 
 
 def _replications(analyses: list[Analysis]) -> list[str]:
@@ -107,7 +111,8 @@ def _say_some(word: str, lines: Sequence[tuple[str, bool]], most: int | None) ->
     for line in shown:
         say(f"{word} {line}")
     if len(lines) > len(shown):
-        say(f"{word} {len(lines) - len(shown)} more, which the report and --verbose both show.")
+        count = f"{len(lines) - len(shown)} {'more' if shown else 'routine ones'}"
+        say(f"{word} {count}, which the report and --verbose both show.")
 
 
 def _show(analysis: Analysis, verbose: bool, is_alone: bool) -> None:

@@ -1,5 +1,6 @@
 """A CSV file, a workbook, or a table in Markdown or LaTeX, as rows of text cells."""
 
+import codecs
 import csv
 import io
 import re
@@ -71,7 +72,9 @@ def read_grids(path: Path, encoding: str | None = None, limit: int = MAX_TABLE_B
         grids = _sheets(data, path, limit)
     else:
         text, found = decode(data, path, encoding)
-        if _REPLACEMENT in text and _REPLACEMENT.encode() not in data:
+        is_stated = codecs.lookup(found) == codecs.lookup(encoding or "cp1252")
+        is_guessed = not (is_stated or found.startswith("utf"))
+        if is_guessed or (_REPLACEMENT in text and _REPLACEMENT.encode() not in data):
             doubt = f"{path} has characters that are not in Unicode or {encoding or 'cp1252'}."
             raise Question(doubt, [[Flag("encoding", name)] for name in _USUAL_CODE_PAGES])
         grids = _text_grids(text, found, str(path))

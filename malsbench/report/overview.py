@@ -67,8 +67,8 @@ def _on_algorithm(where: str, label: str, comparison: Comparison) -> str:
     clauses = [
         f"{verb} {listed(others, _MOST_NAMED)}"
         for verb, others in (
-            ("beats", [loser for winner, loser in pairs if winner == label]),
-            ("loses to", [winner for winner, loser in pairs if loser == label]),
+            ("beats", [x for x in comparison.ranks.index if (label, x) in pairs]),
+            ("loses to", [x for x in comparison.ranks.index if (x, label) in pairs]),
         )
         if others
     ]
@@ -76,7 +76,7 @@ def _on_algorithm(where: str, label: str, comparison: Comparison) -> str:
     sentences = [
         f"{where}{at}, {label} has place {place} of {len(comparison.ranks)} on "
         f"{comparison.functions} functions, with a mean rank of {comparison.ranks[label]:.2f}.",
-        f"By Wilcoxon's test, it {', and '.join(clauses) or 'differs from no other'}.",
+        f"By Wilcoxon's test, it {', and '.join(clauses) or 'cannot be told from any other'}.",
         *on_true_groups([x for x in comparison.informed if x == label]),
     ]
     if failed := comparison.failed_runs([label]):

@@ -13,7 +13,7 @@ from malsbench.sources.formats.niapy import read_niapy_sheet
 from malsbench.sources.formats.platemo import read_platemo
 from malsbench.sources.hints import Choices
 from malsbench.sources.layouts import words
-from malsbench.sources.layouts.shape import TypedTable, tables_in
+from malsbench.sources.layouts.shape import TypedTable, single_column, tables_in
 from malsbench.sources.layouts.typed_tables import has_known_titles, read_table
 
 Item = TypeVar("Item")
@@ -61,7 +61,8 @@ def candidates_in(grids: Sequence[Grid], choices: Choices) -> list[Candidate]:
             named = (
                 read_platemo(grid, choices) or read_cec2013_output(grid) or read_niapy_sheet(grid)
             )
-        for table in [named] if named else tables_in(grid):
+        tables = [named] if named else tables_in(grid)
+        for table in tables or (single_column(grid) if choices.in_path else []):
             found.append(Candidate(len(found) + 1, grid, table))
     return found
 

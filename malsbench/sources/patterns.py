@@ -93,25 +93,24 @@ def pattern_for(folder: Path, files: Sequence[Path]) -> tuple[Path, Path]:
     kinds = [(len(file.parts), file.suffix) for file in files]
     example = files[kinds.index(Counter(kinds).most_common(1)[0][0])]
     *folders, name = example.relative_to(folder).with_suffix("").parts
-    unused, named = ["algorithm", "function", "dim"], dict[str, str]()
-
-    def with_role(text: str, role: str | None = None) -> str:
-        role = role or next((x for x in unused if x != "dim" or text.isdecimal()), None)
-        unused[:] = [x for x in unused if x != role]
-        return named.setdefault(text, f"{{{role}}}" if role else "*")
-
     parts = [_with_settings(text) for text in (*folders, name)]
-    unused[:] = [role for role in unused if f"{{{role}}}" not in "".join(parts)]
-    for i, text in enumerate(parts[:-1]):
-        if "{" not in text and (i == 0 or not re.search(r"\d", name)):
-            parts[i] = with_role(text)
-    for text, role in named.items():
-        parts[-1] = parts[-1].replace(text, role) if text in re.split("[_+]", name) else parts[-1]
-    if "algorithm" in unused:
-        parts[-1] = re.sub(r"^[^{_+]+(?=$|[_+])", lambda x: with_role(x[0]), parts[-1])
-    parts[-1] = re.sub(r"(?<![^\W_])\d+(?![^\W_])", lambda x: with_role(x[0]), parts[-1])
-    if "{" not in parts[-1] and "function" in unused:
-        parts[-1] = "{function}"
+    unused = [role for role in ROLES[:3] if f"{{{role}}}" not in "".join(parts)]
+
+    def next_role(*fitting: str) -> str:
+        """The first of these roles that no part has yet."""
+        role = next((role for role in fitting if role in unused), None)
+        return f"{{{unused.pop(unused.index(role))}}}" if role else "*"
+
+    if folders and "{" not in parts[0]:
+        parts[0] = next_role("algorithm")
+        parts[-1] = re.sub(rf"^{re.escape(folders[0])}(?![^\W_])", parts[0], parts[-1])
+    elif first_word := re.match(r"[^{_+]+(?=$|[_+])", parts[-1]):
+        parts[-1] = next_role("algorithm") + parts[-1][first_word.end() :]
+    parts[-1] = re.sub(
+        r"(?<![^\W_])\d+(?![^\W_])", lambda _: next_role("function", "dim"), parts[-1]
+    )
+    if "{" not in parts[-1]:
+        parts[-1] = next_role("function")
     return example, folder.joinpath(*parts[:-1], parts[-1] + example.suffix)
 
 

@@ -169,9 +169,9 @@ def _tell(address: int, event: int, numbers: Any, count: int) -> int:
 @overload_method(PROBLEM_TYPE, "note_groups", strict=False)
 def _note_groups(problem: Any, groups: Any) -> Any:
     def note_groups(problem: Any, groups: Any) -> None:
-        numbers = [0.0 for _ in range(0)]
+        numbers = [0.0][:0]  # empty, with a type that numba can see
         for group in groups:
-            numbers.append(len(group))
+            numbers.append(float(len(group)))
             numbers.extend([float(variable) for variable in group])
         _tell(_address_of(problem), NOTED_GROUPS, np.array(numbers), len(numbers))
 

@@ -208,8 +208,9 @@ def test_the_report_is_written_though_nobody_reads_the_terminal(tmp_path):
     assert process.returncode == 0 and (tmp_path / "report" / "report.html").exists()
 
 
-def test_the_terminal_gets_the_answer_in_60_lines(capsys):
+def test_the_terminal_gets_the_answer_in_450_words(capsys):
     results = compare(ROOT.glob("results/reference*"))
-    show_analyses([one.analysis for one in (results, *results.other_suites.values())], False)
-    lines = capsys.readouterr().out.splitlines()
-    assert len(lines) + 2 <= 60 and any("ma-groups is best" in line for line in lines)
+    show_analyses([part.analysis for part in results.parts if part.analysis], False)
+    said = capsys.readouterr().out
+    assert len(said.split()) <= 450 and "At D = 1000, ma-groups is best" in said
+    assert re.search(r"Iman-Davenport p +Holm +Wilcoxon\n +D = 50 +ma-groups .* 6/10 \*", said)

@@ -145,11 +145,11 @@ def test_the_terminal_shows_the_totals_of_a_folder_and_a_corner_of_its_scores(tm
 @pytest.mark.parametrize(
     ("name", "text"), [("Vole.mat", "MATLAB 5.0"), ("Vole.txt", "problem error\nF1 0.5\nF2 0.7")]
 )
-def test_a_file_that_may_be_another_algorithms_is_asked_about(tmp_path, name, text):
+def test_a_file_that_may_be_another_algorithms_is_refused(tmp_path, name, text):
     write_one_each(tmp_path)
     (tmp_path / name).write_text(text)
-    (offer,) = offers(tmp_path)
-    assert offer == {"column": [f"ignore={name}"]} and len(last_ranks(tmp_path, **offer)) == 3
+    assert f"give --column ignore={name}" in invoke("stats", tmp_path, code=1)
+    assert len(last_ranks(tmp_path, column=f"ignore={name}")) == 3
 
 
 def test_a_row_with_digits_is_never_the_header_or_skipped_in_silence(tmp_path):

@@ -130,7 +130,7 @@ def test_a_title_that_suggests_higher_scores_gets_a_question(title):
 
 
 def test_text_in_another_code_page_gets_the_question_for_its_encoding():
-    Path("t.csv").write_bytes("function,仹仺,DE\nf1,1.5,2.5".encode("gbk"))
+    Path("t.csv").write_bytes("function,亖亶,DE\nf1,1.5,2.5".encode("gbk"))
     assert offers("t.csv")[0]["encoding"] == "gbk"
 
 

@@ -4,6 +4,7 @@ import csv
 import random
 from contextlib import suppress
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -77,6 +78,14 @@ def save(rows, path, rng):
     else:
         with path.open("w", encoding=rng.choice(["utf-8", "utf-16"]), newline="") as file:
             csv.writer(file, delimiter=kind).writerows(rows)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def few_offers():
+    """Here a question only counts as no reading, so its answers need not all be tried."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("malsbench.api.offers._MOST_TRIES", 1)
+        yield
 
 
 def is_read(path, seed):

@@ -100,7 +100,7 @@ def test_a_typed_table_keeps_the_figures_of_the_runs(tmp_path):
 
 def test_nothing_ranked_is_an_error_unless_there_is_one_algorithm(tmp_path):
     (tmp_path / "t.csv").write_text("algorithm,function,error\nA,f1,1\nB,f2,2\n")
-    assert "Nothing can be ranked" in invoke("stats", tmp_path, code=1)
+    assert "A shares no function" in invoke("stats", tmp_path, code=1)
     invoke("stats", tmp_path, "--alg", "A")
     assert (tmp_path / "report" / "errors.csv").exists()
 

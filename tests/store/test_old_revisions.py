@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from malsbench import load
-from malsbench.store import manifest, writing
+from malsbench.store import manifest, sheets, writing
 from malsbench.store.labels import Label
 from malsbench.store.manifest import Record
 from malsbench.store.stored import read_study
@@ -53,15 +53,15 @@ def test_a_released_study_goes_on(study, tmp_path):
     for analysis in (analysed(study), analysed(RELEASED, study)):
         assert set(analysis.main[0].ranks.index) == {"ma-ssw", "de"}
         assert set(analysis.cells["runs"]) == {2}
-        variants = {"ma-ssw", "ma-ssw@1", "ma-ssw[ls_share=0.5]", "ma-ssw[ls_share=0.5]@1"}
+        variants = {"ma-ssw", "ma-ssw[ls_share=0.5]"}
         assert set(analysis.variants["ma-ssw"][0].ranks.index) == variants
     assert set(analysed(study, alg=["ma-ssw@1,de"]).main[0].ranks.index) == {"ma-ssw@1", "de"}
 
 
 @pytest.mark.parametrize("writes", range(7))
 def test_a_kill_while_relabelling_mixes_no_revisions(study, monkeypatch, writes):
-    left, write = iter(range(writes)), writing.write_file
-    for module in (writing, manifest):
+    left, write = iter(range(writes)), manifest.write_file
+    for module in (sheets, manifest):
         monkeypatch.setattr(module, "write_file", lambda *a, **k: (next(left), write(*a, **k)))
     records = {Label.read(name): Record("2") for name in ("ma-ssw", "ma-ssw[ls_share=0.5]")}
     with pytest.raises((StopIteration, RuntimeError)):
@@ -138,7 +138,7 @@ def test_an_old_study_of_cec_2011_opens_whole_and_meets_new_runs_only_where_it_m
     need_package("minionpy")
     released = RELEASED.with_name("format-5-cec2011")
     old, new = shutil.copytree(released, tmp_path / "old"), tmp_path / "new"
-    stored = pd.read_csv(released / "runs.csv", float_precision="round_trip")
+    stored = pd.read_csv(released / "runs.csv", dtype={"error": str}).astype({"error": float})
     assert load(old)["error"].tolist() == stored["error"].tolist()
     notes = " ".join(map(str, analysed(old).notes))
     assert "earlier form of f3 and f4" in notes and "earlier adapter" in notes

@@ -59,7 +59,7 @@ def test_the_files_of_a_study(finished):
     assert (history.diff(axis=1).fillna(0) <= 0).all(axis=None)
     assert (finished / "errors-de.csv").read_text().startswith("function,8,9\nf1,0.0,0.0\nf12,")
     manifest = json.loads((finished / "study.json").read_text())
-    assert manifest["format"] == 5 and manifest["algorithms"]["de"]["parameters"]["weight"] == 0.5
+    assert manifest["format"] == 6 and manifest["algorithms"]["de"]["parameters"]["weight"] == 0.5
 
 
 def test_summaries_neither_overflow_nor_differ_from_the_library():
@@ -99,7 +99,7 @@ def test_a_study_that_a_spreadsheet_saved_goes_on(study, finished):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("study.json", '"format": 5', '"format": 6', "Upgrade malsbench"),
+        ("study.json", '"format": 6', '"format": 7', "Upgrade malsbench"),
         ("study.json", '"seed": 0', '"seed": 4', "seed = 4, not 0"),
         ("study.json", '"protocol"', '"x"', "damaged"),
         ("study.json", '"seed": 0', '"seed": -1', "study.json is damaged"),

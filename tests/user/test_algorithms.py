@@ -17,6 +17,7 @@ from malsbench.study.estimate import problem_of
 from malsbench.study.plan import plan
 from malsbench.study.workers import LocalWorkers
 from malsbench.user.black_box import BlackBox, Calls, RunEnded, close
+from malsbench.user.group_notes import GroupNotes
 from tests.helpers import ROOT, analysed, invoke, stored_errors
 
 FILE = Path(__file__).with_name("users_algorithms.py")
@@ -61,7 +62,7 @@ def test_another_process_fails_the_run(outcome):
 def test_threads_get_right_values(tmp_path):
     f = soco_function(9, 1000)
     points = np.random.default_rng(0).uniform(f.lower, f.upper, (2000, 1000))
-    box = BlackBox(problem_of(f, 10**6), Calls(tmp_path))
+    box = BlackBox(problem_of(f, 10**6), Calls(tmp_path, GroupNotes(None)))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(box, points)) == list(pool.map(f, points)) == box(points).tolist()
 
@@ -69,7 +70,7 @@ def test_threads_get_right_values(tmp_path):
 @pytest.mark.parametrize("bad", [100.5, -np.inf, np.nan])
 def test_a_batch_ends_as_single_calls_would(tmp_path, bad):
     problem, points = problem_of(soco_function(1, 20), 5), np.full((4, 20), -0.0)
-    box, points[2, 17] = BlackBox(problem, Calls(tmp_path)), bad
+    box, points[2, 17] = BlackBox(problem, Calls(tmp_path, GroupNotes(problem))), bad
     with pytest.raises(InputError, match=r"X\[2, 17\] (= .* outside the bounds|is NaN)"):
         box(points)
     assert problem.tally.evaluations == 2 and box(points[:0]).shape == (0,)
@@ -122,7 +123,7 @@ def test_a_changed_file_keeps_its_runs_and_the_users_column(tmp_path):
     assert "0 runs to make" in invoke(*run, "--harmless")
     file.write_text(file.read_text() + "x = 1\n")
     assert "--harmless" in invoke(*run, "--func", 2, "--runs", 1)
-    assert [label[:8] for label in analysed(out).labels] == ["mine:go", "mine:go@"]
+    assert {key.algorithm[:8] for key in stored_errors(out)} == {"mine:go", "mine:go@"}
     assert "2 runs to make" not in invoke(*run, "--harmless")
     table = pd.read_csv(out / "runs.csv", dtype=str)
     assert table["note"].fillna("").tolist() == ["=A1", "-3", "", "", ""]

@@ -60,7 +60,9 @@ def test_a_file_that_a_run_reads_counts_from_then_on(run, tmp_path, code, name, 
     assert "0 runs to make" in run("--alg", "mine.py:go", "--runs", 2)
 
 
-def test_a_file_elsewhere_counts_and_study_json_names_no_folder(run, tmp_path, tmp_path_factory):
+def test_a_file_elsewhere_counts_and_study_json_names_no_folder(
+    run, tmp_path, tmp_path_factory, no_replays
+):
     data = tmp_path_factory.mktemp("private") / "value"
     write_files(tmp_path, mine_py=LATE.format(f"float(open({str(data)!r}).read())"))
     for value, runs in ((2, 2), (2, 0), (3, 2)):

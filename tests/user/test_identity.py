@@ -122,7 +122,7 @@ def test_across_two_folders_the_user_says_which_revision_is_the_newest(run, tmp_
             compare(*folders, rename=offer["rename"]).per_function.set_index("algorithm")["mean"]
             for offer in offers(*folders)
         ]
-        assert sorted(one["m:go"] for one in means) == [2, 3] and set(map(len, means)) == {2}
+        assert sorted(one["m:go"] for one in means) == [2, 3] and set(map(len, means)) == {1}
 
 
 def test_names_that_a_spreadsheet_takes_for_numbers(run, tmp_path):
@@ -309,5 +309,5 @@ def test_one_run_with_two_results_in_two_folders_is_of_two_revisions(run, tmp_pa
     assert compare("a", "b").per_function["mean"].tolist() == [2]
     results = compare("a", "b", "c", rename=offers("a", "b", "c")[1]["rename"])
     means = results.per_function.set_index("algorithm")["mean"]
-    assert means.pop("m:go") == 3 and means.tolist() == [2]
+    assert means.to_dict() == {"m:go": 3}
     assert "taken for two revisions" in " ".join(results.notes)

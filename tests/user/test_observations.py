@@ -140,7 +140,8 @@ def test_a_point_that_is_mostly_infeasible_is_infeasible(run, tmp_path):
 def test_noisy_runs_are_never_cut_to_a_smaller_budget(run):
     run("de", "lambda x: np.random.normal()", "--runs", 1)
     run("chc", "lambda x: np.random.normal()", "--runs", 1, "--evals", 20, "--out", "short")
-    assert "cannot be cut short" in invoke("stats", "out", "short", code=1)
+    assert "--at" not in invoke("stats", "out", "short", code=1)
+    assert "noisy" in invoke("stats", "out", "short", "--at", 20, code=1)
 
 
 def test_tiny_values_do_not_stop_a_run_or_count_as_zero(run):

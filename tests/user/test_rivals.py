@@ -1,6 +1,7 @@
 """Other libraries' algorithms, by name."""
 
 import _thread
+import gc
 import threading
 from importlib.metadata import version
 
@@ -88,8 +89,12 @@ def test_ctrl_c_and_a_callbacks_error_come_through_minionpy_as_they_are():
                 timer.start()
             return x @ x
 
-        with pytest.raises(KeyboardInterrupt):
-            malsbench.minimize(fun, [(-1, 1)] * 50, "minion.jSO", 10**9)
+        gc.disable()  # an interrupt inside a callback of the collector, as Hypothesis has, is lost
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                malsbench.minimize(fun, [(-1, 1)] * 50, "minion.jSO", 10**7)
+        finally:
+            gc.enable()
 
 
 @pytest.mark.parametrize(

@@ -82,6 +82,17 @@ def _bare_matrix(grid: Grid) -> list[TypedTable]:
     return [TypedTable(grid, grid.caption, [header], [], list(range(len(rows))))]
 
 
+def single_column(grid: Grid) -> list[TypedTable]:
+    """The grid as a table, if it is one title over numbers. Only a path can say what they are."""
+    title, *body = grid.rows
+    is_one = len(title) == 1 and body and all(len(row) == 1 and is_number(row[0]) for row in body)
+    return (
+        [TypedTable(grid, grid.caption, [title], [0], list(range(1, len(grid.rows))))]
+        if is_one
+        else []
+    )
+
+
 def has_scores(row: list[str]) -> bool:
     """Whether most of a row's cells after its label begin like a score, readable or not."""
     cells = [cell for cell in row[1:] if cell]
