@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from malsbench.errors import InputError
+from malsbench.system.collector import without_garbage_collection
 from malsbench.system.terminal import columns, duration, say
 
 
@@ -19,17 +20,18 @@ def status(folder: Path) -> None:
 
     if not (studies := studies_in(folder)):
         raise InputError(f"{folder} has no study. Name the folder that `malsbench run` writes to.")
-    say("\n\n".join(map(_status_of, studies)))
+    with without_garbage_collection():
+        say("\n\n".join(map(_status_of, studies)))
 
 
 def _status_of(folder: Path) -> str:
     """A study's table, and a few sentences on it."""
+    from malsbench.store.manifest import MANIFEST, read_manifest
     from malsbench.store.outlook import read_at_work
     from malsbench.store.status import standings
-    from malsbench.store.stored import read_study
 
-    study, sign = read_study(folder), read_at_work(folder)
-    found = standings(study)
+    manifest, sign = read_manifest(folder / MANIFEST)[0], read_at_work(folder)
+    found = standings(folder, manifest)
     rows = [
         [
             x.algorithm,
@@ -44,7 +46,7 @@ def _status_of(folder: Path) -> str:
     done, failed = sum(x.done for x in found), sum(x.failed for x in found)
     left = sum(x.left or 0 for x in found)
     lines = [
-        f"{folder}: {study.protocol.suite.title}, seed {study.protocol.seed}",
+        f"{folder}: {manifest.protocol.suite.title}, seed {manifest.protocol.seed}",
         columns([["algorithm", "revision", "D", "done", "failed", "left"], *rows], left=2),
         f"In all: {done} done, {failed} failed, {left} left.",
     ]

@@ -1,6 +1,5 @@
 """Studies, tables and DataFrames, as one frame of observations."""
 
-import gc
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,6 +21,7 @@ from malsbench.sources.revisions import label_revisions
 from malsbench.sources.studies import read_folder
 from malsbench.sources.table_files import read_tables
 from malsbench.store.labels import Label
+from malsbench.system.collector import without_garbage_collection
 
 
 class Source(NamedTuple):
@@ -72,19 +72,7 @@ def advising_on_layout(sources: Sequence[Source]) -> Iterator[None]:
         raise
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """It would walk a large table's millions of rows again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_garbage_collection()
+@without_garbage_collection()
 def _read(given: list[Path | pd.DataFrame], choices: Choices) -> Reading:
     """Read the sources of one tag: first the studies, and then all the tables together."""
     paths = [path for path in given if isinstance(path, Path)]

@@ -47,7 +47,7 @@ def errors_of(folder, algorithm):
 
 @pytest.mark.parametrize(
     ("folder", "runs"),
-    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
+    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 64)],
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
@@ -155,6 +155,9 @@ def test_ma_groups_on_cec_2011():
 def test_ma_groups_on_blocks():
     page = (ROOT / "docs" / "blocks.md").read_text("utf-8")
     assert our_results("blocks") in page and ranks_by_class("blocks") in page
+    early, _, late = malsbench.compare(BLOCKS).analysis.main
+    assert late.control == "ma-groups" and early.control == "mmes"
+    assert len(verdict_of(early).beaten) == 3
 
 
 def test_ma_groups_beside_mos():

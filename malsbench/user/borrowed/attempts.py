@@ -37,11 +37,13 @@ def search_with(
     lower, upper = problem.lower, problem.upper
     log_ranges = np.log2(upper - lower)
     powers = np.rint(log_ranges.max() - log_ranges).astype(np.intc)
-    is_stretched = powers.any()
+    is_stretched, surely_from, surely_to = bool(powers.any()), lower.max(), upper.min()
 
     def objective(points: Any) -> Any:
         x = np.asarray(points, float)
-        return problem(mirrored(np.ldexp(x, -powers) if is_stretched else x, lower, upper))
+        x = np.ldexp(x, -powers) if is_stretched else x
+        is_inside = x.size and surely_from <= x.min() and x.max() <= surely_to  # a quick look
+        return problem(x if is_inside else mirrored(x, lower, upper))
 
     while (spent := problem.evaluations) < problem.max_evals:
         bounds = np.ldexp(lower, powers), np.ldexp(upper, powers)

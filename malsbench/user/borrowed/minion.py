@@ -1,7 +1,8 @@
 """minionpy, which has the L-SHADE family in C++."""
 
 import re
-from itertools import chain
+import struct
+from itertools import starmap
 from typing import Any
 
 import minionpy
@@ -60,11 +61,12 @@ def _typed(option: str, value: Any) -> Any:
 def solve(name: str, attempt: Attempt, options: dict[str, Any]) -> None:
     """The library turns whatever its objective raises into a RuntimeError, so we turn it back."""
     raised: list[BaseException] = []
+    pack_point = struct.Struct(f"{len(attempt.lower)}d").pack
 
     def objective(points: list[list[float]]) -> Any:
         try:
-            flat = np.fromiter(chain.from_iterable(points), float, len(points) * len(attempt.lower))
-            return attempt.objective(flat.reshape(len(points), -1)).tolist()
+            packed = bytearray().join(starmap(pack_point, points))  # twice as fast as np.array
+            return attempt.objective(np.frombuffer(packed).reshape(len(points), -1)).tolist()
         except BaseException as error:
             raised.append(error)
             raise
