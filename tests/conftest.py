@@ -20,7 +20,7 @@ QUICK = (
     *("system/test_fresh", "system/test_locks", "api/test_minimize", "test_docs.py::test_links"),
     *("test_docs.py::test_every_public", "paper/test_shipped_revisions"),
 )
-NEED_PDF = "report/", "test_docs.py"
+NEED_PDF = "report/", "test_docs.py", "cli/test_stats.py::test_a_study_gives"
 
 
 def pytest_addoption(parser):

@@ -5,7 +5,7 @@ import os
 import site
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec
@@ -44,10 +44,11 @@ def is_local(path: str) -> bool:
     return not installed and _PACKAGE_FOLDERS.isdisjoint(real.parts)
 
 
-def loaded_local_modules() -> dict[str, str]:
-    """The path of each local module that this process has imported."""
+def local_modules_since(before: Mapping[str, object]) -> dict[str, str]:
+    """The path of each local module that has been imported since sys.modules was `before`."""
     found = {}
-    for name, module in list(sys.modules.items()):
+    new = {name: x for name, x in list(sys.modules.items()) if before.get(name) is not x}
+    for name, module in new.items():
         spec = getattr(module, "__dict__", {}).get("__spec__")  # not to wake a lazy module
         if isinstance(spec, ModuleSpec) and spec.name == name and (path := _local_path(spec)):
             found[name] = path

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -15,7 +15,7 @@ from malsbench.user.callers_globals import check_unchanged, globals_of
 from malsbench.user.code import Code
 from malsbench.user.compile_once import share_compiled_code
 from malsbench.user.failures import describe
-from malsbench.user.imports import imports_in, loaded_local_modules, with_their_imports
+from malsbench.user.imports import imports_in, local_modules_since, with_their_imports
 from malsbench.user.loading import LoadedCode
 from malsbench.user.snapshot import MAX_BYTES, Place, path_key
 from malsbench.user.watching import protect_files
@@ -54,12 +54,12 @@ def _answer(
     share_compiled_code(compiled)
     protect_files()
     sys.breakpointhook = lambda *args, **keywords: None  # there is no terminal here
-    before, loaded = loaded_local_modules(), LoadedCode(code, Place(None))
+    before, loaded = dict(sys.modules), LoadedCode(code, Place(None))
     try:
         with loaded:
             os.chdir(code.snapshot.working_folder)
             loaded.module()
-            names = [code.module, *loaded_local_modules().keys() - before.keys()]
+            names = [code.module, *local_modules_since(before)]
             fresh_globals = globals_of(names if code.is_imported_here else ())
             finding = question(loaded)
             _add_modules(code, before)
@@ -70,11 +70,10 @@ def _answer(
         send(f"Cannot load {code.location}: {describe(error)}. Mend that first.")
 
 
-def _add_modules(code: Code, before: dict[str, str]) -> None:
+def _add_modules(code: Code, before: Mapping[str, object]) -> None:
     """Add the local modules that the loaded code has imported, or may yet import."""
     snapshot = code.snapshot
-    imported = {name: x for name, x in loaded_local_modules().items() if before.get(name) != x}
-    code.modules |= with_their_imports(imported, imports_in(code.source))
+    code.modules |= with_their_imports(local_modules_since(before), imports_in(code.source))
     for path in code.modules.values():
         if path.endswith(".py") and path not in snapshot.sources:
             snapshot.sources[path] = read_bytes(Path(path), MAX_BYTES)

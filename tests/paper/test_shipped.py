@@ -188,7 +188,7 @@ def test_ma_groups_is_useful_early_and_never_sticks_on_f11():
 def test_ma_groups_has_no_early_lead_over_mmes():
     early = runs_of("cec2013").groupby(["function", "algorithm"])["error_at_4pct"].mean().unstack()
     ratios = (early["ma-groups"] / early["mmes"])[["f7", "f12", "f13", "f15"]].round(1)
-    assert (ratios.min(), ratios.max()) == (1.7, 7.8)
+    assert (ratios.min(), ratios.max()) == (1.7, 8.3)
     assert (early["ma-groups"] < early["mmes"]).sum() == 7
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -80,7 +80,7 @@ def borrowed_named(spelled: str) -> BorrowedAlgorithm:
     library, _, given = spelled.partition(".")
     library = library.lower()
     version = _version_of(library)
-    method, options = _ask_adapter(library, partial(_find, library, given))
+    method, options = _found_in(library, version, given)
     defaults = dict.fromkeys(options, _LIBRARYS_DEFAULT)
     return BorrowedAlgorithm(
         name=f"{library}.{method}",
@@ -89,6 +89,13 @@ def borrowed_named(spelled: str) -> BorrowedAlgorithm:
         method=method,
         version=version,
     )
+
+
+@cache
+def _found_in(library: str, version: str, given: str) -> tuple[str, list[str]]:
+    """It is kept, since importing a library takes seconds, and `minimize` may ask in a loop."""
+    found: tuple[str, list[str]] = _ask_adapter(library, partial(_find, library, given))
+    return found
 
 
 def names_in(library: str) -> list[str]:
