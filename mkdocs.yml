@@ -18,6 +18,7 @@ plugins:
           options:
             docstring_style: null
             extensions: [.ci/docstrings.py]
+            filters: ["!^_"]
             show_source: false
 nav:
   - README.md

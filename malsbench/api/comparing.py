@@ -261,6 +261,8 @@ class _Selection:
             options = replace(options, control=names.get(control, control))
         check_decided(reading, [*names, *named], named)
         current = without_superseded(reading.observations, [*named, *names, control or ""])
+        if current.empty:
+            raise InputError(f"{listed(labels, 4)}: superseded. Name some with {option('alg')}.")
         reading, choice = replace(reading, observations=current), _Choice(named, control, names)
         parts, faults = [], []
         for suite, frame in _parts(reading, request.suite).items():

@@ -117,5 +117,5 @@ def verdict_table(verdicts: list[ClaimVerdict]) -> Table:
     rows: list[list[Cell | str]] = [
         [v.claim.text, v.reading.settings, v.summary, v.evidence] for v in verdicts
     ]
-    header = ["claim", WHOSE_SETTINGS, "verdict", "evidence"]
+    header = ["claim", WHOSE_SETTINGS, "at how many dimensions", "evidence"]
     return Table("claims", METHOD, header, rows, text_columns=4, prose=True)

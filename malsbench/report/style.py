@@ -30,6 +30,7 @@ _COLOURS = (  # the first are those of the registry's algorithms, in its order
     *("#EE3377", "#CC3311", "#33BBEE", "#009988", "#BBCC33"),
 )
 _EYES_WEIGHTS = np.array([2, 4, 3])  # of red, green and blue, in a usual measure of distance
+_PALE, _PALE_WORTH = 0.6, 0.01  # a thin line above this brightness is lost, so those come last
 _MARKERS = "osD^v<>PX*hpdosD^H8ov<>PX*"
 _HATCHES = (
     "",
@@ -82,9 +83,9 @@ def _most_distinct(taken: list[int]) -> int:
     if not 0 < len(taken) < len(_COLOURS):
         return len(taken)
     palette = to_rgba_array(list(_COLOURS))[:, :3]
-    others = np.vstack([palette[taken], to_rgb("white")])  # a pale line is lost on the page
-    distances = np.square(palette[:, None] - others) @ _EYES_WEIGHTS
-    return int(distances.min(axis=1).argmax())
+    distances = (np.square(palette[:, None] - palette[taken]) @ _EYES_WEIGHTS).min(axis=1)
+    is_pale = np.average(palette, axis=1, weights=_EYES_WEIGHTS) > _PALE
+    return int(np.where(is_pale, _PALE_WORTH * distances, distances).argmax())
 
 
 def looks(

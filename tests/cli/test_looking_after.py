@@ -179,3 +179,10 @@ def test_a_superseded_revision_stays_out_unless_it_is_named():
         for name in ("runs", "curves", "logs", "errors"):
             found = set(pd.read_csv(archive.open(f"results/{name}.csv"))["algorithm"])
             assert found == expected - ({"de"} if name == "logs" else set())
+
+
+def test_a_study_with_only_superseded_runs_says_how_to_see_them():
+    write_study(Path("a"), graded(["de"]), revision="1")
+    write_study(Path("b"), graded(["mine:go@0123456789"]), revision="0123456789")
+    assert "superseded. Name some with --alg" in invoke("stats", "b", code=1)
+    assert malsbench.compare("a", "b").analysis.labels == ["de"]

@@ -91,7 +91,8 @@ def test_the_text_that_made_runs_finds_them(typed, label):
 def test_a_users_algorithm_has_a_distinct_colour(ours):
     found = looks({label: label for label in [*ours, "mine"]}, [*ours, "mine"])
     gaps = [np.subtract(to_rgb(found["mine"].colour), to_rgb(found[x].colour)) for x in ours]
-    assert np.linalg.norm(gaps, axis=1).min() > 0.3
+    assert np.linalg.norm(gaps, axis=1).min() > 0.25
+    assert np.mean(to_rgb(found["mine"].colour)) < 0.6
 
 
 def test_the_terminal_starts_with_the_users_runs_and_has_a_row_for_each_dimension(tmp_path):
