@@ -314,7 +314,7 @@ class _Selection:
     ) -> Analysis:
         """The ranks and tests of the chosen observations."""
         with advising_on_layout(self.sources):
-            check_all_meet(chosen)
+            check_all_meet(chosen, suite)
             pool, on_pooling = pooling.pool(
                 chosen, suite, named, self.solved, self.harmless, self.at, reading.studies
             )

@@ -5,9 +5,10 @@ import pandas as pd
 from malsbench.errors import InputError, listed
 from malsbench.options import option
 from malsbench.sources.observations import NO_DIM, PUBLISHED_TAGS, from_studies
+from malsbench.suites.suite import Suite
 
 
-def check_all_meet(observations: pd.DataFrame) -> None:
+def check_all_meet(observations: pd.DataFrame, suite: Suite | None) -> None:
     """Every algorithm must share a function and a dimension with another.
 
     Sharing only a few of its own, and few of the others', is taken for chance: with its names
@@ -16,6 +17,8 @@ def check_all_meet(observations: pd.DataFrame) -> None:
     is_published = observations["tag"].isin(PUBLISHED_TAGS)
     if (from_studies(observations) | is_published).all():
         return
+    if suite and suite.has_fixed_dims:  # a table need not state them
+        observations = observations.assign(dim=NO_DIM)
     cells = observations[["algorithm", "function", "dim", "tag"]].drop_duplicates()
     is_shared = cells.groupby(["function", "dim"])["algorithm"].transform("nunique") > 1
     counts = is_shared.groupby(cells["algorithm"], sort=False).agg(["sum", "size"])

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,7 +11,8 @@ from hypothesis import strategies as st
 from malsbench import compare, load
 from malsbench.errors import InputError
 from malsbench.sources.patterns import names_by_path, pattern_for
-from tests.helpers import invoke, keywords_of, offers, shared, write_files
+from malsbench.suites.registry import SUITES
+from tests.helpers import ROOT, invoke, keywords_of, offers, shared, write_files
 from tests.sources.test_sample_files import last_ranks
 
 ORDER = {"L_SHADE": 1, "DE": 2, "PSO": 3}
@@ -120,6 +122,11 @@ def test_an_entrant_with_swapped_names_is_an_error_that_shows_a_pattern(function
         write_files(Path("cec"), **dict.fromkeys(names, "9.5 8.5\n1.5 2.5"))
     said = invoke("stats", "cec", code=1)
     assert "C shares" in said and "{algorithm}/{algorithm}_{function}_{dim}.txt" in said
+
+
+def test_a_table_meets_problems_of_fixed_sizes_without_stating_them():
+    theirs = pd.DataFrame({"function": SUITES["real"].function_names, "theirs": range(10, 20)})
+    assert "theirs" in set(compare(ROOT / "results/reference/real", theirs).ranks["algorithm"])
 
 
 @pytest.mark.parametrize("title", ["accuracy", "Mean reward", "test_acc"])

@@ -2,6 +2,8 @@
 
 import re
 from contextlib import suppress
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import malsbench
-from malsbench.user.borrowed.attempts import Attempt, mirrored
+from malsbench.user.borrowed.attempts import Attempt, mirrored, search_with
 from tests.helpers import ROOT, Recorder, need_package
 
 DIM, WIDTH, BUDGET, SEEDS = 5, 100.0, 30_000, (1, 2, 3)
@@ -148,3 +150,12 @@ def test_mirroring_is_folding_and_the_docs_have_the_same_recipe(x, low, width):
         (found,) = function(np.array([x]), np.array([low]), np.array([high]))
         assert low <= found <= high and found == pytest.approx(expected, abs=1e-8)
         assert found == x or not low <= x <= high
+
+
+def test_a_search_that_has_diverged_starts_again():
+    def solve(name, attempt, options):
+        attempt.objective(attempt.lower)
+        attempt.objective(attempt.lower * np.nan)
+
+    search = partial(search_with, SimpleNamespace(solve=solve), "any")
+    assert malsbench.minimize(sphere, [(-1, 1)] * 2, lambda *given: search(*given), 5).nfev == 5

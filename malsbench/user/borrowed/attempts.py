@@ -1,6 +1,7 @@
 """The problem as another library's algorithm gets it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -26,6 +27,10 @@ class Attempt(NamedTuple):
         return float(np.mean(self.upper - self.lower))
 
 
+class _Diverged(BaseException):
+    """A library has asked for a point that is not finite. Its search is lost, and starts again."""
+
+
 def search_with(
     adapter: ModuleType, method: str, problem: Problem, rng: np.random.Generator, /, **options: Any
 ) -> None:
@@ -43,12 +48,15 @@ def search_with(
         x = np.asarray(points, float)
         x = np.ldexp(x, -powers) if is_stretched else x
         is_inside = x.size and surely_from <= x.min() and x.max() <= surely_to  # a quick look
+        if not (is_inside or np.isfinite(x).all()):
+            raise _Diverged
         return problem(x if is_inside else mirrored(x, lower, upper))
 
     while (spent := problem.evaluations) < problem.max_evals:
         bounds = np.ldexp(lower, powers), np.ldexp(upper, powers)
         attempt = Attempt(objective, *bounds, problem.max_evals - spent, draw_seed(rng))
-        adapter.solve(method, attempt, options)
+        with suppress(_Diverged):
+            adapter.solve(method, attempt, options)
         if problem.evaluations == spent:
             return
 
