@@ -47,7 +47,7 @@ def errors_of(folder, algorithm):
 
 @pytest.mark.parametrize(
     ("folder", "runs"),
-    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 64)],
+    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 128)],
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
