@@ -123,7 +123,7 @@ def _show_our_suite(name: str) -> None:
 
 def _show_configs() -> None:
     from malsbench.files.text import read_toml
-    from malsbench.study.config import SHIPPED
+    from malsbench.study.config_file import SHIPPED
 
     rows = [[name, read_toml(path)["description"]] for name, path in SHIPPED.items()]
     say(f"\nConfigs (--config)\n{columns(rows, left=2)}")

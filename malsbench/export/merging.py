@@ -140,6 +140,10 @@ class _Merger:
         made_as = record.made_as or Label.read(old).name
         made_as = "" if made_as == Label.read(label).name else made_as
         record = msgspec.structs.replace(record, revision=revision, made_as=made_as)
+        if (":" in old) != (":" in label):  # only a given name has a digest of the function's name
+            unknown = [*record.contents.unknown, "referred"]
+            contents = msgspec.structs.replace(record.contents, unknown=unknown)
+            record = msgspec.structs.replace(record, contents=contents)
         records[label] = _joined(records.get(label, record), record)
 
     def _add_functions(self, study: StoredStudy) -> None:

@@ -8,6 +8,7 @@ import msgspec
 from malsbench.system.source_code import bare_code
 
 DIGEST_LENGTH = 10  # hexadecimal digits: short enough for a label, and too many to collide
+DIGESTS = "source", "files", "referred"  # the fields of Contents that describe the code itself
 
 
 def joint_digest(parts: Iterable[object]) -> str:
@@ -21,12 +22,13 @@ def code_digest(source: str) -> str:
 
 
 class Contents(msgspec.Struct, frozen=True, omit_defaults=True):
-    """The digests of some code. One that was not recorded is empty, and tells nothing apart."""
+    """The digests of some code."""
 
     source: str = ""  # of its own source alone
     files: str = ""  # of that, with the files that it depends on
     referred: str = ""  # of all that it refers to, as a notebook's function or a script does
     read: dict[str, str] = {}  # of each further file that its runs have read, by its key
+    unknown: list[str] = []  # the names of those above that cannot be had, and tell nothing apart
 
     @property
     def digest(self) -> str:
@@ -34,13 +36,8 @@ class Contents(msgspec.Struct, frozen=True, omit_defaults=True):
         return joint_digest([self.files, self.referred]) if self.referred else self.files
 
     def is_same(self, other: "Contents") -> bool:
-        """Whether no digest that both have differs."""
-        pairs = (
-            (self.source, other.source),
-            (self.files, other.files),
-            (self.referred, other.referred),
-        )
-        is_same_code = all(ours == theirs for ours, theirs in pairs if ours and theirs)
+        known = set(DIGESTS).difference(self.unknown, other.unknown)
+        is_same_code = all(getattr(self, name) == getattr(other, name) for name in known)
         return is_same_code and not differing_files(self.read, other.read)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from malsbench.algorithms.registry import REGISTRY
+from malsbench.files.contents import DIGESTS
 from malsbench.store.labels import Label
 from malsbench.store.protocol import BUILT_IN_SHIFTS, OK, Protocol, checkpoint_columns
 from malsbench.suites.checkpoints import LARGE_SCALE, USUAL
@@ -74,6 +75,11 @@ def _to_format_5(manifest: dict[str, Any]) -> None:
 def _to_format_6(manifest: dict[str, Any]) -> None:
     for environment in manifest["environments"].values():
         environment[SPARSE_CURVES] = "yes"
+    records = manifest["algorithms"]
+    users = [record for text, record in records.items() if Label.read(text).name not in REGISTRY]
+    suites = [manifest["protocol"]] if ":" in manifest["protocol"]["suite"] else []
+    for contents in (owner.setdefault("contents", {}) for owner in (*users, *suites)):
+        contents["unknown"] = [name for name in DIGESTS if not contents.get(name)]
     if manifest["protocol"]["suite"] == "cec2011":
         manifest["redefined"] = _REDEFINED_IN_CEC2011
 

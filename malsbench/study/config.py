@@ -1,79 +1,42 @@
-"""Study configs in TOML, and the flags that narrow or override them.
+"""From a study's config and flags to its parts.
 
-The plain settings of each part are merged first, and then resolved once. Last, --alg, --dim and
---func narrow the parts.
+All the settings are read and checked first. Then those of each part are merged, and the code that
+they name is inspected, since a label depends on its parameters. Last, --alg, --dim and --func
+narrow the parts.
 """
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from malsbench.errors import InputError, unknown_name
-from malsbench.files.text import read_toml
+from malsbench.errors import InputError
 from malsbench.lists import as_list, split_list
 from malsbench.options import option
 from malsbench.store.labels import Label
 from malsbench.store.protocol import CHOICES, Protocol
 from malsbench.study.built_in import built_in
 from malsbench.study.catalogue import Catalogue, Spec, parse_dependencies, parse_programs
+from malsbench.study.config_file import BUDGETS, MAX_RUNS, Layer, read_layers
 from malsbench.study.part import Part, expand_variants
 from malsbench.study.variants import Variant, check_settings, variant_of
 from malsbench.suites.registry import DEFAULT, suite_named
 from malsbench.suites.selection import parse_dims, parse_functions
 from malsbench.suites.suite import Suite
 from malsbench.user.suite import UserSuite
-from malsbench.validation import TEXT, TRUTH, checked_table, described, whole_number
 
-MAX_RUNS = 10_000
-SHIPPED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("configs/*.toml"))}
 _DEFAULT_ALGORITHM = "ma-ssw"
 _NARROWING_FLAGS = ("alg", "program", "dim", "func", "runs")  # all others override a config
-_BUDGETS = {"evals", "evals_per_dim"}  # either takes the place of the other
 _PLAIN_KEYS = ("folder", "remember", "keep_points", "timeout")  # a Part takes these as they are
-_LISTS = described(Any, "one item or a list")  # what the items mean is checked where they are used
-_KEYS = {
-    **dict.fromkeys(("suite", "alg", "program", "dim", "func", "depends_on"), _LISTS),
-    **dict.fromkeys(("description", "shifts"), TEXT),
-    **dict.fromkeys(("remember", "keep_points"), TRUTH),
-    **CHOICES,
-    "runs": whole_number(1, MAX_RUNS),
-    "timeout": described(float, "a number of seconds above 0", gt=0),
-    "set": described(dict[str, Any], "a table, as in set = { ls_share = 0.8 }"),
-    "grid": described(dict[str, Any], "a table, as in grid = { ls_share = [0.2, 0.8] }"),
-    "folder": described(str, "a plain name, such as timing", pattern=r"^\w[\w-]*$"),
-}
-
-
-class _Table(NamedTuple):
-    """The flags, the top of a config, or one of its [[part]]s."""
-
-    values: Mapping[str, Any]
-    file: Path | None = None
-
-    @property
-    def folder(self) -> Path:
-        """Where its paths start."""
-        return self.file.parent if self.file else Path()
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Name the file in any complaint about its values."""
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{self.file}: {error}" if self.file else str(error)) from None
 
 
 def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     """The parts of a study. `flags` has the keys of a config, for the flags that were given."""
-    top, tables = _read_config(config) if config is not None else (_Table({}), [])
-    given = _Table(flags)
+    top, tables, given = read_layers(config, flags)
     catalogue = _catalogue([top, *tables, given])
     chosen = _variants(given, catalogue)
     defaults = () if chosen and config is None else (variant_of(built_in(_DEFAULT_ALGORITHM)),)
-    parts = [_resolve(top, table, given, catalogue, defaults) for table in tables or [_Table({})]]
+    parts = [_resolve(top, table, given, catalogue, defaults) for table in tables or [Layer({})]]
     every = [*chosen, *(variant for part in parts for variant in part.variants)]
     check_settings([name for part in parts for name in (*part.settings, *part.grid)], every)
     parts = _narrow(parts, given, chosen)
@@ -83,29 +46,11 @@ def load_parts(config: str | None, flags: Mapping[str, Any]) -> list[Part]:
     return [expand_variants(part) for part in parts]
 
 
-def _read_config(config: str) -> tuple[_Table, list[_Table]]:
-    """The top of a config, and its [[part]]s."""
-    path = Path(config) if Path(config).is_file() else SHIPPED.get(config.lower(), Path(config))
-    if not path.exists() and not path.suffix and len(path.parts) <= 1:
-        raise unknown_name("config", config, SHIPPED)
-    values = read_toml(path)
-    with _Table(values, path).blamed():
-        if not values:
-            raise InputError("""It is empty. Start with alg = ["ma-ssw"] and dim = [50].""")
-        tables = values.pop("part", [])
-        if not isinstance(tables, list) or not all(isinstance(item, dict) for item in tables):
-            raise InputError("Start each part with the line [[part]].")
-    return _Table(values, path), [_Table(table, path) for table in tables]
-
-
-def _catalogue(tables: list[_Table]) -> Catalogue:
+def _catalogue(tables: list[Layer]) -> Catalogue:
     """Programs, dependencies and dimensions must be known before any user's code is loaded."""
     programs, dependencies, dims = dict[str, Spec](), list[tuple[str, Path]](), set[int]()
     for table in tables:
         with table.blamed():
-            checked_table(table.values, _KEYS)
-            if set(table.values) >= _BUDGETS:
-                raise InputError("evals and evals_per_dim both set the budget. Give one of them.")
             programs |= parse_programs(table.values.get("program", ()), table.folder)
             dependencies += parse_dependencies(table.values.get("depends_on", ()), table.folder)
             if "dim" in table.values:
@@ -113,23 +58,23 @@ def _catalogue(tables: list[_Table]) -> Catalogue:
     return Catalogue(programs, dependencies, sorted(dims))
 
 
-def _merge(tables: list[_Table]) -> dict[str, _Table]:
+def _merge(tables: list[Layer]) -> dict[str, Layer]:
     """For each key, the last of the tables that has it."""
-    merged: dict[str, _Table] = {}
+    merged: dict[str, Layer] = {}
     for table in tables:
-        if not _BUDGETS.isdisjoint(table.values):
-            merged = {key: origin for key, origin in merged.items() if key not in _BUDGETS}
+        if not BUDGETS.isdisjoint(table.values):
+            merged = {key: origin for key, origin in merged.items() if key not in BUDGETS}
         merged |= dict.fromkeys(table.values, table)
     return merged
 
 
 def _resolve(
-    top: _Table, table: _Table, flags: _Table, catalogue: Catalogue, defaults: tuple[Variant, ...]
+    top: Layer, table: Layer, flags: Layer, catalogue: Catalogue, defaults: tuple[Variant, ...]
 ) -> Part:
     """One [[part]], which starts from the top of its config, with the flags that override it."""
-    overrides = _Table({key: x for key, x in flags.values.items() if key not in _NARROWING_FLAGS})
+    overrides = Layer({key: x for key, x in flags.values.items() if key not in _NARROWING_FLAGS})
     layers = [top, table, overrides]
-    origins, nowhere = _merge(layers), _Table({})
+    origins, nowhere = _merge(layers), Layer({})
     values = {key: origin.values[key] for key, origin in origins.items()}
     suite, own = _suite(origins.get("suite", nowhere), catalogue)
     runs = flags.values.get("runs", values.get("runs", suite.runs))
@@ -154,7 +99,7 @@ def _resolve(
     )
 
 
-def _suite(table: _Table, catalogue: Catalogue) -> tuple[Suite, UserSuite | None]:
+def _suite(table: Layer, catalogue: Catalogue) -> tuple[Suite, UserSuite | None]:
     with table.blamed():
         name = table.values.get("suite", DEFAULT.name)
         own = catalogue.own_suite(Spec(name, table.folder))
@@ -167,7 +112,7 @@ def _protocol(suite: Suite, values: Mapping[str, Any]) -> Protocol:
     return replace(usual, **{key: values[key] for key in CHOICES if key in values})
 
 
-def _dims(table: _Table, suite: Suite) -> tuple[int, ...]:
+def _dims(table: Layer, suite: Suite) -> tuple[int, ...]:
     """The table's dimensions, or else the suite's."""
     if "dim" not in table.values:
         return suite.dims
@@ -181,7 +126,7 @@ def _dims(table: _Table, suite: Suite) -> tuple[int, ...]:
         return tuple(parse_dims(_items("dim", table.values["dim"])))
 
 
-def _functions(table: _Table, suite: Suite, own: UserSuite | None) -> tuple[int, ...]:
+def _functions(table: Layer, suite: Suite, own: UserSuite | None) -> tuple[int, ...]:
     """The numbers of the table's functions, or else of all."""
     if "func" not in table.values:
         return tuple(suite.runnable)
@@ -191,7 +136,7 @@ def _functions(table: _Table, suite: Suite, own: UserSuite | None) -> tuple[int,
         return tuple(parse_functions(given, suite, own.orders() if own else ()))
 
 
-def _variants(table: _Table, catalogue: Catalogue) -> tuple[Variant, ...]:
+def _variants(table: Layer, catalogue: Catalogue) -> tuple[Variant, ...]:
     """The algorithms under `alg`, and then the table's programs that `alg` does not name."""
     with table.blamed():
         given = as_list(table.values.get("alg", ()))
@@ -223,7 +168,7 @@ def _items(key: str, value: object) -> list[str]:
     return items
 
 
-def _narrow(parts: list[Part], flags: _Table, variants: tuple[Variant, ...]) -> list[Part]:
+def _narrow(parts: list[Part], flags: Layer, variants: tuple[Variant, ...]) -> list[Part]:
     """The parts with only the algorithms, dimensions and functions that the flags ask for."""
     suite, own = parts[0].protocol.suite, parts[0].own_suite
     if variants:

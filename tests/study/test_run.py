@@ -10,7 +10,8 @@ import pytest
 
 from malsbench.numerics.summary import describe_errors
 from malsbench.store.stored import read_study
-from malsbench.study.config import SHIPPED, load_parts
+from malsbench.study.config import load_parts
+from malsbench.study.config_file import SHIPPED
 from malsbench.study.plan import plan
 from tests.helpers import ROOT, invoke, malsbench, stored_errors
 
