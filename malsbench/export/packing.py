@@ -13,7 +13,7 @@ from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.user.code import Code, code_named
 from malsbench.user.files_read import name_of
 from malsbench.user.programs.program import program
-from malsbench.user.snapshot import Snapshot, path_key
+from malsbench.user.snapshot import Snapshot, digests_of, path_key
 
 _OUTSIDE = "outside"  # the archive's folder for files from beyond the folder of the command
 
@@ -50,7 +50,7 @@ def pack_code(
         ) from None
     if code:
         read = as_they_are_now(code, stored.read, elsewhere, on_cluster=False)
-        if differing := differing_files({key: x.digest for key, x in read.items()}, stored.read):
+        if differing := differing_files(digests_of(read), stored.read):
             raise has_changed(f"{listed(map(name_of, differing), 3)}, which {name} reads,")
         adopt(code, read)
     elif not found.contents().is_same(stored):

@@ -98,9 +98,9 @@ def looks(
     """Give each algorithm the look that it has in every figure of a report.
 
     Ours keep their colour from report to report, and any other gets the most distinct that is
-    left. A variant is a tint of its default, or has a
-    colour of its own if `tinted` is false, since thin lines in one tint cannot be told apart.
-    Hatches, markers and dashes repeat what the colours say, so that a figure reads in grey.
+    left. A variant is a tint of its default, or has a colour of its own if `tinted` is false,
+    since thin lines in one tint cannot be told apart. Hatches, markers and dashes repeat what the
+    colours say, so that a figure reads in grey.
     """
     aside = [x for x, name in families.items() if x not in main and x != name and name in families]
     result, colours = {}, colours or {}

@@ -45,10 +45,9 @@ def under_equal_conditions(
 def _check_same_definitions(runs: pd.DataFrame) -> None:
     """Refuse runs from before and after one of our suites had a function defined anew."""
     is_old = runs["redefined"].astype(bool)
-    if mixed := [
-        x for x in runs["function"][is_old].unique() if x in set(runs["function"][~is_old])
-    ]:
-        others = [x for x in runs["function"][~is_old].unique() if x not in mixed]
+    old, new = list(runs["function"][is_old].unique()), list(runs["function"][~is_old].unique())
+    if mixed := [x for x in old if x in new]:
+        others = [x for x in new if x not in mixed]
         remedy = (
             f", or compare on the rest with {option('func', ','.join(others))}" if others else ""
         )

@@ -124,9 +124,9 @@ def _are_a_series(tables: Sequence[Candidate], choices: Choices) -> bool:
             *tables[0].read(choices).scores,
             *choices.in_path,
         }
-    except InputError as fault:
-        if isinstance(fault, Question):
-            raise
+    except Question:
+        raise
+    except InputError:
         return False  # another of them may be the one that is wanted
     return lacks_names and len(set(headings)) == len(tables)
 

@@ -1,6 +1,6 @@
 """Which stored runs of a user's algorithm count for today's code."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from malsbench.store.stored import StoredStudy
 from malsbench.study.inputs import adopt, as_they_are_now
 from malsbench.study.replay import Agreement, Replayed
 from malsbench.study.variants import Variant
-from malsbench.user.snapshot import FileRead
+from malsbench.user.snapshot import FileRead, digests_of
 
 
 class Decision(Enum):
@@ -48,11 +48,7 @@ class Judged(NamedTuple):
 
     @property
     def changed_files(self) -> dict[str, str]:
-        return differing_files(_digests(self.files), self.record.contents.read)
-
-
-def _digests(files: Mapping[str, FileRead]) -> dict[str, str]:
-    return {key: one.digest for key, one in files.items()}
+        return differing_files(digests_of(self.files), self.record.contents.read)
 
 
 class Identity(NamedTuple):
@@ -102,9 +98,9 @@ def identify(
         if one.has_same_contents and one.decision is Decision.POOL:
             return Identity(variant.name, one.record.revision, judged)
     revision, taken = today.revision, [record.revision for record in records]
-    if revision in taken and (changed := files_of(records[taken.index(revision)])):
-        before = records[taken.index(revision)].contents.read
-        revision = revision_with(revision, differing_files(_digests(changed), before))
+    namesake = next((record for record in records if record.revision == revision), None)
+    if namesake is not None and (now := digests_of(files_of(namesake))):
+        revision = revision_with(revision, differing_files(now, namesake.contents.read))
     if revision in taken:
         revision = joint_digest([revision, *taken, *(one.replayed.evidence for one in judged)])
     return Identity(variant.name, revision, judged)
@@ -120,7 +116,7 @@ def _judge_candidates(
     """Judge the revisions with today's contents until one counts, and the latest with others."""
 
     def is_unchanged(record: Record) -> bool:
-        return record.contents.is_same(replace(variant.contents, read=_digests(files_of(record))))
+        return record.contents.is_same(replace(variant.contents, read=digests_of(files_of(record))))
 
     def judge(record: Record) -> Judged:
         is_same, replayed = is_unchanged(record), Replayed(Agreement.CANNOT_TELL)

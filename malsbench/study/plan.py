@@ -31,6 +31,7 @@ from malsbench.suites.borrowed.function import BorrowedFunction
 from malsbench.suites.function import SuiteFunction, instances_of
 from malsbench.suites.registry import SUITES
 from malsbench.user.code import Code
+from malsbench.user.snapshot import digests_of
 from malsbench.user.suite import OwnFunction, UserSuite
 
 STALL_SECONDS = 60.0  # without an evaluation. No sound search thinks for so long.
@@ -89,7 +90,7 @@ class Study:
         code, elsewhere = self.own_suite.code, read_origins(self.folder).elsewhere
         files = as_they_are_now(code, suites_files_in(self.folder), elsewhere, on_cluster)
         adopt(code, files)
-        digests = {key: one.digest for key, one in files.items()}
+        digests = digests_of(files)
         contents = msgspec.structs.replace(self.protocol.contents, read=digests)
         return replace(self.protocol, contents=contents)
 

@@ -6,7 +6,7 @@ not reach them.
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -30,6 +30,11 @@ class FileRead(NamedTuple):
 
     path: str
     digest: str
+
+
+def digests_of(files: Mapping[str, FileRead]) -> dict[str, str]:
+    """The digest of each file by its key, as study.json has them."""
+    return {key: one.digest for key, one in files.items()}
 
 
 @dataclass
@@ -73,7 +78,7 @@ class Snapshot:
         return [path for path in (*self.sources, *self.others) if path not in shown_by_runs]
 
     def digests_read(self) -> dict[str, str]:
-        return {key: one.digest for key, one in sorted(self.read.items())}
+        return digests_of(dict(sorted(self.read.items())))
 
     def names(self) -> list[str]:
         """The files' names without their folders, for study.json."""

@@ -15,9 +15,8 @@ from malsbench.user.snapshot import path_key
 
 _WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND
 _SHOW_SOURCE = ("linecache", "tokenize")  # they open a script only to quote it, as in a traceback
-PROTECTING = (
-    "MALSBENCH_WRITES_ONLY_IN"  # the variable of the environment that `protect_files` obeys
-)
+# The variable of the environment that `protect_files` obeys
+PROTECTING = "MALSBENCH_WRITES_ONLY_IN"
 
 
 class Opened(NamedTuple):
