@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numba import types
@@ -13,12 +13,20 @@ from malsbench.numerics.bundles import packed, unpacker
 from malsbench.numerics.compiler import inline, python_call
 from malsbench.problem.counting import CountedProblem, Objective, count_value, evaluate, new_problem
 
-OfRows: TypeAlias = Callable[[Floats], Any]  # takes a point in each row, and gives their values
+# It takes a matrix with a point in each row, leaves it as it is, and gives a vector of values.
+OfRows: TypeAlias = Callable[[Floats], Floats]
 
 DOUBLE = np.dtype(np.float64)
 _EXAMPLE = new_problem(Objective(0, np.empty(0), None), np.zeros(1), np.ones(1), 1)
 _unpack = unpacker(_EXAMPLE)
 _unpack_with_room = unpacker((_EXAMPLE, np.empty(1), np.empty(1)))
+
+
+class AllAtOnce(NamedTuple):
+    """An objective that takes a whole batch. A point's error is its value less the minimum."""
+
+    of_rows: OfRows
+    minimum: float
 
 
 class CompiledCalls(NamedTuple):
@@ -27,7 +35,7 @@ class CompiledCalls(NamedTuple):
     evaluate_point: Callable[[int, Floats], float]
     evaluate_rows: Callable[[Floats, Floats, Floats], int]
     usable_rows: Callable[[Floats, Floats], int]
-    count_rows: Callable[[Floats, Floats, Floats], int]
+    count_rows: Callable[[Floats, Floats, Floats, float, Floats], int]
 
 
 @cache
@@ -38,14 +46,14 @@ def compiled_calls() -> CompiledCalls:
         python_call(_evaluate_point, (types.intp, any_vector)),
         python_call(_evaluate_rows, (vector, matrix, vector)),
         python_call(_usable_rows, (vector, matrix)),
-        python_call(_count_rows, (vector, matrix, vector)),
+        python_call(_count_rows, (vector, matrix, vector, types.float64, vector)),
     )
 
 
 class RowEvaluator:
     """Evaluates a batch. Counts, curves and best points are those of as many single calls."""
 
-    def __init__(self, problem: CountedProblem, all_at_once: OfRows | None = None) -> None:
+    def __init__(self, problem: CountedProblem, all_at_once: AllAtOnce | None = None) -> None:
         """`all_at_once` gives the objective's values at many points. It is not called in vain."""
         self.problem, self._packed, self.all_at_once = problem, packed(problem), all_at_once
         self._calls = compiled_calls()
@@ -56,8 +64,9 @@ class RowEvaluator:
             return self._calls.evaluate_rows(self._packed, points, scores)
         if not (usable := self._calls.usable_rows(self._packed, points)):
             return 0
-        scores[:usable] = self.all_at_once(points[:usable])
-        return self._calls.count_rows(self._packed, points[:usable], scores)
+        of_rows, minimum = self.all_at_once
+        values = of_rows(points[:usable])
+        return self._calls.count_rows(self._packed, points, values, minimum, scores)
 
 
 class PointRoom:
@@ -87,11 +96,15 @@ def _usable_rows(packed_problem: Floats, points: Floats) -> int:
     return row
 
 
-def _count_rows(packed_problem: Floats, points: Floats, values: Floats) -> int:
+def _count_rows(
+    packed_problem: Floats, points: Floats, values: Floats, minimum: float, scores: Floats
+) -> int:
     """Turn known values into scores, until the problem is finished. Returns how many count."""
     problem, row = _unpack(packed_problem.ctypes.data), 0
-    while row < len(points) and problem.tally.remaining:
-        values[row] = count_value(problem, points[row], values[row])
+    while row < len(values) and problem.tally.remaining:
+        value = values[row]
+        error = value if math.isnan(value) else value - minimum  # a FAILURE keeps its bits
+        scores[row] = count_value(problem, points[row], error)
         row += 1
     return row
 

@@ -18,7 +18,7 @@ from numba.extending import is_jitted
 
 from malsbench.numerics.arrays import Floats, Integers
 from malsbench.numerics.compiler import c_function
-from malsbench.problem.batches import OfRows
+from malsbench.problem.batches import AllAtOnce, OfRows
 from malsbench.problem.compiled import CompiledFunction
 from malsbench.problem.counting import FAILURE, OBJECTIVE_SIGNATURE, Objective, call_c_function
 
@@ -46,7 +46,7 @@ class UserObjective:
         `of_rows` is the same function for many points at once, if there is one.
         """
         self._of_rows = of_rows
-        self.all_at_once = self._all_at_once if of_rows else None
+        self.all_at_once = AllAtOnce(self._values_of_rows, float(minimum)) if of_rows else None
         self._fun, self._args, self._template, self.free = fun, args, template, free
         self._minimum, self.dim = float(minimum), len(template)
         self._error: BaseException | None = None
@@ -63,16 +63,15 @@ class UserObjective:
         point[self.free] = free_values
         return point
 
-    def _all_at_once(self, free_values: Floats) -> Floats:
+    def _values_of_rows(self, points: Floats) -> Floats:
+        """The values of `fun` at rows of the free variables."""
         assert self._of_rows is not None
-        if len(self.free) == len(self._template):
-            points = free_values.copy()
-        else:
-            points = np.tile(self._template, (len(free_values), 1))
+        if len(self.free) < self.dim:
+            free_values, points = points, np.tile(self._template, (len(points), 1))
             points[:, self.free] = free_values
         started = perf_counter()
         try:
-            return as_numbers(self._of_rows(points), len(points)) - self._minimum
+            return self._of_rows(points)
         except BaseException as error:
             self._error = error
             return np.full(len(points), FAILURE)
@@ -159,7 +158,7 @@ def as_number(value: Any) -> float:
 
 
 def as_numbers(values: Any, count: int) -> Floats:
-    """What an objective has returned for a batch of so many points, as a vector."""
+    """What an objective has returned for a batch of so many points, as a new vector."""
     array = np.asarray(values)
     if array.shape not in ((count,), (count, 1)) or array.dtype.kind not in "fiub":
         found = f"shape {array.shape}" if array.dtype.kind in "fiub" else f"{values!r:.60}"
@@ -167,7 +166,7 @@ def as_numbers(values: Any, count: int) -> Floats:
             f"With batch=True, the objective must return one real number for each row. It got "
             f"{count}, and returned {found}."
         )
-    return array.astype(float, copy=False).reshape(count)
+    return array.astype(float).reshape(count)
 
 
 def _wrapper(fun: Callable[..., Any], args: tuple[Any, ...], dim: int) -> Any:

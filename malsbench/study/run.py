@@ -104,7 +104,7 @@ class Run:
         free = np.arange(len(lower)) if is_users else np.flatnonzero(lower < upper)
         fun, of_rows = function.fun, self._of_rows
         if function.batch:
-            fun, of_rows = function.value_at, function.fun
+            fun, of_rows = function.value_at, function.values_at
         self._users_objective = UserObjective(fun, (), lower, free, function.minimum or 0, of_rows)
         return self._users_objective.objective, lower[free], upper[free]
 

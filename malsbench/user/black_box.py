@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 from malsbench.algorithms.operators.population import start_point
 from malsbench.errors import InputError
 from malsbench.numerics.arrays import Floats, aligned_copy
-from malsbench.problem.batches import DOUBLE, OfRows, PointRoom, RowEvaluator, compiled_calls
+from malsbench.problem.batches import DOUBLE, AllAtOnce, PointRoom, RowEvaluator, compiled_calls
 from malsbench.problem.counting import CountedProblem
 from malsbench.problem.direct import NEVER
 from malsbench.problem.groups import Groups
@@ -38,6 +38,7 @@ OR_MIRROR = "or mirror it if the algorithm does not learn of the change. See doc
 _POOL_SECONDS = 0.5  # for a pool's threads to wind down, before they too get a RunEnded
 # An algorithm may make some calls as it winds up, as in `finally`, and its threads may for a while.
 _MOST_LATE_CALLS, _GRACE_SECONDS = 10, 3.0
+_EVALUATIONS, _REMAINING = 0, 1  # where a problem's tally has these counts
 _BOXES: "weakref.WeakValueDictionary[str, BlackBox]" = weakref.WeakValueDictionary()
 
 
@@ -99,7 +100,7 @@ class BlackBox:
         calls: Calls,
         name: str = "",
         in_python: bool = False,
-        all_at_once: OfRows | None = None,
+        all_at_once: AllAtOnce | None = None,
     ) -> None:
         """An objective `in_python` lets go of the GIL, so its calls take a lock instead."""
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
@@ -109,7 +110,7 @@ class BlackBox:
         self._evaluate_rows = RowEvaluator(problem, all_at_once)
         self._room, self._logbook = PointRoom(problem), calls.logbook
         self._quick_address, self._in_python = self._room.address, in_python  # 0 is the careful way
-        self._count = memoryview(problem.tally.base.view(np.int64))  # reads faster than a record
+        self._tally = memoryview(problem.tally.base.view(np.int64))  # reads faster than a record
         self._lock, self._owner, self._pid = threading.Lock(), threading.get_ident(), os.getpid()
         self._linked: Linked | None = None
         _BOXES[str(calls.alarm)] = self
@@ -127,7 +128,7 @@ class BlackBox:
 
     def log(self, /, **values: float) -> None:
         """Store named numbers against the count of evaluations, as in `log(sigma=0.3)`."""
-        count, known = self._count[0], self._logbook.series
+        count, known = self._tally[_EVALUATIONS], self._logbook.series
         for name, value in values.items():
             series = known.get(name) or self._logbook.new_series(name)
             try:
@@ -191,21 +192,21 @@ class BlackBox:
 
     def _careful_call(self, x: ArrayLike) -> Any:
         """Evaluate a point or a batch in any form, or raise what tells why that cannot be done."""
-        if os.getpid() != self._pid:  # forked
+        if not self._quick_address and os.getpid() != self._pid:  # forked
             _raise_alarm(str(self._calls.alarm))
         try:
             points = np.asarray(x, DOUBLE, "C")
             points = points if points.flags.behaved else points.copy()
         except (TypeError, ValueError) as error:
             self._refuse(f"problem takes numbers ({error}).")
-        if points.shape == (self.dim,):
-            return float(self._evaluate(points[None], "x[{i}]")[0])
-        if points.shape[1:] != (self.dim,):
+        if points.ndim == 2 and points.shape[1] == self.dim:
+            return self._evaluate(points, "X[{row}, {i}]")
+        if points.shape != (self.dim,):
             self._refuse(
                 f"problem takes {self.dim} numbers, or a batch of n × {self.dim} with a point in "
                 f"each row, not shape {points.shape}."
             )
-        return self._evaluate(points, "X[{row}, {i}]")
+        return float(self._evaluate(points[None], "x[{i}]")[0])
 
     def _evaluate(self, points: Floats, place: str) -> Floats:
         """The rows' values. `place` is how a message names a coordinate."""
@@ -216,11 +217,11 @@ class BlackBox:
                     "problem was called after its run had ended. Each run has its own."
                 )
             done = self._evaluate_rows(points, values)
-        if self._problem.finished:
+        if not (remaining := self._tally[_REMAINING]):
             calls.finished_at = calls.finished_at or time.perf_counter()
         if done == len(points):
             return values
-        if not self._problem.finished:
+        if remaining:
             place = place.replace("{row}", str(done))
             self._refuse(fault_of(points[done], self._problem, place, calls.remedy))
         calls.late.note()

@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from malsbench.errors import InputError
 from malsbench.problem.bounds import Limits, checked_bounds
 from malsbench.problem.groups import checked_groups
@@ -69,11 +72,13 @@ class Function:
 
     def value_at(self, point: Any) -> object:
         """What `fun` gives for one point, whether it takes batches or not."""
-        if not self.batch:
-            return self.fun(point)
+        return self.values_at(point[None])[0] if self.batch else self.fun(point)
+
+    def values_at(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """What a `fun` with `batch` gives for many points. It gets a copy, to keep or change."""
         from malsbench.problem.user_objective import as_numbers
 
-        return as_numbers(self.fun(point[None]), 1)[0]
+        return as_numbers(self.fun(points.copy()), len(points))
 
 
 def _is_plain_name(name: object) -> bool:

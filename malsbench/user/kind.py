@@ -13,7 +13,7 @@ import numpy as np
 
 from malsbench.files.contents import Contents
 from malsbench.files.origin import Origin
-from malsbench.problem.batches import OfRows, compiled_calls
+from malsbench.problem.batches import AllAtOnce, compiled_calls
 from malsbench.problem.counting import CountedProblem
 from malsbench.problem.direct import direct_evaluate
 from malsbench.user.black_box import BlackBox, Calls
@@ -40,7 +40,7 @@ class Arena(NamedTuple):
     name: str  # of the run
     scratch: Path
     in_python: bool  # the objective is
-    all_at_once: OfRows | None  # evaluates a batch, if the objective takes one
+    all_at_once: AllAtOnce | None  # evaluates a batch, if the objective takes one
     give_up: Callable[[SearchEnd], None] | None  # takes the ending of a search that will not return
 
     def black_box(self) -> BlackBox:

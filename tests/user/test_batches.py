@@ -8,11 +8,13 @@ import pytest
 from tests.helpers import ROOT, everything_in, invoke, need, write_files
 
 SUITE = """
-    import malsbench
+    import malsbench, numpy
     def rows(X):
         with open("sizes", "a") as file:
             print(len(X), file=file)
-        return (X * X).sum(axis=1)[:LENGTH]
+        table = numpy.column_stack([(X * X).sum(axis=1), X])
+        X[:], table.flags.writeable = 0, False  # it may spoil its points, and return any view
+        return table[:LENGTH, 0]
     def suite(dim):
         fun = rows if BATCH else lambda x: (x * x).sum()
         return [malsbench.Function("bowl", fun, [(1, 1)] + [(-1, 3)] * 2, 1.0, batch=BATCH)]

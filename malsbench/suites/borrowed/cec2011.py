@@ -8,7 +8,7 @@ import numpy as np
 
 from malsbench.numerics.arrays import Floats
 from malsbench.suites.borrowed import minion
-from malsbench.suites.borrowed.function import Loaded
+from malsbench.suites.borrowed.function import Loaded, row_by_row
 
 _LENNARD_JONES, _CATALYST, _DISPATCH, _MESSENGER = 2, 3, 12, 21
 _CLUSTERS = _LENNARD_JONES, 5, 6  # their variables are the three coordinates of each atom
@@ -28,7 +28,7 @@ def load(suite: str, number: int, dim: int, run: int) -> Loaded:
     if number not in _CLUSTERS:
         return theirs._replace(bounds=bounds)
     energy = partial(_energy, theirs.fun)
-    return Loaded(energy, bounds, theirs.minimum, of_rows=lambda points: list(map(energy, points)))
+    return Loaded(energy, bounds, theirs.minimum, row_by_row(energy))
 
 
 def _energy(fun: Callable[[Floats], float], x: Floats) -> float:

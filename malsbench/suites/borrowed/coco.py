@@ -2,7 +2,7 @@
 
 import cocoex
 
-from malsbench.suites.borrowed.function import Loaded
+from malsbench.suites.borrowed.function import Loaded, row_by_row
 
 _SMALLEST_DIM = 2
 
@@ -13,4 +13,4 @@ def load(suite: str, number: int, dim: int, instance: int) -> Loaded:
     problem = cocoex.Suite(suite, f"instances: {instance}", options).get_problem(0)
     minimum = cocoex.BareProblem("bbob", number, _SMALLEST_DIM, instance).best_value()
     bounds = list(zip(problem.lower_bounds, problem.upper_bounds, strict=True))
-    return Loaded(problem, bounds, minimum, of_rows=lambda points: list(map(problem, points)))
+    return Loaded(problem, bounds, minimum, row_by_row(problem))

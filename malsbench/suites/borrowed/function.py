@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from malsbench.errors import InputError
 from malsbench.suites.suite import Suite
 from malsbench.system.optional import require
@@ -16,7 +18,12 @@ class Loaded(NamedTuple):
     fun: Callable[[Any], float]
     bounds: Sequence[tuple[float, float]]
     minimum: float | None
-    of_rows: Callable[[Any], Any]  # `fun` for a point in each row of a matrix
+    of_rows: Callable[[Any], Any]  # `fun` for a point in each row of a matrix, as a vector
+
+
+def row_by_row(fun: Callable[[Any], float]) -> Callable[[Any], Any]:
+    """`of_rows` for a function that takes only single points."""
+    return lambda points: np.fromiter(map(fun, points), float, len(points))
 
 
 @dataclass(frozen=True)

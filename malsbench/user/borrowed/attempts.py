@@ -42,12 +42,14 @@ def search_with(
     lower, upper = problem.lower, problem.upper
     log_ranges = np.log2(upper - lower)
     powers = np.rint(log_ranges.max() - log_ranges).astype(np.intc)
-    is_stretched, surely_from, surely_to = bool(powers.any()), lower.max(), upper.min()
+    is_stretched = bool(powers.any())
+    surely_from, surely_to = float(lower.max()), float(upper.min())
 
     def objective(points: Any) -> Any:
         x = np.asarray(points, float)
         x = np.ldexp(x, -powers) if is_stretched else x
-        is_inside = x.size and surely_from <= x.min() and x.max() <= surely_to  # a quick look
+        # A quick look. argmin and argmax find a NaN too, in a third of the time of min and max.
+        is_inside = x.size and surely_from <= x.item(x.argmin()) and x.item(x.argmax()) <= surely_to
         if not (is_inside or np.isfinite(x).all()):
             raise _Diverged
         return problem(x if is_inside else mirrored(x, lower, upper))

@@ -61,12 +61,13 @@ def _typed(option: str, value: Any) -> Any:
 def solve(name: str, attempt: Attempt, options: dict[str, Any]) -> None:
     """The library turns whatever its objective raises into a RuntimeError, so we turn it back."""
     raised: list[BaseException] = []
-    pack_point = struct.Struct(f"{len(attempt.lower)}d").pack
+    dim = len(attempt.lower)
+    pack_point = struct.Struct(f"{dim}d").pack
 
     def objective(points: list[list[float]]) -> Any:
         try:
             packed = bytearray().join(starmap(pack_point, points))  # twice as fast as np.array
-            return attempt.objective(np.frombuffer(packed).reshape(len(points), -1)).tolist()
+            return attempt.objective(np.ndarray((len(points), dim), float, packed)).tolist()
         except BaseException as error:
             raised.append(error)
             raise
