@@ -160,11 +160,23 @@ def test_ma_groups_on_blocks():
     assert len(verdict_of(early).beaten) == 3
 
 
+def assert_row_of_counts(title, holds):
+    """docs/ma-groups.md has a row with the number of functions at each dimension."""
+    counts = " | ".join(map(str, holds.groupby("dim").sum()))
+    assert f"{title} | {counts} |" in (ROOT / "docs" / "ma-groups.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["ma-groups", "ma-de", "de", "ma-ssw"])
+def test_the_functions_of_soco_that_an_algorithm_solves(name):
+    errors = errors_of(SOCO, name)
+    assert (errors.size() == 25).all()
+    assert_row_of_counts(f"`{name}`", errors.mean() < 1e-8)
+
+
 def test_ma_groups_beside_mos():
-    errors = errors_of(SOCO, "ma-groups")
-    assert (errors.size() == 25).all() and (errors.mean()[1000] < 1e-8).sum() == 17
     mos = pd.read_csv(shared("soco-mos.csv")).set_index(["dim", "function"])["error"]
-    assert errors.mean()[1000].clip(1e-14).le(mos[1000].clip(1e-14)).sum() == 18
+    ours = errors_of(SOCO, "ma-groups").mean()
+    assert_row_of_counts("no worse than MOS", ours.clip(1e-14).le(mos.clip(1e-14)))
 
 
 def test_ma_groups_on_the_cec_suites():

@@ -21,7 +21,6 @@ NEW_IN = {
 }
 # The docs name these. Delete each line as its runs are made again, and add none.
 YET_TO_BE_MADE_AGAIN = {
-    ("reference", "ma-groups"): 950,
     ("reference-cec2013", "shade-ils"): 375,
 }
 
