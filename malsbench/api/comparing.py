@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -203,18 +203,19 @@ def compare(
 def _parse_targets(given: Errors) -> tuple[float, ...]:
     """The targets, the easiest first."""
     kind = described(float, "errors from 0 up, such as 1e2,1,1e-8", ge=0, le=sys.float_info.max)
-    numbers = {
-        checked(option("targets"), x, kind, from_text=True) for x in split_list(texts(given))
-    }
-    return tuple(sorted(numbers, reverse=True))
+    return tuple(reversed(_distinct_numbers("targets", given, kind)))
 
 
 def _parse_counts(given: Errors) -> list[int]:
     """The counts of evaluations, in rising order."""
     kind = described(int, "numbers of evaluations, such as 2e5,1e6", ge=1)
-    return sorted(
-        {checked(option("at"), x, kind, from_text=True) for x in split_list(texts(given))}
-    )
+    return _distinct_numbers("at", given, kind)
+
+
+def _distinct_numbers(name: str, given: Errors, kind: Any) -> list[Any]:
+    """The numbers that an option lists, each once and in rising order."""
+    words = split_list(texts(given))
+    return sorted({checked(option(name), word, kind, from_text=True) for word in words})
 
 
 class _Choice(NamedTuple):

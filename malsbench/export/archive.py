@@ -21,7 +21,7 @@ from malsbench.files.origin import Origin, path_from
 from malsbench.store.attachments import POINTS
 from malsbench.store.copying import Taken, write_copy
 from malsbench.store.labels import Label
-from malsbench.store.manifest import Record, latest_revisions
+from malsbench.store.manifest import Record, superseded_labels
 from malsbench.store.origins import read_origins
 from malsbench.store.protocol import BUILT_IN_SHIFTS
 from malsbench.store.stored import StoredStudy
@@ -139,7 +139,7 @@ class Archive:
     def _spec_of(self, text: str) -> str | None:
         """How `alg` asks for the runs of a label. None if they cannot be made again."""
         label, record = Label.read(text), self._study.manifest.algorithms[text]
-        if label.revision or record.revision != latest_revisions(self._study.manifest)[label.name]:
+        if label.revision or text in superseded_labels(self._study.manifest):
             self._missing.append(f"the code of {text}, which is an earlier revision.")
             return None
         if label.name not in self._specs:

@@ -8,8 +8,7 @@ import msgspec
 from malsbench.errors import InputError, listed
 from malsbench.options import option
 from malsbench.sources.choosing import named_algorithms
-from malsbench.store.labels import Label
-from malsbench.store.manifest import latest_revisions
+from malsbench.store.manifest import superseded_labels
 from malsbench.store.stored import StoredStudy
 
 
@@ -18,9 +17,9 @@ def chosen_runs(study: StoredStudy, given: Sequence[str]) -> tuple[StoredStudy, 
 
     Also returns the labels that were left out unasked.
     """
-    records, latest = study.manifest.algorithms, latest_revisions(study.manifest)
+    records = study.manifest.algorithms
     labels = list(dict.fromkeys(key.algorithm for key in study.rows))
-    superseded = [x for x in labels if records[x].revision != latest.get(Label.read(x).name)]
+    superseded = [label for label in superseded_labels(study.manifest) if label in labels]
     kept = [label for label in labels if label not in superseded]
     if given:
         parameters = {label: records[label].parameters for label in labels}

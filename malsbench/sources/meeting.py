@@ -19,7 +19,7 @@ def check_all_meet(observations: pd.DataFrame, suite: Suite | None) -> None:
         return
     if suite and suite.has_fixed_dims:  # a table need not state them
         observations = observations.assign(dim=NO_DIM)
-    cells = observations[["algorithm", "function", "dim", "tag"]].drop_duplicates()
+    cells = observations[["algorithm", "function", "dim"]].drop_duplicates()
     is_shared = cells.groupby(["function", "dim"])["algorithm"].transform("nunique") > 1
     counts = is_shared.groupby(cells["algorithm"], sort=False).agg(["sum", "size"])
     usual = counts["sum"].median()

@@ -13,7 +13,7 @@ from malsbench.notes import Account, Note, left_out
 from malsbench.sources.observations import SourceKind
 from malsbench.sources.reading import Reading
 from malsbench.store.labels import Label
-from malsbench.store.manifest import MACHINE_KIND, latest_revisions
+from malsbench.store.manifest import MACHINE_KIND, superseded_labels
 from malsbench.store.migration import SPARSE_CURVES
 from malsbench.store.stored import RUNS, StoredStudy, read_study
 from malsbench.suites.own import notes_on_noise
@@ -109,7 +109,7 @@ def _machines(study: StoredStudy) -> pd.DataFrame:
 
 def _algorithms(study: StoredStudy) -> pd.DataFrame:
     """What the observations need of each stored label."""
-    columns, latest = {}, latest_revisions(study.manifest)
+    columns, superseded = {}, superseded_labels(study.manifest)
     for text, record in study.manifest.algorithms.items():
         label = Label.read(text)
         columns[text] = {
@@ -117,7 +117,7 @@ def _algorithms(study: StoredStudy) -> pd.DataFrame:
             "is_ours": label.name in REGISTRY,
             "revision": record.revision,
             "last_used": record.last_used,
-            "superseded": record.revision != latest.get(label.name),
+            "superseded": text in superseded,
             "files_read": json.dumps(record.contents.read),
             "repeats": record.repeats,
             "given_true_groups": record.given_true_groups,

@@ -50,11 +50,12 @@ class Manifest(msgspec.Struct):
     shipped: bool = False  # the study is one of those that come with malsbench
 
 
-def latest_revisions(manifest: Manifest) -> dict[str, str]:
-    """By an algorithm's name, the revision that has superseded all its others in this study."""
-    labels = {Label.read(text): record for text, record in manifest.algorithms.items()}
-    by_use = sorted(labels, key=lambda x: (labels[x].last_used, labels[x].revision))
-    return {label.name: labels[label].revision for label in by_use if not label.revision}
+def superseded_labels(manifest: Manifest) -> list[str]:
+    """The labels whose algorithm has a later revision in this study."""
+    records, labels = manifest.algorithms, {text: Label.read(text) for text in manifest.algorithms}
+    by_use = sorted(records, key=lambda x: (records[x].last_used, records[x].revision))
+    latest = {labels[x].name: records[x].revision for x in by_use if not labels[x].revision}
+    return [x for x in records if records[x].revision != latest.get(labels[x].name)]
 
 
 def read_manifest(path: Path) -> tuple[Manifest, int]:
