@@ -19,10 +19,6 @@ NEW_IN = {
     "0.5.0": {"ma-groups": 5, "shade-ils": 2, "basin-hopping": 2, "lbfgs-restart": 2},
     "0.6.0": dict.fromkeys(("cbcc-rdg3", "cc-erdg", "cc-dg2", "cc-irrg"), 1),
 }
-# The docs name these. Delete each line as its runs are made again, and add none.
-YET_TO_BE_MADE_AGAIN = {
-    ("reference-cec2013", "shade-ils"): 375,
-}
 
 
 def revisions_of(version):
@@ -44,4 +40,4 @@ def test_no_run_has_a_later_revision_than_its_release():
                 known = revisions_of(study.manifest.environments[machine]["malsbench"])
                 if not is_borrowed(name) and int(record.revision) > known[name]:
                     too_late[top.name, name] += runs
-    assert too_late == YET_TO_BE_MADE_AGAIN
+    assert not too_late

@@ -61,7 +61,7 @@ def counts_of_runs(suite):
 
 def ranked_table(scores, counts=None):
     """The algorithms in the order of their mean ranks, with each function's best in bold."""
-    ranks = scores.rank(axis=1).mean().sort_values()
+    ranks = scores.rank(axis=1).mean().sort_values(kind="stable")
     rows = [["runs", *(counts[x] for x in ranks.index)]] if counts else []
     for function, row in scores[ranks.index].iterrows():
         rows.append([function, *(f"**{short(x)}**" if x == row.min() else short(x) for x in row)])
@@ -98,7 +98,7 @@ TABLES = {"cec.md": our_results, "rivals.md": beside_the_originals}
 
 def ranks_by_class(suite):
     ranks = means_of(suite).rank(axis=1)
-    ranks = ranks[ranks.mean().sort_values().index]
+    ranks = ranks[ranks.mean().sort_values(kind="stable").index]
     rows = [
         [name, *(f"{rank:.2f}" for rank in ranks.loc[[f"f{n}" for n in numbers]].mean())]
         for name, numbers in SUITES[suite].classes.items()
