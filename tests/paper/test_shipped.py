@@ -47,7 +47,7 @@ def errors_of(folder, algorithm):
 
 @pytest.mark.parametrize(
     ("folder", "runs"),
-    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 128)],
+    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
@@ -157,7 +157,10 @@ def test_ma_groups_on_blocks():
     assert our_results("blocks") in page and ranks_by_class("blocks") in page
     early, _, late = malsbench.compare(BLOCKS).analysis.main
     assert late.control == "ma-groups" and early.control == "mmes"
-    assert len(verdict_of(early).beaten) == 3
+    assert len(verdict_of(early).beaten) == len(verdict_of(late).beaten) == 3
+    midway = runs_of("blocks").groupby(["function", "algorithm"])["error_at_20pct"].mean().unstack()
+    ranks = midway.rank(axis=1).mean()
+    assert set(ranks.index[ranks == ranks.min()]) == {"ma-groups", "mmes"}
 
 
 def assert_row_of_counts(title, holds):
