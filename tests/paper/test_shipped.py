@@ -47,7 +47,7 @@ def errors_of(folder, algorithm):
 
 @pytest.mark.parametrize(
     ("folder", "runs"),
-    [(SOCO, 52_250), (CEC2013, 3045), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
+    [(SOCO, 52_250), (CEC2013, 3090), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
@@ -161,6 +161,8 @@ def test_ma_groups_on_blocks():
     midway = runs_of("blocks").groupby(["function", "algorithm"])["error_at_20pct"].mean().unstack()
     ranks = midway.rank(axis=1).mean()
     assert set(ranks.index[ranks == ranks.min()]) == {"ma-groups", "mmes"}
+    on_f7 = errors_of(BLOCKS, "ma-groups").get_group((1000, "f7"))
+    assert f"from {on_f7.min():.1g} to {on_f7.max() / 1e6:.1f}e6" in page
 
 
 def assert_row_of_counts(title, holds):
