@@ -158,8 +158,7 @@ def test_ma_groups_on_blocks():
     early, _, late = malsbench.compare(BLOCKS).analysis.main
     assert late.control == "ma-groups" and early.control == "mmes"
     assert len(verdict_of(early).beaten) == len(verdict_of(late).beaten) == 3
-    midway = runs_of("blocks").groupby(["function", "algorithm"])["error_at_20pct"].mean().unstack()
-    ranks = midway.rank(axis=1).mean()
+    ranks = means_of("blocks", "error_at_20pct").rank(axis=1).mean()
     assert set(ranks.index[ranks == ranks.min()]) == {"ma-groups", "mmes"}
     on_f7 = errors_of(BLOCKS, "ma-groups").get_group((1000, "f7"))
     assert f"from {on_f7.min():.1g} to {on_f7.max() / 1e6:.1f}e6" in page
@@ -194,8 +193,7 @@ def test_ma_groups_on_the_cec_suites():
 
 
 def test_ma_groups_is_useful_early_and_never_sticks_on_f11():
-    runs = runs_of("cec2013")
-    early = runs.groupby(["function", "algorithm"])["error_at_4pct"].mean().unstack()
+    early = means_of("cec2013", "error_at_4pct")
     ranks = early[["ma-groups", "shade-ils", "cc-rdg3", "mmes", "cso"]].rank(axis=1).mean()
     assert ranks.idxmin() == "ma-groups"
     errors = errors_of(CEC2013, "ma-groups")
@@ -203,7 +201,7 @@ def test_ma_groups_is_useful_early_and_never_sticks_on_f11():
 
 
 def test_ma_groups_has_no_early_lead_over_mmes():
-    early = runs_of("cec2013").groupby(["function", "algorithm"])["error_at_4pct"].mean().unstack()
+    early = means_of("cec2013", "error_at_4pct")
     ratios = (early["ma-groups"] / early["mmes"])[["f7", "f12", "f13", "f15"]].round(1)
     assert (ratios.min(), ratios.max()) == (1.7, 8.3)
     assert (early["ma-groups"] < early["mmes"]).sum() == 7

@@ -27,9 +27,9 @@ def runs_of(suite):
     return runs_in(ROOT / "results" / f"reference-{suite}")
 
 
-def means_of(suite):
-    """The mean errors of the algorithms that have runs on every function."""
-    means = runs_of(suite).groupby(["function", "algorithm"])["error"].mean().unstack()
+def means_of(suite, column="error"):
+    """The mean errors, at the end or a checkpoint, of those with runs on every function."""
+    means = runs_of(suite).groupby(["function", "algorithm"])[column].mean().unstack()
     return in_order(means.dropna(axis=1))
 
 
