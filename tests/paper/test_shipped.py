@@ -160,6 +160,9 @@ def test_ma_groups_on_blocks():
     assert len(verdict_of(early).beaten) == len(verdict_of(late).beaten) == 3
     ranks = means_of("blocks", "error_at_20pct").rank(axis=1).mean()
     assert set(ranks.index[ranks == ranks.min()]) == {"ma-groups", "mmes"}
+    for percent in (40, 60, 80):
+        ranks = means_of("blocks", f"error_at_{percent}pct").rank(axis=1).mean()
+        assert ranks["ma-groups"] < ranks.drop("ma-groups").min()
     on_f7 = errors_of(BLOCKS, "ma-groups").get_group((1000, "f7"))
     assert f"from {on_f7.min():.1g} to {on_f7.max() / 1e6:.1f}e6" in page
 
