@@ -47,7 +47,7 @@ def errors_of(folder, algorithm):
 
 @pytest.mark.parametrize(
     ("folder", "runs"),
-    [(SOCO, 52_250), (CEC2013, 3090), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
+    [(SOCO, 52_250), (CEC2013, 3240), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
@@ -196,9 +196,8 @@ def test_ma_groups_on_the_cec_suites():
 
 
 def test_ma_groups_is_useful_early_and_never_sticks_on_f11():
-    early = means_of("cec2013", "error_at_4pct")
-    ranks = early[["ma-groups", "shade-ils", "cc-rdg3", "mmes", "cso"]].rank(axis=1).mean()
-    assert ranks.idxmin() == "ma-groups"
+    ranks = means_of("cec2013", "error_at_4pct").rank(axis=1).mean()
+    assert ranks.idxmin() == "ma-groups" and len(ranks) == 10
     errors = errors_of(CEC2013, "ma-groups")
     assert (errors.size() == 25).all() and errors.max()[1000, "f11"] < 1
 
@@ -208,6 +207,18 @@ def test_ma_groups_has_no_early_lead_over_mmes():
     ratios = (early["ma-groups"] / early["mmes"])[["f7", "f12", "f13", "f15"]].round(1)
     assert (ratios.min(), ratios.max()) == (1.7, 8.3)
     assert (early["ma-groups"] < early["mmes"]).sum() == 7
+
+
+def test_ma_groups_loses_to_cbcc_rdg3_on_f11():
+    for name, stated in (("ma-groups", ["5e-11", "2e-05"]), ("cbcc-rdg3", ["3e-14", "1e-10"])):
+        errors = errors_of(CEC2013, name).get_group((1000, "f11"))
+        assert [f"{errors.median():.0e}", f"{errors.max():.0e}"] == stated
+
+
+def test_turns_by_contribution_help_and_harm_where_they_do_in_the_paper():
+    for means in (means_of("cec2013"), published_means("cec2013").rename(columns=str.lower)):
+        gains = means["cc-rdg3"] / means["cbcc-rdg3"]
+        assert (gains[["f7", "f8", "f11"]] > 1000).all() and (gains[["f13", "f14"]] < 1).all()
 
 
 def test_ma_sw_chains_fits_an_equal_share_of_local_search():

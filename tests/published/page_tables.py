@@ -12,7 +12,12 @@ from tests.helpers import ROOT
 
 BUDGET = 3_000_000
 ORIGINALS = {  # ours, and the method whose published figures it should match
-    "cec2013": {"shade-ils": "SHADE-ILS", "cc-rdg3": "CC-RDG3", "ma-sw": "MA-SW-Chains"},
+    "cec2013": {
+        "shade-ils": "SHADE-ILS",
+        "cc-rdg3": "CC-RDG3",
+        "cbcc-rdg3": "CBCC-RDG3",
+        "ma-sw": "MA-SW-Chains",
+    },
     "cec2010": {"cso": "CSO", "ma-sw": "MA-SW-Chains", "ma-sw[ls_share=0.5]": "MA-SW-Chains"},
 }
 
