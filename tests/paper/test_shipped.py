@@ -47,7 +47,7 @@ def errors_of(folder, algorithm):
 
 @pytest.mark.parametrize(
     ("folder", "runs"),
-    [(SOCO, 52_250), (CEC2013, 3240), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
+    [(SOCO, 52_250), (CEC2013, 3525), (CEC2010, 1600), (REAL, 800), (CEC2011, 420), (BLOCKS, 320)],
 )
 def test_a_study_opens_and_is_of_todays_algorithms(folder, runs):
     study = read_study(folder)
