@@ -209,6 +209,14 @@ def test_ma_groups_has_no_early_lead_over_mmes():
     assert (early["ma-groups"] < early["mmes"]).sum() == 7
 
 
+def test_on_cec_2013_only_the_lead_over_cbcc_rdg3_is_fragile():
+    *_, late = (one for one in malsbench.compare(CEC2013).analysis.main if one.group == "all")
+    verdict = verdict_of(late)
+    assert late.control == "ma-groups" and len(verdict.beaten) == 9
+    rivals = {view: set(names) for view, names in verdict.fragile.items()}
+    assert rivals == {View.MEDIAN: {"cbcc-rdg3"}, View.LOGARITHMS: {"cbcc-rdg3"}}
+
+
 def test_ma_groups_loses_to_cbcc_rdg3_on_f11():
     for name, stated in (("ma-groups", ["5e-11", "2e-05"]), ("cbcc-rdg3", ["3e-14", "1e-10"])):
         errors = errors_of(CEC2013, name).get_group((1000, "f11"))
